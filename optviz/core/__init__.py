@@ -1,0 +1,1 @@
+"""Problems, methods, steps and traces, and the runner and verdict that join them."""

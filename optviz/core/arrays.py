@@ -1,0 +1,52 @@
+"""Array types and the little linear algebra that every layer shares."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Vector: TypeAlias = Array
+Matrix: TypeAlias = Array
+Mask: TypeAlias = NDArray[np.bool_]
+Coordinates: TypeAlias = Sequence[Array | float]
+"""Many points at once: one entry per variable, all broadcast to a common shape."""
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+
+def dot(a: Vector, b: Vector) -> float:
+    return float(a.dot(b))
+
+
+def norm(v: Vector) -> float:
+    """The Euclidean length, right even where its square would overflow or underflow."""
+    squared = float(np.vdot(v, v))
+    return math.sqrt(squared) if 1e-280 < squared < 1e280 else math.hypot(*v)
+
+
+def unit(v: Vector) -> Vector:
+    """`v` scaled to length 1; the zero vector stays zero."""
+    length = norm(v)
+    return v / length if length > 0 else v
+
+
+def largest(v: Array) -> float:
+    """The largest magnitude in `v`, or 0 if it is empty."""
+    return float(np.abs(v).max(initial=0.0))
+
+
+def finite(v: Array) -> bool:
+    return bool(np.isfinite(v).all())
+
+
+def ratio(numerator: float, denominator: float) -> float:
+    """A quotient that is NaN, not an exception, when the denominator is zero."""
+    return numerator / denominator if denominator else math.nan
+
+
+def rounding(value: float) -> float:
+    """How much of a computed value may be rounding error."""
+    return 8 * EPSILON * abs(value)

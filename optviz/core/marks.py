@@ -1,0 +1,121 @@
+"""The geometry that a step asks to have drawn, in problem coordinates of any dimension.
+
+Views draw marks and know nothing of methods. A mark's role says what it means; the theme
+turns that into ink, and the legend lists the roles in view.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import TypeAlias
+
+from optviz.core.arrays import Matrix, Vector
+
+
+class Role(Enum):
+    """What a mark stands for. The value is its name in the legend."""
+
+    PATH = "path"
+    INNER_PATH = "inner path"
+    CONSTRAINT = "constraint"
+    SIMPLEX = "simplex"
+    EARLIER = "earlier simplices"
+    VERTEX = "vertices"
+    CENTROID = "centroid"
+    TRIAL = "trial point"
+    REJECTED = "rejected trial"
+    GUIDE = "line of search"
+    DIRECTION = "direction"
+    DIRECTION_SET = "direction set"
+    DISCARDED = "discarded direction"
+    GRADIENT = "gradient"
+    MEMORY = "carried over"
+    TANGENT = "tangent contour"
+    MODEL = "model's curvature"
+    HESSIAN = "true curvature"
+    PREDICTOR = "predictor"
+    LIMIT = "extrapolated limit"
+    SHIFTED = "shifted boundary"
+    NORMAL = "constraint gradients"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Point:
+    at: Vector
+    role: Role
+    label: str = ""
+    source: Vector | None = None
+    """Where it travels from while the step is animated."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Arrow:
+    tail: Vector
+    vector: Vector
+    role: Role
+    label: str = ""
+
+    @property
+    def head(self) -> Vector:
+        return self.tail + self.vector
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Line:
+    start: Vector
+    end: Vector
+    role: Role
+    endless: bool = False
+    """Whether it runs on through both ends, to the edges of the view."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Polytope:
+    """A simplex, with one vertex to a row."""
+
+    vertices: Matrix
+    role: Role
+    source: Matrix | None = None
+    """Where each vertex travels from while the step is animated."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Ellipsoid:
+    """The points x with (x − centre)ᵀ shape⁻¹ (x − centre) = 1."""
+
+    centre: Vector
+    shape: Matrix
+    role: Role
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Contour:
+    """The contour, through a point, of the function being minimised."""
+
+    through: Vector
+    role: Role
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Curvature:
+    """The true Hessian's ellipsoid ½sᵀ∇²f s = rise around a point.
+
+    The view works it out, so that drawing it costs the method no evaluation.
+    """
+
+    centre: Vector
+    at: Vector
+    """Where the Hessian is taken."""
+    rise: float
+    role: Role
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Boundary:
+    """The set where a constraint's function equals `level`."""
+
+    constraint: int
+    level: float
+    role: Role
+
+
+Mark: TypeAlias = Point | Arrow | Line | Polytope | Ellipsoid | Contour | Curvature | Boundary

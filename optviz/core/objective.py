@@ -1,0 +1,108 @@
+"""What a method sees of a problem: a function to minimise, whose every use is counted."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from optviz.core import limits
+from optviz.core.arrays import Matrix, Vector, norm
+from optviz.core.errors import Cancelled
+from optviz.core.problem import Problem
+
+
+class Evaluations(NamedTuple):
+    f: int = 0
+    gradient: int = 0
+    hessian: int = 0
+
+
+class OutOfEvaluations(Exception):
+    """The run has used its budget of evaluations."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sample:
+    """A point and the value there."""
+
+    x: Vector
+    f: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Iterate(Sample):
+    """A point with the value and the gradient there."""
+
+    g: Vector
+
+
+class Objective(ABC):
+    """A function to minimise. Its value is +∞ where it is undefined."""
+
+    @abstractmethod
+    def __call__(self, x: Vector) -> float: ...
+
+    @abstractmethod
+    def gradient(self, x: Vector) -> Vector: ...
+
+    @abstractmethod
+    def hessian(self, x: Vector) -> Matrix: ...
+
+    @abstractmethod
+    def typical_slope(self) -> float:
+        """What a gradient tolerance is relative to: ‖∇f‖ at the run's start, but at most 1."""
+
+    def sample(self, x: Vector) -> Sample:
+        return Sample(x, self(x))
+
+    def iterate(self, x: Vector) -> Iterate:
+        return Iterate(x, self(x), self.gradient(x))
+
+
+class CountedObjective(Objective):
+    """The problem's own objective. Asking again at the point last asked about is free."""
+
+    def __init__(
+        self, problem: Problem, start: Vector, cancelled: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.problem = problem
+        self._start = start
+        self._cancelled = cancelled
+        self._values = self._gradients = self._hessians = 0
+        self._value_key = self._gradient_key = b""
+        self._value = math.nan
+        self._gradient = start
+        self._typical_slope = 0.0
+
+    @property
+    def evaluations(self) -> Evaluations:
+        return Evaluations(self._values, self._gradients, self._hessians)
+
+    def __call__(self, x: Vector) -> float:
+        key = x.tobytes()
+        if key != self._value_key:
+            if self._cancelled():
+                raise Cancelled
+            if self._values >= limits.EVALUATIONS:
+                raise OutOfEvaluations
+            self._values += 1
+            self._value_key, self._value = key, self.problem.height(x)
+        return self._value
+
+    def gradient(self, x: Vector) -> Vector:
+        key = x.tobytes()
+        if key != self._gradient_key:
+            self._gradients += 1
+            self._gradient_key, self._gradient = key, self.problem.slope(x)
+        return self._gradient
+
+    def hessian(self, x: Vector) -> Matrix:
+        self._hessians += 1
+        return self.problem.curvature(x)
+
+    def typical_slope(self) -> float:
+        if not self._typical_slope:
+            slope = norm(self.problem.slope(self._start))
+            self._typical_slope = slope if 0 < slope < 1 else 1.0
+        return self._typical_slope

@@ -1,0 +1,156 @@
+"""An optimization problem: what to minimise or maximise, over what, and subject to what."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optviz.core.arrays import Mask, Matrix, Vector, finite, largest
+from optviz.core.errors import StartError
+from optviz.core.function import Function
+from optviz.core.text import count, point
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """c(x) ≥ 0, or c(x) = 0 if it is an equality."""
+
+    function: Function
+    equality: bool
+    text: str
+    latex: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    objective: Function
+    """The function as the user wrote it, whichever way it is to be optimised."""
+    variables: tuple[str, ...]
+    constraints: tuple[Constraint, ...] = ()
+    maximize: bool = False
+    start: tuple[float, ...] | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    title: str = ""
+    text: str = ""
+    latex: tuple[str, ...] = ()
+    """The objective as it was read, in pieces between which a line may break."""
+    view: tuple[float, ...] | None = None
+    """A good window on the first two variables: left, right, bottom, top."""
+    f_star: float | None = None
+    """The best value of f, where it is known."""
+
+    def __repr__(self) -> str:
+        aim = "maximise" if self.maximize else "minimise"
+        subject = " subject to " + ", ".join(c.text for c in self.constraints)
+        return f"<Problem: {aim} {self.text or 'f'}{subject if self.constraints else ''}>"
+
+    @property
+    def size(self) -> int:
+        return len(self.variables)
+
+    @property
+    def sign(self) -> float:
+        """Methods always minimise; this times the objective is what they are given."""
+        return -1.0 if self.maximize else 1.0
+
+    @cached_property
+    def smooth(self) -> bool:
+        return self.objective.smooth and all(c.function.smooth for c in self.constraints)
+
+    @cached_property
+    def equalities(self) -> Mask:
+        return np.array([c.equality for c in self.constraints], dtype=bool)
+
+    def height(self, x: Vector) -> float:
+        """The value to be minimised; +∞ where it is not finite, so that such points lose."""
+        value = self.sign * self.objective.value(x)
+        return value if math.isfinite(value) else math.inf
+
+    def slope(self, x: Vector) -> Vector:
+        """The gradient of `height`."""
+        gradient = self.objective.gradient(x)
+        return -gradient if self.maximize else gradient
+
+    def curvature(self, x: Vector, multipliers: Vector | None = None) -> Matrix:
+        """The Hessian of `height`, or of the Lagrangian if multipliers are given."""
+        hessian = self.sign * self.objective.hessian(x)
+        if multipliers is not None:
+            for multiplier, constraint in zip(multipliers, self.constraints, strict=True):
+                if multiplier:
+                    hessian = hessian - multiplier * constraint.function.hessian(x)
+        return hessian
+
+    def constraint_values(self, x: Vector) -> Vector:
+        return np.array([c.function.value(x) for c in self.constraints])
+
+    def jacobian(self, x: Vector) -> Matrix:
+        """The constraints' gradients, one to a row."""
+        return np.array([c.function.gradient(x) for c in self.constraints]).reshape(-1, len(x))
+
+    def shortfalls(self, c: Vector) -> Vector:
+        """How far each constraint value is from being allowed, with its sign."""
+        return np.where(self.equalities, c, np.minimum(c, 0.0))
+
+    def violation(self, x: Vector) -> float:
+        """The largest amount by which a constraint is broken."""
+        if not self.constraints:
+            return 0.0
+        worst = largest(self.shortfalls(self.constraint_values(x)))
+        return math.inf if math.isnan(worst) else worst
+
+    def checked_start(self, start: ArrayLike | None = None) -> Vector:
+        """The given start, else the problem's own, else some point where all is defined."""
+        given = self.start if start is None else start
+        with np.errstate(all="ignore"):
+            if given is None:
+                return self._some_start()
+            x = as_point(given)
+            if len(x) != self.size:
+                names = ", ".join(self.variables[:6]) + (", …" if self.size > 6 else "")
+                raise StartError(
+                    f"The start has {count(len(x), 'number')}, but the problem has "
+                    f"{count(self.size, 'variable')} ({names})."
+                )
+            if fault := self._fault_at(x):
+                raise StartError(f"{fault}. Choose another start.")
+            return x
+
+    def _fault_at(self, x: Vector) -> str:
+        named = [(f"The constraint {c.text}", c.function) for c in self.constraints]
+        for name, function in [("The objective", self.objective), *named]:
+            if not math.isfinite(function.value(x)):
+                why = function.why_undefined(x)
+                return f"{name} is undefined at the start {point(x)}{': ' if why else ''}{why}"
+        return ""
+
+    def _some_start(self) -> Vector:
+        for x in self._candidate_starts():
+            if not self._fault_at(x):
+                return x
+        fault = self._fault_at(next(self._candidate_starts()))
+        raise StartError(f"{fault}, and at every other point tried. Give a start where it is not.")
+
+    def _candidate_starts(self) -> Iterator[Vector]:
+        # Unequal coordinates, because a start on a line of symmetry often leads to a saddle.
+        uneven = np.resize([1.5, 0.75, 1.25], self.size)
+        scales = (1.0, 0.2, 10.0, 0.01, 100.0, 1e4)
+        for scale in scales:
+            yield scale * uneven
+            yield -scale * uneven
+        random = np.random.default_rng(0)
+        for scale in np.repeat(scales, 20 if self.objective.cost < 1000 else 2):
+            yield scale * random.uniform(-2, 2, self.size).round(2)
+
+
+def as_point(given: ArrayLike) -> Vector:
+    """A start as a fresh array of finite numbers."""
+    try:
+        x = np.atleast_1d(np.array(given, dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise StartError("The start must be a list of numbers, such as [-1.2, 1].") from None
+    if x.ndim != 1 or not finite(x):
+        raise StartError("The start must be a list of finite numbers, such as [-1.2, 1].")
+    return x

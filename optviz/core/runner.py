@@ -1,0 +1,109 @@
+"""The runner: drives a method, keeps its budgets, records its steps and asks for the verdict."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optviz.core import limits
+from optviz.core.arrays import Vector, largest
+from optviz.core.errors import InputError
+from optviz.core.method import Method, Run
+from optviz.core.objective import CountedObjective, Evaluations, OutOfEvaluations
+from optviz.core.problem import Problem
+from optviz.core.step import Depth, Step
+from optviz.core.text import count
+from optviz.core.trace import Trace
+from optviz.core.verdict import Ending, Status, judge
+
+
+def run(
+    problem: Problem,
+    method: Method,
+    start: ArrayLike | None = None,
+    max_iterations: int | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Trace:
+    """Run `method` to its end. Raises `Cancelled` soon after `cancelled()` turns true."""
+    x = problem.checked_start(start)
+    budget = method.iteration_budget(problem.size) if max_iterations is None else max_iterations
+    check_iterations(budget)
+    objective = CountedObjective(problem, x, cancelled)
+    record = _Record(objective, method.top)
+    with np.errstate(all="ignore"):
+        ending = _drive(method.run(objective, x), record, budget, Horizon(x, problem.height(x)))
+        verdict = judge(problem, record.accepted(), ending)
+    return Trace(
+        problem, method, record.steps, record.spent, objective.evaluations, verdict, record.notes
+    )
+
+
+def check_iterations(budget: object) -> None:
+    whole = isinstance(budget, Integral) and not isinstance(budget, bool)
+    if not (whole and 0 <= int(str(budget)) <= limits.ITERATIONS):
+        raise InputError(
+            f"The iteration limit must be a whole number from 0 to {limits.ITERATIONS:,}, "
+            f"not {budget!r}."
+        )
+
+
+class Horizon:
+    """How far a run may go from its start before it counts as having run away."""
+
+    def __init__(self, x: Vector, f: float, reach: float = 1e15) -> None:
+        self._farthest = min(reach * max(1.0, largest(x)), 1e300)
+        self._lowest = -min(1e100 * max(1.0, abs(f)), 1e307)
+
+    def passed_by(self, step: Step) -> bool:
+        return not (self._lowest < step.f < math.inf and np.abs(step.x).max() <= self._farthest)
+
+
+class _Record:
+    """The steps so far. When there are too many, the finest are dropped."""
+
+    def __init__(self, objective: CountedObjective, top: Depth) -> None:
+        self.top = top
+        self.steps: list[Step] = []
+        self.spent: list[Evaluations] = []
+        self.notes: tuple[str, ...] = ()
+        self._objective = objective
+        self._finest = Depth.TRIAL
+
+    def add(self, step: Step) -> None:
+        if step.depth > self._finest:
+            return
+        self.steps.append(step)
+        self.spent.append(self._objective.evaluations)
+        if len(self.steps) > limits.TRACE_STEPS and self._finest > self.top:
+            self._finest = Depth.ITERATION if self._finest > Depth.ITERATION else self.top
+            kept = [i for i, each in enumerate(self.steps) if each.depth <= self._finest]
+            self.steps = [self.steps[i] for i in kept]
+            self.spent = [self.spent[i] for i in kept]
+            self.notes = (
+                f"The run took more than {limits.TRACE_STEPS:,} steps, "
+                "so only its iterations were kept.",
+            )
+
+    def accepted(self) -> list[Step]:
+        return [step for step in self.steps if step.depth <= self.top]
+
+
+def _drive(steps: Run, record: _Record, budget: int, horizon: Horizon) -> Ending:
+    iterations = -1  # the start is iteration 0
+    try:
+        while True:
+            step = next(steps)
+            record.add(step)
+            if step.depth <= record.top:
+                iterations += 1
+                if horizon.passed_by(step):
+                    return Ending("the iterates ran away", Status.DIVERGED)
+                if iterations >= budget:
+                    reason = f"it reached the limit of {count(budget, 'iteration')}"
+                    return Ending(reason, Status.LIMIT)
+    except StopIteration as finished:
+        return Ending(finished.value.reason, Status.DIVERGED if finished.value.ran_away else None)
+    except OutOfEvaluations:
+        return Ending(f"it reached the limit of {limits.EVALUATIONS:,} evaluations", Status.LIMIT)

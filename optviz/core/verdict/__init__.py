@@ -1,0 +1,5 @@
+"""The verdict: an account of how a run ended that does not take the method's word for it."""
+
+from optviz.core.verdict.judge import Ending, Status, Verdict, judge
+
+__all__ = ["Ending", "Status", "Verdict", "judge"]

@@ -1,0 +1,157 @@
+"""The verdict's own search for a lower feasible point. None of its evaluations are counted."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from optviz.core.arrays import Mask, Matrix, Vector, finite, largest, norm, rounding, unit
+from optviz.core.objective import Sample
+from optviz.core.problem import Problem
+from optviz.core.verdict.cones import nonnegative_fit
+from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, restored
+
+NEIGHBOURHOOD = 1e-2
+"""No first trial goes farther than this, so the search does not hop into another basin."""
+MOST_AXES = 12
+
+
+def feasible_sample(problem: Problem, x: Vector, hold: Mask | None = None) -> Sample:
+    """The nearest feasible point and its value, which is +∞ if there is no such point."""
+    feasible = restored(problem, x, hold)
+    return Sample(x, math.inf) if feasible is None else Sample(feasible, problem.height(feasible))
+
+
+class Descent:
+    """Ways down from one feasible point."""
+
+    def __init__(self, local: Local, here: Sample, negligible: float) -> None:
+        self._problem = local.problem
+        self._local = local
+        self._here = here
+        self._negligible = negligible
+        slack = 10 * ON_BOUNDARY * norm(local.gradient) if self._problem.constraints else 0.0
+        self.noise = rounding(here.f) + (slack if math.isfinite(slack) else 0.0)
+        self._random = np.random.default_rng(0)
+
+    def by_derivatives(self) -> Sample:
+        """The best of settling onto the active constraints, Newton's step and steepest descent."""
+        local, best = self._local, self._here
+        if not local.differentiable:
+            return best
+        if local.holding.any():
+            best = _lowest(best, self._at(np.zeros(len(best.x)), local.holding))
+        for direction in (local.newton_step(), -local.residual):
+            best = _lowest(best, self._backtrack(direction, local.holding))
+            if self._gains(best) or (self._problem.smooth and not self._problem.constraints):
+                break
+        return best
+
+    def by_probing(self, firm: Mask) -> Sample:
+        """Look where derivatives say nothing: along flat axes, across kinks, and all around."""
+        best = self._here
+        for found in self._probes(firm):
+            best = _lowest(best, found)
+            if self._gains(best):
+                break
+        return best
+
+    def _probes(self, firm: Mask) -> Iterator[Sample]:
+        local, size = self._local, len(self._here.x)
+        if local.differentiable:
+            yield self._backtrack(-local.residual, local.holding)
+            for axis in local.principal[1].T[~firm][:MOST_AXES]:
+                for radius in (NEIGHBOURHOOD, -NEIGHBOURHOOD, 1e-3, -1e-3, 1e-5, -1e-5):
+                    yield self._extend(radius * axis, local.holding)
+                    if firm.any() and size <= 50 and abs(radius) >= 1e-3:
+                        yield self._along_valley(radius * axis, firm)
+        if size <= 50 or not self._problem.smooth:  # a root of a square has a kink too
+            for radius in (1e-3, 1e-5, 1e-7, 1e-9):
+                yield self._backtrack(self._down_the_ridge(radius), None)
+        axes = np.eye(size)[self._random.permutation(size)[: 4 * MOST_AXES]]
+        for radius in (1e-3, 1e-6):
+            for direction in (*axes, *self._directions(MOST_AXES)):
+                yield self._extend(radius * direction, None)
+                yield self._extend(-radius * direction, None)
+
+    def _along_valley(self, step: Vector, firm: Mask) -> Sample:
+        """Step along a flat axis, then drop to the floor of the valley, which may curve away."""
+        found = self._at(step, self._local.holding)
+        for _ in range(3):
+            if not math.isfinite(found.f):
+                break
+            there = Local(self._problem, found.x, self._local.scale)
+            if not there.differentiable or len(there.principal[0]) != len(firm):
+                break
+            drop = there.newton_step(within=firm)
+            if norm(drop) > norm(step):
+                break
+            found = feasible_sample(self._problem, found.x + there.scale * drop, there.holding)
+        return found if self._lower(found) else self._here
+
+    def _down_the_ridge(self, radius: float) -> Vector:
+        """Gradient sampling (Burke, Lewis and Overton): a way down for every nearby gradient."""
+        problem, scale = self._problem, self._local.scale
+        slopes, walls = [], []
+        for direction in self._directions(min(8 * len(scale) + 16, 200)):
+            x = self._here.x + radius * scale * direction
+            if finite(slope := problem.slope(x) * scale):
+                slopes.append(slope)
+            if problem.constraints:
+                normals, _, distances = boundaries(problem, x, scale)
+                walls += [*normals[problem.equalities], *-normals[distances <= 2 * radius]]
+                walls += [*-normals[problem.equalities]]
+        steepest = max(map(norm, slopes), default=0.0)
+        if not steepest:
+            return np.zeros(len(scale))
+        # The shortest vector among the slopes' convex combinations, less any push from the walls.
+        columns = np.array([*(slope / steepest for slope in slopes), *walls]).T
+        adds_to_one = np.concatenate([np.ones(len(slopes)), np.zeros(len(walls))])
+        target = np.append(np.zeros(len(scale)), 1.0)
+        shortest = columns @ nonnegative_fit(np.vstack([columns, adds_to_one]), target)
+        return -NEIGHBOURHOOD * unit(shortest) if norm(shortest) > 1e-13 else 0 * shortest
+
+    def _directions(self, count: int) -> Matrix:
+        rows = self._random.standard_normal((count, len(self._here.x)))
+        return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+
+    def _backtrack(self, direction: Vector, hold: Mask | None) -> Sample:
+        step = unit(direction) * min(norm(direction), NEIGHBOURHOOD)
+        for _ in range(20):
+            # Stop once even the slope promises no gain that could be told from rounding.
+            promised = norm(self._local.gradient) * norm(step)
+            if not largest(step) > 1e-16 or promised <= self.noise:
+                break
+            if (found := self._extend(step, hold)) is not self._here:
+                return found
+            step = step / 5
+        return self._here
+
+    def _extend(self, step: Vector, hold: Mask | None) -> Sample:
+        """Take the step if it is downhill, and keep doubling it while that pays."""
+        best = self._at(step, hold)
+        if not self._lower(best):
+            return self._here
+        for _ in range(50):
+            step = 2 * step
+            if not (further := self._at(step, hold)).f < best.f:
+                break
+            best = further
+        return best
+
+    def _at(self, step: Vector, hold: Mask | None) -> Sample:
+        x = self._here.x + self._local.scale * step
+        found = feasible_sample(self._problem, x, hold)
+        # A restoration that wanders off has found another place, not a way down from this one.
+        wandered = norm((found.x - x) / self._local.scale) > 10 * norm(step) + 1e-4
+        return Sample(x, math.inf) if wandered else found
+
+    def _lower(self, found: Sample) -> bool:
+        return found.f < self._here.f - self.noise
+
+    def _gains(self, found: Sample) -> bool:
+        return self._here.f - found.f > self._negligible
+
+
+def _lowest(a: Sample, b: Sample) -> Sample:
+    return b if b.f < a.f else a

@@ -1,0 +1,169 @@
+"""What kind of point is this?
+
+Rather than compare the gradient with a tolerance, which no scaling survives, the examination
+tries to improve the point and asks whether the improvement amounts to anything.
+"""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from optviz.core.arrays import Mask, Vector, largest, rounding
+from optviz.core.objective import Sample
+from optviz.core.problem import Problem
+from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
+from optviz.core.verdict.local import ACTIVE, Local, restored, scale_of
+
+NEAR = 1e-3
+"""A minimum this near, in scaled distance, …"""
+SMALL_GAIN = 1e-6
+"""… and lower by only this much of f's scale, has been found."""
+FLAT_GAIN = 1e-9
+"""So has one that is any distance away but lower by only this much."""
+
+
+class Finding(Enum):
+    MINIMUM = auto()
+    FLAT_MINIMUM = auto()
+    """Second derivatives do not settle it, but nothing nearby is lower."""
+    SADDLE = auto()
+    WRONG_EXTREMUM = auto()
+    FLAT_SPOT = auto()
+    """Stationary, with no negative curvature, and yet with lower points nearby."""
+    ASYMPTOTE = auto()
+    """f levels off towards infinity, so the point only looks like a minimum."""
+    IMPROVABLE = auto()
+    INFEASIBLE = auto()
+    UNDEFINED = auto()
+
+
+class Examination:
+    """The finding at `x`, for a run that began at `start`."""
+
+    def __init__(self, problem: Problem, x: Vector, start: Vector) -> None:
+        self.problem = problem
+        self.point = Sample(x, problem.height(x))
+        self.lowest = self.point
+        """The lowest feasible point that the examination came across."""
+        self._start = start
+        self._scale = scale_of(x)
+        self._f_scale = 1.0
+        self.finding = self._examine()
+
+    @property
+    def is_minimum(self) -> bool:
+        return self.finding in (Finding.MINIMUM, Finding.FLAT_MINIMUM)
+
+    @property
+    def small_gain(self) -> float:
+        return SMALL_GAIN * self._f_scale + 8 * rounding(self.point.f)
+
+    def _examine(self) -> Finding:
+        problem, x = self.problem, self.point.x
+        if not math.isfinite(self.point.f):
+            return Finding.UNDEFINED
+        feasible = restored(problem, x)
+        if feasible is None or largest((feasible - x) / self._scale) > ACTIVE:
+            return Finding.INFEASIBLE
+        self._f_scale = self._measure_f()
+        if math.isfinite(height := problem.height(feasible)):
+            self.lowest = Sample(feasible, height)
+        negligible = 1e-3 * FLAT_GAIN * self._f_scale
+        first = local = Local(problem, self.lowest.x)
+        for _ in range(40):
+            here, firm = self.lowest, self._firm(local)
+            certain = problem.smooth and local.differentiable and bool(firm.all())
+            # If Newton's model promises a gain that the search cannot find, the model is wrong.
+            certain = certain and abs(local.residual @ local.newton_step()) <= self.small_gain
+            descent = Descent(local, here, negligible)
+            self.lowest = descent.by_derivatives()
+            if not certain and here.f - self.lowest.f <= negligible:
+                probed = descent.by_probing(firm)
+                self.lowest = probed if probed.f < self.lowest.f else self.lowest
+            if not self._is_as_good():
+                return self._kind_of_failure(first)
+            if here.f - self.lowest.f <= negligible + descent.noise:
+                break
+            local = Local(problem, self.lowest.x)
+        if certain:
+            return Finding.MINIMUM
+        return Finding.ASYMPTOTE if self._levels_off(local, firm) else Finding.FLAT_MINIMUM
+
+    def _measure_f(self) -> float:
+        """The size of f: |f| or 1, unless f varies by less than that over the whole problem."""
+        x, f = self.point.x, self.point.f
+        size = max(1.0, abs(f))
+        variation = abs(self.problem.height(self._start) - f)
+        for shift in np.diag(self._scale / 2)[: 4 * MOST_AXES]:
+            if variation >= size:
+                break
+            changes = (abs(self.problem.height(x + side * shift) - f) for side in (1, -1))
+            variation = max([variation, *filter(math.isfinite, changes)])
+        return min(size, variation)
+
+    def _firm(self, local: Local) -> Mask:
+        """Which principal curvatures are clearly positive."""
+        curvatures = local.principal[0]
+        return curvatures > max(1e-4 * self._f_scale, 1e-9 * largest(curvatures))
+
+    def _is_as_good(self) -> bool:
+        """Whether the point is, for every practical purpose, the lowest one found from it."""
+        gain = abs(self.point.f - self.lowest.f)
+        distance = np.abs(self.lowest.x - self.point.x)
+        smallest_unit = min(1.0, largest(self._start)) or 1.0
+        same_point = (distance <= 1e-7 * np.abs(self.point.x) + 1e-9 * smallest_unit).all()
+        return bool(
+            gain <= FLAT_GAIN * self._f_scale + 8 * rounding(self.point.f)
+            or (gain <= self.small_gain and largest(distance / self._scale) <= NEAR)
+            or (same_point and gain <= SMALL_GAIN * self._descended())
+        )
+
+    def _descended(self) -> float:
+        return abs(self.problem.height(self._start) - self.point.f) * SMALL_GAIN
+
+    def _kind_of_failure(self, local: Local) -> Finding:
+        if not local.differentiable or self.lowest.f > self.point.f:
+            return Finding.IMPROVABLE
+        curvatures, axes = local.principal
+        slopes = np.abs(axes.T @ local.residual)
+        distances = slopes / np.maximum(np.abs(curvatures), 1e-300)
+        level = (distances <= NEAR) | (slopes <= FLAT_GAIN * self._f_scale)
+        stationary = level.all() and slopes @ np.minimum(distances, 1.0) <= self.small_gain
+        if not stationary or self._firm(local).all():
+            return Finding.IMPROVABLE
+        downward = curvatures < -max(1e-7 * largest(curvatures), FLAT_GAIN * self._f_scale)
+        if downward.all():
+            return Finding.WRONG_EXTREMUM
+        return Finding.SADDLE if downward.any() else Finding.FLAT_SPOT
+
+    def _levels_off(self, local: Local, firm: Mask) -> bool:
+        """Whether f never rises along some ray from here, though it changes the opposite way.
+
+        A smooth formula cannot be constant on a ray without being so on the whole line, so it is
+        in truth still falling, by less than floating point can show.
+        """
+        if not self.problem.smooth:
+            return False
+        here, size = self.lowest, len(self.lowest.x)
+        noise = 8 * rounding(here.f)
+        travelled = (here.x - self._start) / local.scale
+        flat_axes = local.principal[1].T[~firm][:MOST_AXES]
+        rays = [*flat_axes, *np.eye(size)[np.argsort(-np.abs(travelled))[:MOST_AXES]]]
+        rays += [ray / largest(ray) for ray in (travelled, here.x / local.scale) if ray.any()]
+
+        def rises(ray: Vector, distances: tuple[float, ...]) -> list[float]:
+            points = [here.x + distance * local.scale * ray for distance in distances]
+            samples = [feasible_sample(self.problem, x, local.holding) for x in points]
+            return [
+                s.f - here.f if largest((s.x - x) / scale_of(x)) <= 0.1 else math.inf
+                for s, x in zip(samples, points, strict=True)
+            ]
+
+        for ray in (side * ray for ray in rays for side in (1, -1)):
+            if max(rises(ray, (0.3, 1, 10, 1000))) <= noise:
+                behind = rises(-ray, (0.5, 0.9, 0.99, 0.9999, 1, 1.1, 2, 10))
+                visible = noise + FLAT_GAIN * self._f_scale
+                if any(visible < abs(rise) < math.inf for rise in behind):
+                    return True
+        return False

@@ -1,0 +1,170 @@
+"""From the points that a run accepted and the way it ended, to a status and a message."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from optviz.core.arrays import Vector, largest
+from optviz.core.problem import Problem
+from optviz.core.step import Step
+from optviz.core.text import apart, num, point
+from optviz.core.verdict.examine import Examination, Finding
+from optviz.core.verdict.local import Local
+
+
+class Status(Enum):
+    OPTIMUM = "optimum"
+    STATIONARY = "stationary"
+    STALLED = "stalled"
+    INFEASIBLE = "infeasible"
+    DIVERGED = "diverged"
+    LIMIT = "limit"
+
+
+class Ending(NamedTuple):
+    reason: str
+    """A clause that completes "It stopped because …"."""
+    forced: Status | None = None
+    """Set if the run was cut short, by a budget or by running away."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    status: Status
+    message: str
+    x: Vector
+    f: float
+    violation: float
+    multipliers: Vector
+    """The m with ∇f = Σ mᵢ∇cᵢ as nearly as possible, f being as the user wrote it."""
+
+
+_STATIONARY = (Finding.SADDLE, Finding.WRONG_EXTREMUM, Finding.FLAT_SPOT)
+
+
+def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict:
+    """Report the best accepted point, and call it an optimum only if it is one."""
+    start = accepted[0].x
+    last = Examination(problem, accepted[-1].x, start)
+    best = last
+    if (k := _better_iteration(problem, accepted, last)) is not None:
+        best = Examination(problem, accepted[k].x, start)
+        if last.is_minimum and not best.is_minimum and _ties(last, best):
+            best = last
+
+    if best.is_minimum and not (ending.forced is Status.DIVERGED and best is last):
+        status, message = Status.OPTIMUM, _optimum(best)
+    elif ending.forced is Status.DIVERGED:
+        status, message = Status.DIVERGED, _runaway(problem, accepted, ending)
+    elif last.finding in _STATIONARY:
+        status, message = Status.STATIONARY, _stationary(last)
+    elif last.is_minimum:
+        status = Status.STALLED
+        message = f"It settled in a local {_extremum(problem)} at {_place(last)}."
+    else:
+        status, message = _unfinished(best, start, ending)
+    if best is not last and (status in (Status.STATIONARY, Status.DIVERGED) or last.is_minimum):
+        better = f" The best point met, at iteration {k}, was {_place(best)}."
+        message += "" if status is Status.OPTIMUM or _ties(last, best) else better
+
+    x = best.point.x
+    multipliers = Local(problem, best.lowest.x if best.is_minimum else x).multipliers
+    return Verdict(
+        status,
+        message,
+        x,
+        problem.objective.value(x),
+        problem.violation(x),
+        problem.sign * multipliers + 0.0,
+    )
+
+
+def _ties(a: Examination, b: Examination) -> bool:
+    return abs(a.point.f - b.point.f) <= 1e-3 * a.small_gain
+
+
+def _better_iteration(problem: Problem, accepted: Sequence[Step], last: Examination) -> int | None:
+    """An earlier iteration that beats the last: feasible and lower, or else less infeasible."""
+    usable = [k for k, step in enumerate(accepted) if math.isfinite(step.f)]
+    if not problem.constraints:
+        k = min(usable, key=lambda k: accepted[k].f)
+        return k if accepted[k].f < last.point.f or last.finding is Finding.UNDEFINED else None
+    violations = {k: problem.violation(accepted[k].x) for k in usable}
+    final = len(accepted) - 1
+    if last.finding is Finding.UNDEFINED:
+        return min(usable, key=lambda k: (violations[k], accepted[k].f))
+    # A point that misses feasibility by a little is still an approximation to the answer.
+    allowed = problem.violation(last.point.x)
+    if last.finding is Finding.INFEASIBLE and allowed > 0.01 * max(violations[0], 1.0):
+        k = min(usable, key=lambda k: (violations[k], accepted[k].f))
+        return None if k == final or violations[k] > allowed / 2 else k
+    k = min((k for k in usable if violations[k] <= allowed), key=lambda k: accepted[k].f)
+    return k if accepted[k].f < last.point.f - last.small_gain else None
+
+
+def _extremum(problem: Problem, wanted: bool = True) -> str:
+    return "maximum" if problem.maximize == wanted else "minimum"
+
+
+def _place(found: Examination) -> str:
+    return f"{point(found.point.x)}, where f = {num(found.problem.sign * found.point.f, 6)}"
+
+
+def _optimum(found: Examination) -> str:
+    problem = found.problem
+    message = f"A local {_extremum(problem)} at {_place(found)}."
+    if found.finding is Finding.FLAT_MINIMUM:
+        cause = "is flat in some direction there" if problem.smooth else "has kinks"
+        message += f" The problem {cause}, so this was checked by probing around the point."
+    return message
+
+
+def _stationary(found: Examination) -> str:
+    problem = found.problem
+    kind = {
+        Finding.SADDLE: "a saddle point",
+        Finding.WRONG_EXTREMUM: f"a local {_extremum(problem, wanted=False)}",
+        Finding.FLAT_SPOT: "a flat spot with better points close by",
+    }[found.finding]
+    conditions = "The KKT conditions hold" if problem.constraints else "The gradient vanishes"
+    return f"{conditions} at {_place(found)}, but this is {kind}, not a {_extremum(problem)}."
+
+
+def _runaway(problem: Problem, accepted: Sequence[Step], ending: Ending) -> str:
+    first, last = accepted[0], accepted[-1]
+    if last.f > first.f and not problem.constraints:
+        return (
+            f"The steps overshot until f was {num(problem.sign * last.f)}. "
+            "They are too long for this problem."
+        )
+    return (
+        f"It stopped at {point(last.x)}, where f = {num(problem.sign * last.f)}, because "
+        f"{ending.reason}. The problem may be unbounded."
+    )
+
+
+def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Status, str]:
+    problem, x = found.problem, found.point.x
+    stopped = f"It stopped because {ending.reason}."
+    if found.finding is Finding.INFEASIBLE:
+        return (
+            ending.forced or Status.INFEASIBLE,
+            f"The constraints were not met: {point(x)} breaks one by "
+            f"{num(problem.violation(x))}. {stopped}",
+        )
+    if found.finding is Finding.ASYMPTOTE:
+        return (
+            Status.DIVERGED if (x != start).any() else Status.STALLED,
+            f"f levels off beyond {_place(found)}, and has no {_extremum(problem)} there. {stopped}",
+        )
+    now, better = apart(problem.sign * found.point.f, problem.sign * found.lowest.f)
+    if found.lowest.f > found.point.f:
+        message = f"f = {now} at {point(x)} is just outside the constraints; inside it is {better}."
+        return ending.forced or Status.STALLED, f"{message} {stopped}"
+    message = f"f = {now} at {point(x)} can still be improved, to {better} at least. {stopped}"
+    plunge = found.point.f - found.lowest.f > 1e9 * max(1.0, abs(found.point.f))
+    if ending.forced is None and (plunge or largest(x) > 1e7 * max(1.0, largest(start))):
+        return Status.DIVERGED, f"{message} The problem may be unbounded."
+    return ending.forced or Status.STALLED, message

@@ -1,0 +1,110 @@
+"""The first- and second-order picture of a problem at one point."""
+
+from functools import cached_property
+
+import numpy as np
+
+from optviz.core.arrays import Mask, Matrix, Vector, finite, largest, norm
+from optviz.core.problem import Problem
+from optviz.core.verdict.cones import nonnegative_fit, shortest_step
+
+ACTIVE = 1e-5
+"""A constraint this near, in scaled distance, may hold the point in place."""
+ON_BOUNDARY = 1e-13
+
+
+def scale_of(x: Vector) -> Vector:
+    """The unit in which each variable is measured: its own size, but at least 1."""
+    return np.maximum(np.abs(x), 1.0)
+
+
+def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vector, Vector]:
+    """Each constraint's unit normal, gradient length and signed distance, in scaled variables."""
+    c = problem.constraint_values(x)
+    rows = np.nan_to_num(problem.jacobian(x) * scale, posinf=1e150, neginf=-1e150)
+    lengths = np.maximum([norm(row) for row in rows], 1e-300)
+    return rows / lengths[:, None], lengths, c / lengths
+
+
+def restored(problem: Problem, x: Vector, hold: Mask | None = None) -> Vector | None:
+    """A feasible point near `x`, with the `hold` constraints active; None if none is found."""
+    if not problem.constraints:
+        return x
+    scale = scale_of(x)
+    tight = problem.equalities if hold is None else problem.equalities | hold
+    for _ in range(60):
+        normals, _, distances = boundaries(problem, x, scale)
+        if np.isnan(distances).any():
+            return None
+        if largest(np.where(tight, distances, np.minimum(distances, 0.0))) <= ON_BOUNDARY:
+            return x
+        # Aim a hair inside, because f is often undefined just outside.
+        distances = distances - np.where(problem.equalities, 0.0, ON_BOUNDARY / 100)
+        step = shortest_step(
+            np.vstack([normals, -normals[tight]]),
+            np.concatenate([-distances, distances[tight]]).clip(-1e100, 1e100) - ON_BOUNDARY / 1e3,
+        )
+        if step is None or not finite(step):
+            return None
+        x = x + scale * step
+    return None
+
+
+class Local:
+    """Multipliers, the KKT residual and the curvature along the constraints, at `x`.
+
+    Directions are in scaled variables: multiply by `scale` to get a displacement.
+    """
+
+    def __init__(self, problem: Problem, x: Vector, scale: Vector | None = None) -> None:
+        self.problem = problem
+        self.x = x
+        self.scale = scale_of(x) if scale is None else scale
+        self.gradient = problem.slope(x) * self.scale
+        self.differentiable = finite(self.gradient)
+        self.multipliers = np.zeros(len(problem.constraints))
+        self.residual = self.gradient
+        self.holding = problem.equalities
+        """The equalities, and the inequalities that push back."""
+        self._normals = np.zeros((0, len(x)))
+        if problem.constraints and self.differentiable:
+            self._balance()
+
+    def _balance(self) -> None:
+        """Fit the gradient with the active constraints' normals, as nearly as their signs allow."""
+        normals, lengths, distances = boundaries(self.problem, self.x, self.scale)
+        equalities = self.problem.equalities
+        active = equalities | (distances <= ACTIVE)
+        size = norm(self.gradient) or 1.0
+        columns = np.vstack([normals[active], -normals[equalities]]).T
+        fit = nonnegative_fit(columns, self.gradient / size) * size
+        forces = np.zeros(len(normals))
+        forces[active] = fit[: active.sum()]
+        forces[equalities] -= fit[active.sum() :]
+        self.multipliers = forces / lengths
+        self.residual = self.gradient - normals.T @ forces
+        self.holding = equalities | (forces > 1e-7 * size)
+        self._normals = normals[self.holding]
+
+    @cached_property
+    def tangents(self) -> Matrix:
+        """An orthonormal basis, in columns, of the directions that the holding constraints allow."""
+        if not len(self._normals):
+            return np.eye(len(self.x))
+        _, strengths, rows = np.linalg.svd(self._normals)
+        return np.asarray(rows[int((strengths > 1e-8).sum()) :].T)
+
+    @cached_property
+    def principal(self) -> tuple[Vector, Matrix]:
+        """The Lagrangian's curvatures along the constraints, least first, and their directions."""
+        hessian = self.problem.curvature(self.x, self.multipliers)
+        reduced = self.tangents.T @ (hessian * np.outer(self.scale, self.scale)) @ self.tangents
+        curvatures, axes = np.linalg.eigh(reduced if finite(reduced) else np.zeros_like(reduced))
+        return curvatures, self.tangents @ axes
+
+    def newton_step(self, within: Mask | None = None) -> Vector:
+        """Newton's step with every curvature made positive, so that it leads downhill."""
+        curvatures, axes = self.principal
+        bends = np.maximum(np.abs(curvatures), max(1e-15 * largest(curvatures), 1e-300))
+        shares = np.clip(-(axes.T @ self.residual) / bends, -1e6, 1e6)
+        return axes @ (shares if within is None else shares * within)

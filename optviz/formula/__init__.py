@@ -1,0 +1,21 @@
+"""The formula language: from typed or pasted text to a problem with exact derivatives.
+
+    spelling → tokens → syntax tree → program → compiled function
+
+Text is only ever matched against a grammar. Generated code is assembled from fixed templates
+and numbered slots, so nothing that a user typed can reach the interpreter.
+"""
+
+from optviz.formula.compiled import CompiledFunction, RepeatedFunction
+from optviz.formula.reader import read_constraints, read_number, read_point, read_problem
+from optviz.formula.source import FormulaError
+
+__all__ = [
+    "CompiledFunction",
+    "FormulaError",
+    "RepeatedFunction",
+    "read_constraints",
+    "read_number",
+    "read_point",
+    "read_problem",
+]

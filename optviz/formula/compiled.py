@@ -1,0 +1,241 @@
+"""A program compiled to Python, with its gradient and Hessian by the chain rule.
+
+The gradient is one backward sweep (reverse-mode differentiation): each slot's adjoint is the
+derivative of the result by that slot. The Hessian adds up, over all operations, the adjoint
+times the operation's own second derivatives, carried to the variables by forward gradients.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optviz.core.arrays import Array, Coordinates, Matrix, Vector
+from optviz.core.function import Function
+from optviz.core.text import num
+from optviz.formula.primitives import ON_ARRAYS, ON_FLOATS, PRIMITIVES, derivative
+from optviz.formula.program import Operation, Program
+
+_GRID_BUDGET = 4_000_000
+"""How many intermediate numbers may be alive while many points are evaluated."""
+_MISHAPS = {
+    "/": "it divides by zero",
+    "log": "it takes the logarithm of {0}",
+    "sqrt": "it takes the square root of {0}",
+    "power": "it raises {0} to the power {1}",
+}
+
+
+class _Code:
+    """One generated function, runnable on floats (quick) or on arrays (never raises)."""
+
+    def __init__(self, program: Program, positions: dict[int, int], result: str) -> None:
+        lines = ["def run(x):"]
+        lines += [f" w{slot} = x[{position}]" for slot, position in positions.items()]
+        lines += [
+            f" w{op.slot} = {_filled(PRIMITIVES[op.primitive].code, op)}"
+            for op in program.operations
+        ]
+        code = compile("\n".join([*lines, f" return {result}"]), "<formula>", "exec")
+
+        def bound(functions: dict[str, Any], number: type) -> Any:
+            constants = {f"w{slot}": number(value) for slot, value in program.constants.items()}
+            namespace = {"__builtins__": {}, **functions, **constants}
+            exec(code, namespace)
+            return namespace["run"]
+
+        self._on_floats = bound(ON_FLOATS, float)
+        self._on_arrays = bound(ON_ARRAYS, np.float64)
+
+    def at(self, x: Vector) -> Any:
+        try:
+            return self._on_floats(x.tolist())
+        except (ArithmeticError, ValueError):
+            return self.over(x)
+
+    def over(self, points: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self._on_arrays(points)
+
+
+def _filled(template: str, operation: Operation) -> str:
+    return template.format(*(f"w{slot}" for slot in operation.operands))
+
+
+def _tuple(items: Sequence[str]) -> str:
+    return "(" + "".join(f"{item}," for item in items) + ")"
+
+
+def _zero_wins(a: Any, b: Any) -> Any:
+    """A product in which 0 × ∞ and 0 × NaN are 0: a branch that is not taken has no say."""
+    with np.errstate(all="ignore"):
+        return np.where((a == 0) | (b == 0), 0.0, np.multiply(a, b))
+
+
+class CompiledFunction(Function):
+    def __init__(self, program: Program, variables: Sequence[str]) -> None:
+        self.program = program
+        self.variables = tuple(variables)
+        position = {name: i for i, name in enumerate(variables)}
+        self._positions = {slot: position[name] for name, slot in program.inputs.items()}
+        self._slots = program.slots
+        self.smooth = all(PRIMITIVES[op.primitive].smooth for op in program.operations)
+        self.cost = max(1, len(program.operations))
+        self._value = _Code(program, self._positions, f"w{program.result}")
+
+    def value(self, x: Vector) -> float:
+        return float(self._value.at(x))
+
+    def values(self, points: Coordinates) -> Array:
+        shape = np.broadcast_shapes(*{np.shape(coordinate) for coordinate in points})
+        arrays = [np.asarray(coordinate, dtype=float) for coordinate in points]
+        rows = _GRID_BUDGET * shape[0] // (self.cost * max(1, math.prod(shape))) if shape else 1
+        if not shape or rows >= shape[0]:
+            return np.broadcast_to(self._value.over(arrays), shape).astype(float)
+        arrays = [a if a.ndim == 0 else np.broadcast_to(a, shape) for a in arrays]
+        result, rows = np.empty(shape), max(1, rows)
+        for first in range(0, shape[0], rows):
+            part = slice(first, first + rows)
+            result[part] = self._value.over([a[part] if a.ndim else a for a in arrays])
+        return result
+
+    def gradient(self, x: Vector) -> Vector:
+        adjoints = self._adjoints(self._slopes.at(x))
+        gradient = np.zeros(len(x))
+        for slot, position in self._positions.items():
+            gradient[position] = adjoints[slot]
+        return gradient
+
+    def gradients(self, points: Matrix) -> Matrix:
+        """The gradients at many points; both have one row for each variable."""
+        with np.errstate(all="ignore"):
+            adjoints = self._sweep(self._slopes.over(points), operator.mul)
+        gradients = np.zeros(points.shape)
+        for slot, position in self._positions.items():
+            gradients[position] = adjoints[slot]
+        return gradients
+
+    def hessian(self, x: Vector) -> Matrix:
+        slopes, (pairs, code) = self._slopes.at(x), self._bends
+        adjoints = self._adjoints(slopes)
+        weights = [
+            (left, right, float(adjoints[slot]) * float(bend))
+            for (slot, left, right), bend in zip(pairs, code.at(x), strict=True)
+            if adjoints[slot] and bend
+        ]
+        if not weights:
+            return np.zeros((len(x), len(x)))
+        lefts, rights, factors = zip(*weights, strict=True)
+        with np.errstate(all="ignore"):
+            forward = self._forward(slopes, {*lefts, *rights}, len(x))
+            weighted = _zero_wins(np.array(factors)[:, None], np.array([forward[s] for s in lefts]))
+            hessian = weighted.T @ np.array([forward[s] for s in rights])
+            return np.asarray((hessian + hessian.T) / 2)
+
+    def why_undefined(self, x: Vector) -> str:
+        every_slot = _tuple([f"w{slot}" for slot in range(self._slots)])
+        values = _Code(self.program, self._positions, every_slot).over(x)
+        makers = {op.slot: op for op in self.program.operations}
+        slot = self.program.result
+        while op := makers.get(slot):
+            operands = op.operands
+            if op.primitive == "if":
+                operands = (operands[1 if values[operands[0]] else 2],)
+            if not (bad := [s for s in operands if not np.isfinite(values[s])]):
+                numbers = [num(float(values[s])) for s in operands]
+                overflows = np.isinf(values[slot]) and all(abs(values[s]) > 1e-300 for s in operands)
+                mishap = _MISHAPS.get(op.primitive, f"it takes {op.primitive} of {{0}}")
+                return "it overflows" if overflows else mishap.format(*numbers)
+            slot = bad[0]
+        return "a constant in it overflows or is undefined"
+
+    @cached_property
+    def _edges(self) -> list[tuple[int, int, str]]:
+        """For each operand that matters: the operation's slot, the operand's, and the slope."""
+        return [
+            (op.slot, operand, _filled(slope, op))
+            for op in self.program.operations
+            for i, operand in enumerate(op.operands)
+            if operand not in self.program.constants and (slope := derivative(op.primitive, i))
+        ]
+
+    @cached_property
+    def _slopes(self) -> _Code:
+        return _Code(self.program, self._positions, _tuple([edge[2] for edge in self._edges]))
+
+    @cached_property
+    def _bends(self) -> tuple[list[tuple[int, int, int]], _Code]:
+        pairs, codes = [], []
+        for op in self.program.operations:
+            varying = [(i, s) for i, s in enumerate(op.operands) if s not in self.program.constants]
+            for i, left in varying:
+                for j, right in varying:
+                    if bend := derivative(op.primitive, *sorted((i, j))):
+                        pairs.append((op.slot, left, right))
+                        codes.append(_filled(bend, op))
+        return pairs, _Code(self.program, self._positions, _tuple(codes))
+
+    def _adjoints(self, slopes: Sequence[Any]) -> list[Any]:
+        if all(type(slope) in (float, int) for slope in slopes):
+            adjoints = self._sweep(slopes, operator.mul)
+            if not math.isnan(sum(adjoints)):
+                return adjoints
+        with np.errstate(all="ignore"):
+            return self._sweep(slopes, _zero_wins)
+
+    def _sweep(self, slopes: Sequence[Any], times: Callable[[Any, Any], Any]) -> list[Any]:
+        adjoints: list[Any] = [0.0] * self._slots
+        adjoints[self.program.result] = 1.0
+        for (slot, operand, _), slope in zip(reversed(self._edges), reversed(slopes), strict=True):
+            adjoints[operand] = adjoints[operand] + times(adjoints[slot], slope)
+        return adjoints
+
+    def _forward(self, slopes: Sequence[Any], wanted: set[int], size: int) -> dict[int, Vector]:
+        """The gradients of the `wanted` slots, and of those that they are computed from."""
+        edges = [(s, operand, k) for (s, operand, _), k in zip(self._edges, slopes, strict=True)]
+        for slot, operand, slope in reversed(edges):
+            if slot in wanted and slope:
+                wanted.add(operand)
+        zero, identity = np.zeros(size), np.eye(size)
+        forward = dict.fromkeys(wanted, zero)
+        forward |= {slot: identity[position] for slot, position in self._positions.items()}
+        for slot, operand, slope in edges:
+            if slot in wanted and slope:
+                times = operator.mul if math.isfinite(slope) else _zero_wins
+                forward[slot] = forward[slot] + times(slope, forward[operand])
+        return forward
+
+
+class RepeatedFunction(Function):
+    """The sum of one function over consecutive blocks of variables, all evaluated at once."""
+
+    def __init__(self, block: CompiledFunction, copies: int) -> None:
+        self._block = block
+        self._width = len(block.variables)
+        self.smooth = block.smooth
+        self.cost = block.cost * copies
+
+    def value(self, x: Vector) -> float:
+        return float(self._block.values(list(x.reshape(-1, self._width).T)).sum())
+
+    def gradient(self, x: Vector) -> Vector:
+        return self._block.gradients(x.reshape(-1, self._width).T).T.ravel()
+
+    def hessian(self, x: Vector) -> Matrix:
+        hessian = np.zeros((len(x), len(x)))
+        for part in self._blocks(len(x)):
+            hessian[part, part] = self._block.hessian(x[part])
+        return hessian
+
+    def values(self, points: Coordinates) -> Array:
+        total = np.zeros(())
+        with np.errstate(all="ignore"):
+            for part in self._blocks(len(points)):
+                total = total + self._block.values(points[part])
+        return total
+
+    def _blocks(self, size: int) -> list[slice]:
+        return [slice(first, first + self._width) for first in range(0, size, self._width)]

@@ -1,0 +1,114 @@
+"""A syntax tree written out as LaTeX, to show how the text was read."""
+
+import re
+
+from optviz.formula import tree
+from optviz.formula.tree import Node, is_chain
+from optviz.formula.vocabulary import GREEK
+
+_OPERATORS = {"<=": r"\le", ">=": r"\ge", "+": "+", "-": "-", "<": r"\lt", ">": r"\gt", "=": "="}
+_RANKS = {"both": r"\text{ and }", "either": r"\text{ or }", "listing": ","}
+_FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
+
+
+def pieces(node: Node) -> tuple[str, ...]:
+    """The formula cut before each top-level + and −, where a line may break."""
+    if not (isinstance(node, tree.Chain) and node.rank == "sum"):
+        return (latex(node),)
+    later = zip(node.operators, node.operands[1:], strict=True)
+    return (latex(node.operands[0]), *(f"{sign} {_term(term)}" for sign, term in later))
+
+
+def latex(node: Node) -> str:
+    match node:
+        case tree.Number():
+            digits, _, exponent = node.text.lower().partition("e")
+            return rf"{digits} \times 10^{{{exponent.lstrip('+')}}}" if exponent else digits
+        case tree.Name():
+            return name_latex(node.name)
+        case tree.Indexed():
+            return f"{_word(node.family)}_{{{latex(node.index)}}}"
+        case tree.Negative():
+            return f"-{_term(node.operand)}"
+        case tree.Power():
+            return f"{_base(node.base)}^{{{latex(node.exponent)}}}"
+        case tree.Call():
+            return _call(node)
+        case tree.Series():
+            bounds = f"_{{{_word(node.counter)}={latex(node.first)}}}^{{{latex(node.last)}}}"
+            return f"\\{node.function}{bounds} {_term(node.body)}"
+        case tree.Chain(rank="sum"):
+            return " ".join(pieces(node))
+        case tree.Chain(rank="product"):
+            return _product(node)
+        case tree.Chain():
+            text = latex(node.operands[0])
+            for symbol, operand in zip(node.operators, node.operands[1:], strict=True):
+                text += f" {_RANKS.get(node.rank) or _OPERATORS[symbol]} {latex(operand)}"
+            return text
+
+
+def name_latex(name: str) -> str:
+    match = re.fullmatch(r"([^\d_]+)_?(.*)", name)
+    base, subscript = match.groups() if match else (name, "")
+    return f"{_word(base)}_{{{_word(subscript)}}}" if subscript else _word(base)
+
+
+def _word(word: str) -> str:
+    if word in GREEK:
+        return GREEK[word]
+    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left({text}\right)"
+
+
+def _term(node: Node) -> str:
+    text = latex(node)
+    return _bracketed(text) if is_chain(node, "sum") or text.startswith("-") else text
+
+
+def _base(node: Node) -> str:
+    plain_number = isinstance(node, tree.Number) and "e" not in node.text.lower()
+    fenced = isinstance(node, tree.Call) and node.function in _FENCES
+    if plain_number or fenced or isinstance(node, tree.Name | tree.Indexed):
+        return latex(node)
+    return _bracketed(latex(node))
+
+
+def _product(node: tree.Chain) -> str:
+    first = node.operands[0]
+    sign = "-" if isinstance(first, tree.Negative) else ""
+    factors = [first.operand if isinstance(first, tree.Negative) else first, *node.operands[1:]]
+    if node.operators[0] == "/":
+        text = latex(factors[0])
+    else:
+        text = _factor(factors[0], last=False)
+    for i, (symbol, factor) in enumerate(zip(node.operators, factors[1:], strict=True)):
+        if symbol == "/":
+            text = rf"\frac{{{text}}}{{{latex(factor)}}}"
+        else:
+            shown = _factor(factor, last=i == len(node.operators) - 1)
+            clashes = shown[0] in "0123456789." or shown.startswith(r"\frac")
+            spaced = shown.startswith(r"\math") or text.endswith("}") and r"\mathrm" in text[-20:]  # noqa: RUF021
+            text += (r" \cdot " if clashes else r" \, " if spaced else " ") + shown
+    return sign + text
+
+
+def _factor(node: Node, last: bool) -> str:
+    return _bracketed(latex(node)) if isinstance(node, tree.Series) and not last else _term(node)
+
+
+def _call(node: tree.Call) -> str:
+    name, parts = node.function, [latex(argument) for argument in node.arguments]
+    if name in _FENCES:
+        return rf"\left{_FENCES[name][0]} {parts[0]} \right{_FENCES[name][1]}"
+    if name in ("sqrt", "cbrt"):
+        return rf"\sqrt{'[3]' * (name == 'cbrt')}{{{parts[0]}}}"
+    if name == "if":
+        rows = rf"{parts[1]} & \text{{if }} {parts[0]} \\ {parts[2]} & \text{{otherwise}}"
+        return rf"\begin{{cases}} {rows} \end{{cases}}"
+    if name in ("log", "log2", "log10"):
+        return rf"\mathrm{{log}}_{{{name[3:] or parts[1]}}}{_bracketed(parts[0])}"
+    return rf"\mathrm{{{name}}}{_bracketed(', '.join(parts))}"

@@ -1,0 +1,102 @@
+"""The elementary operations that every formula is built from, and their derivatives by sympy.
+
+Each operation is differentiated once, by itself. The chain rule across a whole formula is
+applied to numbers (see `compiled`), so derivatives cost a fixed multiple of the value however
+large the formula is, and sympy never simplifies away a place where the formula is undefined.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_SMOOTH = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log sqrt".split()  # noqa: SIM905
+
+
+class Primitive(NamedTuple):
+    code: str
+    """Python for its value, with {0}, {1} and {2} for the operands."""
+    rule: Callable[..., Any] | None
+    """The same in sympy, given the module and the operands; None if it is piecewise constant."""
+    smooth: bool = True
+
+
+def _elementary(name: str) -> Primitive:
+    return Primitive(name + "({0})", lambda sp, a: getattr(sp, name)(a))
+
+
+def _either(sp: Any, condition: Any, a: Any, b: Any) -> Any:
+    return sp.Piecewise((a, condition), (b, True))
+
+
+PRIMITIVES = {name: _elementary(name) for name in _SMOOTH} | {
+    "+": Primitive("{0} + {1}", lambda sp, a, b: a + b),
+    "-": Primitive("{0} - {1}", lambda sp, a, b: a - b),
+    "*": Primitive("{0} * {1}", lambda sp, a, b: a * b),
+    "/": Primitive("{0} / {1}", lambda sp, a, b: a / b),
+    "negative": Primitive("-{0}", lambda sp, a: -a),
+    "square": Primitive("{0} * {0}", lambda sp, a: a**2),
+    "power": Primitive("pow({0}, {1})", lambda sp, a, b: a**b),
+    "atan2": Primitive("atan2({0}, {1})", lambda sp, a, b: sp.atan2(a, b)),
+    "log1p": Primitive("log1p({0})", lambda sp, a: sp.log(1 + a)),
+    "expm1": Primitive("expm1({0})", lambda sp, a: sp.exp(a) - 1),
+    # Writing these piecewise gives each a one-sided derivative at its kink.
+    "abs": Primitive("abs({0})", lambda sp, a: _either(sp, a >= 0, a, -a), False),
+    "max": Primitive("maximum({0}, {1})", lambda sp, a, b: _either(sp, a >= b, a, b), False),
+    "min": Primitive("minimum({0}, {1})", lambda sp, a, b: _either(sp, a <= b, a, b), False),
+    "if": Primitive("where({0}, {1}, {2})", lambda sp, c, a, b: _either(sp, c > 0, a, b), False),
+    "sign": Primitive("sign({0})", None, False),
+    "side": Primitive("where({0} < 0, -1.0, 1.0)", None, False),
+    "floor": Primitive("floor({0})", None, False),
+    "ceil": Primitive("ceil({0})", None, False),
+    "<": Primitive("1.0 * ({0} < {1})", None, False),
+    "<=": Primitive("1.0 * ({0} <= {1})", None, False),
+    "=": Primitive("1.0 * ({0} == {1})", None, False),
+}
+
+_SHARED = [*_SMOOTH, "atan2", "log1p", "expm1", "pow"]
+
+ON_FLOATS: dict[str, Any] = {name: getattr(math, name) for name in _SHARED} | {
+    "abs": abs,
+    "floor": lambda a: float(math.floor(a)),
+    "ceil": lambda a: float(math.ceil(a)),
+    "sign": lambda a: 1.0 if a > 0 else -1.0 if a < 0 else a * 0.0,
+    "maximum": lambda a, b: a if a >= b or a != a else b,
+    "minimum": lambda a, b: a if a <= b or a != a else b,
+    "where": lambda condition, a, b: a if condition else b,
+}
+"""The functions that generated code may call: quick, but they raise where undefined."""
+
+ON_ARRAYS: dict[str, Any] = {name: getattr(np, name) for name in ON_FLOATS}
+"""The same functions for arrays, which give NaN where undefined."""
+
+
+@cache
+def derivative(name: str, *by: int) -> str | None:
+    """Python for a primitive's derivative by the operands numbered `by`; None if it is zero."""
+    import sympy as sp
+
+    rule = PRIMITIVES[name].rule
+    if rule is None:
+        return None
+    operands = sp.symbols("{0} {1} {2}", real=True)[: rule.__code__.co_argcount - 1]
+    expression = rule(sp, *operands)
+    for index in by:
+        expression = sp.powsimp(expression.diff(operands[index]))  # b·a^(b−1), finite at a = 0
+    return None if expression == 0 else str(_printer().doprint(expression))
+
+
+@cache
+def _printer() -> Any:
+    from sympy.printing.str import StrPrinter
+
+    def power(self: Any, expression: Any, rational: bool = False) -> str:
+        return f"pow({self._print(expression.base)}, {self._print(expression.exp)})"
+
+    def piecewise(self: Any, expression: Any) -> str:
+        (a, condition), (b, _) = expression.args
+        return f"where({self._print(condition)}, {self._print(a)}, {self._print(b)})"
+
+    return type("Printer", (StrPrinter,), {"_print_Pow": power, "_print_Piecewise": piecewise})()

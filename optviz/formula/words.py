@@ -1,0 +1,192 @@
+"""Runs of letters read as names, functions and implicit products.
+
+Whether "ab" is one name or a product depends on the whole problem, so all its formulas are
+looked at together. A word is a product if all its factors but one are already known: x, y, z,
+an indexed name, a Greek letter, a declared name, or a letter that stands alone elsewhere.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from optviz.core.errors import suggestion
+from optviz.core.text import quoted
+from optviz.formula.source import Source, Span
+from optviz.formula.tokens import Scanned, Token
+from optviz.formula.vocabulary import ARITY, FUNCTIONS, GREEK, GREEK_NAME
+
+_SERIES = ("sum", "prod")
+_EMBEDDED_FUNCTIONS = {name for name, usual in FUNCTIONS.items() if ARITY[usual][0] == 1} - {"tg"}
+_NOT_PRODUCTS = ("gamma", "Gamma", "zeta", "psi")
+"""Followed by a bracket, these are more likely special functions than coefficients."""
+_END = Token("END", "", Span(0, 0))
+_DIGITS = re.compile(r"\d*")
+
+
+class Words:
+    def __init__(self, formulas: Sequence[Scanned], declared: Iterable[str]) -> None:
+        self._declared = set(declared)
+        self._alone: set[str] = set()
+        """Words that occur with no subscript, and with no bracket straight after them."""
+        self._counters: set[str] = set()
+        """The names that sums and products count with."""
+        self._mathematica = False
+        for formula in formulas:
+            self._survey(formula.tokens)
+        self._long = sorted(
+            {name for name in (*self._declared, *GREEK, *FUNCTIONS) if len(name) > 1},
+            key=lambda name: (-len(name), name),
+        )
+        self._splits: dict[tuple[str, str], list[tuple[str, str]] | None] = {}
+
+    def _survey(self, tokens: list[Token]) -> None:
+        has_series = any(FUNCTIONS.get(t.text.lower()) in _SERIES for t in tokens)
+        for before, token, after in zip([_END, *tokens], tokens, [*tokens[1:], _END], strict=False):
+            if token.kind != "WORD":
+                continue
+            if after.kind not in ("OPEN", "SUB", "DIGITS") and before.kind != "SUB":
+                self._alone.add(token.text)
+            if has_series and before.text in (",", "{") and after.text in (",", "="):
+                self._counters.add(token.text)
+            if after.text == "[" and token.text.istitle() and token.text.lower() in FUNCTIONS:
+                self._mathematica = True
+
+    def resolve(self, formula: Scanned) -> list[Token]:
+        """The tokens, with each WORD replaced by NAME, FUNC, SERIES and INDEXED tokens."""
+        tokens, result, i = [*formula.tokens, _END, _END, _END, _END], [], 0
+        while (token := tokens[i]) is not _END:
+            i += 1
+            if token.kind == "SURD" and token.text == "sqrt" and tokens[i].text == "[":
+                token = token._replace(kind="ROOT")
+            if token.kind != "WORD":
+                result.append(token)
+                continue
+            label, taken = self._label(tokens[i : i + 4])
+            if label and (token.text.lower() not in FUNCTIONS or token.text in self._declared):
+                whole = len(token.text) > 1 and token.text[-1] not in "xyz"
+                pieces = [token._replace(kind="NAME")] if whole else None
+                pieces = pieces or self._pieces(formula.source, token, tokens[i])
+                result += [*pieces[:-1], self._named(pieces[-1], f"_{label}", tokens[i + taken - 1])]
+                i += taken
+                continue
+            *leading, last = self._pieces(formula.source, token, tokens[i])
+            result += leading
+            if last.kind == "NAME" and tokens[i].kind == "DIGITS":
+                last = self._named(last, tokens[i].text, tokens[i])
+                i += 1
+            elif last.kind == "NAME" and tokens[i].kind == "SUB":
+                last = last._replace(kind="INDEXED")
+                i += 1
+                if tokens[i].kind == "WORD" and tokens[i].text not in self._counters:
+                    word = tokens[i]  # x_ix_j: the subscript is the first letter alone
+                    counter = word._replace(text=word.text[0])
+                    tokens[i : i + 1] = [counter, word._replace(text=word.text[1:])]
+            elif last.kind == "NAME" and self._is_indexing(last.text, tokens, i):
+                last = last._replace(kind="INDEXED")
+            result.append(last)
+        return result
+
+    def _label(self, tokens: list[Token]) -> tuple[str, int]:
+        """A subscript that is a word, as in x_max or x_{max}, and how many tokens it takes."""
+        kinds = [token.kind for token in tokens]
+        if kinds[:2] == ["SUB", "WORD"]:
+            word = tokens[1].text
+            counts = word in self._counters or (word[0] in self._counters and word[1] in "xyz")
+            return ("", 0) if counts else (word, 2)
+        if kinds == ["SUB", "OPEN", "WORD", "CLOSE"] and tokens[2].text not in self._counters:
+            return tokens[2].text, 4
+        return "", 0
+
+    def _named(self, base: Token, subscript: str, last: Token) -> Token:
+        if subscript[1:] in self._declared and self._counters:  # x_n, the last of a family
+            return Token("LAST", f"{base.text} {subscript[1:]}", base.span)
+        return Token("NAME", base.text + subscript, Span(base.span.start, last.span.end))
+
+    def _is_indexing(self, base: str, tokens: list[Token], i: int) -> bool:
+        """Whether the bracket at `i` picks a member of a family, as in x(2) or x[i + 1]."""
+        if tokens[i].text not in ("(", "[") or base in ("e", "pi") or base in self._counters:
+            return False
+        inside: list[Token] = []
+        while (token := tokens[i + 1 + len(inside)]).kind in ("NUMBER", "WORD", "ADD", "MUL"):
+            inside.append(token)
+        names = {t.text for t in inside if t.kind == "WORD"}
+        whole = all(t.text.isdigit() for t in inside if t.kind == "NUMBER")
+        if token.kind != "CLOSE" or not inside or not whole or names & set("xyz"):
+            return False
+        counted = names <= self._counters | self._declared | {"n"}
+        if tokens[i].text == "[":
+            return counted
+        if base in self._alone:
+            return False
+        if not names:
+            return len(inside) == 1
+        return counted and bool(self._counters) and (base == "x" or base in self._declared)
+
+    def _pieces(self, source: Source, token: Token, after: Token) -> list[Token]:
+        word = token.text
+        called = after.kind == "OPEN" and (after.text == "(" or word.istitle())
+        adjacent = called and after.span.start == token.span.end
+        if word in self._declared:
+            return [token._replace(kind="NAME")]
+        if usual := FUNCTIONS.get(word.lower()):
+            if usual in _SERIES and after.kind == "SUB":
+                return [Token("SERIES", usual, token.span)]
+            # Mathematica gives the two arguments of Log and ArcTan in the opposite order.
+            reverse = after.text == "[" and word in ("Log", "ArcTan")
+            return [Token("FUNC", usual + "'" * reverse, token.span)]
+        if word in ("Pi", "PI") or (word == "E" and self._mathematica):
+            return [Token("NAME", word.lower(), token.span)]
+        if word.lower() in ("inf", "infinity", "nan", "oo"):
+            raise source.error(token.span, f"{quoted(word)} is not a finite number.")
+        key = (word, "OPEN" if called else after.kind)
+        if key not in self._splits:
+            self._splits[key] = self._split(*key)
+        pieces = self._splits[key]
+        special = word in _NOT_PRODUCTS and adjacent and word not in self._alone
+        if special or (pieces is None and called and word not in self._alone):
+            hint = suggestion(word, FUNCTIONS) or " For a product, put * before the bracket."
+            raise source.error(token.span, f"{quoted(word)} is an unknown function.{hint}")
+        return [Token(kind, text, token.span) for kind, text in pieces or [("NAME", word)]]
+
+    def _split(self, word: str, following: str) -> list[tuple[str, str]] | None:
+        """The factors of a word, or None if it is one name."""
+        if word[0] == "x" and word[1:] in self._counters:
+            return [("INDEXED", "x"), ("NAME", word[1:])]
+        pieces: list[tuple[str, str]] = []
+        strangers, at = 0, 0
+        while at < len(word):
+            text = next((name for name in self._long if word.startswith(name, at)), word[at])
+            after_function = bool(pieces) and pieces[-1][0] == "FUNC"
+            at_end = at + len(text) == len(word)
+            if text in FUNCTIONS and text not in self._declared:
+                if following == "OPEN" if at_end else text in _EMBEDDED_FUNCTIONS:
+                    pieces.append(("FUNC", FUNCTIONS[text]))
+                    at += len(text)
+                    continue
+                if at_end and text in _EMBEDDED_FUNCTIONS and following in ("WORD", "POW"):
+                    pieces.append(("FUNC", FUNCTIONS[text]))
+                    break
+                text = word[at]
+            match = _DIGITS.match(word, at + len(text))
+            digits = match[0] if match else ""
+            at += len(text) + len(digits)
+            if text.isdigit():
+                if at == len(word) and following == "OPEN":
+                    return None
+                pieces.append(("NUMBER", text + digits))
+                continue
+            name = GREEK_NAME.get(text, text) + (digits and (digits.lstrip("0") or "0"))
+            pieces.append(("NAME", name))
+            if not (digits or self._knows(text, following if at == len(word) else "")):
+                strangers += 2 if after_function else 1
+        return pieces if strangers <= 1 or len(pieces) == 1 else None
+
+    def _knows(self, text: str, following: str) -> bool:
+        return (
+            len(text) > 1
+            or text in "xyz"
+            or text in GREEK_NAME
+            or text in self._declared
+            or (text in self._alone and text != "e")
+            or following == "DIGITS"
+            or (text == "e" and following == "POW")
+        )

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,33 @@ def _differences(function: Callable[[Vector], Any], x: Vector, relative_step: fl
             for step, shift in zip(steps, np.diag(steps), strict=True)
         ]
     )
+
+
+class Negated(Function):
+    """What is minimised when a function is to be maximised."""
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self.smooth = function.smooth
+        self.cost = function.cost
+
+    def value(self, x: Vector) -> float:
+        return -self._function.value(x)
+
+    def gradient(self, x: Vector) -> Vector:
+        return -self._function.gradient(x)
+
+    def hessian(self, x: Vector) -> Matrix:
+        return -self._function.hessian(x)
+
+    def values(self, points: Coordinates) -> Array:
+        return -self._function.values(points)
+
+
+@lru_cache(maxsize=32)
+def negated(function: Function) -> Function:
+    """Always the same object for the same function, so that pictures of it can be cached."""
+    return Negated(function)
 
 
 class OfSome(Function):

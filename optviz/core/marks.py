@@ -29,6 +29,7 @@ class Role(Enum):
     DISCARDED = "discarded direction"
     GRADIENT = "gradient"
     MEMORY = "carried over"
+    ACROSS = "across the valley"
     TANGENT = "tangent contour"
     MODEL = "model's curvature"
     HESSIAN = "true curvature"
@@ -53,6 +54,9 @@ class Arrow:
     vector: Vector
     role: Role
     label: str = ""
+    free: bool = False
+    """Whether only its direction and relative length matter. The view scales all free arrows of
+    a step by one factor, so that they can be seen at any zoom."""
 
     @property
     def head(self) -> Vector:
@@ -97,15 +101,13 @@ class Contour:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Curvature:
-    """The true Hessian's ellipsoid ½sᵀ∇²f s = rise around a point.
+    """The ellipsoid of the true Hessian at a point, with a given longest semi-axis.
 
     The view works it out, so that drawing it costs the method no evaluation.
     """
 
     centre: Vector
-    at: Vector
-    """Where the Hessian is taken."""
-    rise: float
+    radius: float
     role: Role
 
 

@@ -23,6 +23,10 @@ class Merit(Function, ABC):
     problem: Problem
 
     symbol: ClassVar[str] = "P"
+    in_units_of_f: ClassVar[bool] = True
+    """Whether it is f plus something, so that the two can be drawn on one scale."""
+    flatness: ClassVar[float] = 1.0
+    """How much smaller than the objective's its gradients are, near a solution."""
 
     @abstractmethod
     def describe(self) -> str:
@@ -43,6 +47,14 @@ class Merit(Function, ABC):
     def admits(self, c: Vector) -> bool:
         """Whether Φ is finite for these constraint values. If not, f need not be evaluated."""
         return True
+
+    def __post_init__(self) -> None:
+        functions = [self.problem.objective, *(c.function for c in self.problem.constraints)]
+        object.__setattr__(self, "cost", sum(function.cost + 3 for function in functions))
+
+    def formula(self) -> str:
+        """`describe`, with the function to be minimised under its proper name."""
+        return self.describe().replace("ƒ", "(−f)" if self.problem.maximize else "f")
 
     @property
     def equalities(self) -> Mask:
@@ -88,7 +100,7 @@ class Merit(Function, ABC):
         return self.hessian_from(x, p.height(x), p.slope(x), p.curvature(x), p.constraint_values(x))
 
     def values(self, points: Coordinates) -> Array:
-        f = self.problem.sign * self.problem.objective.values(points)
+        f = self.problem.minimised.values(points)
         c = np.empty((*f.shape, len(self.problem.constraints)))
         for i, constraint in enumerate(self.problem.constraints):
             c[..., i] = constraint.function.values(points)
@@ -97,16 +109,25 @@ class Merit(Function, ABC):
 
 
 class Subproblem(Objective):
-    """A merit function as an inner method sees it; uses of the objective are counted."""
+    """A merit function as an inner method sees it; uses of the objective are counted.
 
-    def __init__(self, merit: Merit, objective: CountedObjective) -> None:
+    It is +∞ wherever one of the `fenced` constraints is broken.
+    """
+
+    def __init__(self, merit: Merit, objective: CountedObjective, fenced: Mask | None = None) -> None:
+        self._fenced = fenced
         self._merit = merit
         self._f = objective
-        self._constraints = objective.problem.constraint_values
+        self._key, self._c = b"", np.zeros(0)
+
+    def _constraints(self, x: Vector) -> Vector:
+        if (key := x.tobytes()) != self._key:
+            self._key, self._c = key, self._f.problem.constraint_values(x)
+        return self._c
 
     def __call__(self, x: Vector) -> float:
         c = self._constraints(x)
-        if not self._merit.admits(c):
+        if not self._merit.admits(c) or (self._fenced is not None and (c[self._fenced] < 0).any()):
             return math.inf
         value = self._merit.value_from(x, self._f(x), c)
         return value if math.isfinite(value) else math.inf
@@ -119,4 +140,4 @@ class Subproblem(Objective):
         return self._merit.hessian_from(x, f(x), f.gradient(x), f.hessian(x), self._constraints(x))
 
     def typical_slope(self) -> float:
-        return self._f.typical_slope()
+        return self._f.typical_slope() * self._merit.flatness

@@ -47,6 +47,8 @@ class Method(Configurable, ABC):
     """Pseudo-code, with a line for each "label | text". Steps refer to the labels."""
     top: ClassVar[Depth] = Depth.ITERATION
     """The depth of the steps that count as this method's iterations."""
+    natural_depth: ClassVar[Depth] = Depth.ITERATION
+    """The level of detail at which the method is best first seen."""
 
     @abstractmethod
     def run(self, f: CountedObjective, x: Vector) -> Run:
@@ -54,6 +56,10 @@ class Method(Configurable, ABC):
 
     def iteration_budget(self, variables: int) -> int:
         return min(max(10_000, 1_000 * variables), 50_000)
+
+    def own_start(self) -> tuple[float, ...] | None:
+        """The start that the options imply, if any."""
+        return None
 
     def code_text(self) -> str:
         return self.code

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from optviz.core.arrays import Mask, Matrix, Vector, finite, largest
 from optviz.core.errors import StartError
-from optviz.core.function import Function
+from optviz.core.function import Function, negated
 from optviz.core.text import count, point
 
 
@@ -57,6 +57,10 @@ class Problem:
         return -1.0 if self.maximize else 1.0
 
     @cached_property
+    def minimised(self) -> Function:
+        return negated(self.objective) if self.maximize else self.objective
+
+    @cached_property
     def smooth(self) -> bool:
         return self.objective.smooth and all(c.function.smooth for c in self.constraints)
 
@@ -66,17 +70,16 @@ class Problem:
 
     def height(self, x: Vector) -> float:
         """The value to be minimised; +∞ where it is not finite, so that such points lose."""
-        value = self.sign * self.objective.value(x)
+        value = self.minimised.value(x)
         return value if math.isfinite(value) else math.inf
 
     def slope(self, x: Vector) -> Vector:
         """The gradient of `height`."""
-        gradient = self.objective.gradient(x)
-        return -gradient if self.maximize else gradient
+        return self.minimised.gradient(x)
 
     def curvature(self, x: Vector, multipliers: Vector | None = None) -> Matrix:
         """The Hessian of `height`, or of the Lagrangian if multipliers are given."""
-        hessian = self.sign * self.objective.hessian(x)
+        hessian = self.minimised.hessian(x)
         if multipliers is not None:
             for multiplier, constraint in zip(multipliers, self.constraints, strict=True):
                 if multiplier:

@@ -90,5 +90,5 @@ class Step(NamedTuple):
     search: Callable[[], Search] | None = None
     merit: Merit | None = None
     """The function being minimised, if it is not the objective."""
-    inner: bool = False
-    """Whether the inner method of a sequential method took this step."""
+    inner: str = ""
+    """If an inner method took this step, the line of the outer pseudo-code that called it."""

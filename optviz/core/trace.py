@@ -102,7 +102,7 @@ class Trace:
     def objective_at(self, index: int) -> float:
         """f as the user wrote it, at a step's point."""
         step = self.steps[index]
-        if step.inner or not np.isfinite(step.f):
+        if step.merit or not np.isfinite(step.f):
             with np.errstate(all="ignore"):
                 return self.problem.objective.value(step.x)
         return self.problem.sign * step.f + 0.0

@@ -179,12 +179,11 @@ class CompiledFunction(Function):
         return pairs, _Code(self.program, self._positions, _tuple(codes))
 
     def _adjoints(self, slopes: Sequence[Any]) -> list[Any]:
-        if all(type(slope) in (float, int) for slope in slopes):
-            adjoints = self._sweep(slopes, operator.mul)
-            if not math.isnan(sum(adjoints)):
-                return adjoints
-        with np.errstate(all="ignore"):
-            return self._sweep(slopes, _zero_wins)
+        slopes = list(map(float, slopes))
+        adjoints = self._sweep(slopes, operator.mul)
+        if math.isnan(sum(adjoints)):
+            return self._sweep(slopes, lambda a, b: a * b if a and b else 0.0)  # as in _zero_wins
+        return adjoints
 
     def _sweep(self, slopes: Sequence[Any], times: Callable[[Any, Any], Any]) -> list[Any]:
         adjoints: list[Any] = [0.0] * self._slots

@@ -47,6 +47,14 @@ class Descent:
                 break
         return best
 
+    def past_inflection(self) -> Sample:
+        """Just short of an inflection the curvature is still positive, so look a little beyond."""
+        best = self._here
+        for axis in self._local.principal[1].T[:2]:
+            for radius in (1e-3, -1e-3):
+                best = _lowest(best, self._extend(radius * axis, self._local.holding))
+        return best
+
     def by_probing(self, firm: Mask) -> Sample:
         """Look where derivatives say nothing: along flat axes, across kinks, and all around."""
         best = self._here

@@ -9,7 +9,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Vector, largest, rounding
+from optviz.core.arrays import Mask, Vector, largest, norm, rounding, unit
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
@@ -33,6 +33,8 @@ class Finding(Enum):
     """Stationary, with no negative curvature, and yet with lower points nearby."""
     ASYMPTOTE = auto()
     """f levels off towards infinity, so the point only looks like a minimum."""
+    POLE = auto()
+    """f plunges without bound, so steeply that floating point cannot follow it further."""
     IMPROVABLE = auto()
     INFEASIBLE = auto()
     UNDEFINED = auto()
@@ -69,6 +71,8 @@ class Examination:
         self._f_scale = self._measure_f()
         if math.isfinite(height := problem.height(feasible)):
             self.lowest = Sample(feasible, height)
+        if self._at_pole():
+            return Finding.POLE
         negligible = 1e-3 * FLAT_GAIN * self._f_scale
         first = local = Local(problem, self.lowest.x)
         for _ in range(40):
@@ -78,8 +82,8 @@ class Examination:
             certain = certain and abs(local.residual @ local.newton_step()) <= self.small_gain
             descent = Descent(local, here, negligible)
             self.lowest = descent.by_derivatives()
-            if not certain and here.f - self.lowest.f <= negligible:
-                probed = descent.by_probing(firm)
+            if here.f - self.lowest.f <= negligible:
+                probed = descent.past_inflection() if certain else descent.by_probing(firm)
                 self.lowest = probed if probed.f < self.lowest.f else self.lowest
             if not self._is_as_good():
                 return self._kind_of_failure(first)
@@ -101,6 +105,15 @@ class Examination:
             changes = (abs(self.problem.height(x + side * shift) - f) for side in (1, -1))
             variation = max([variation, *filter(math.isfinite, changes)])
         return min(size, variation)
+
+    def _at_pole(self) -> bool:
+        """Whether most of the climb out of here is over in the first millionth of the way."""
+        uphill = self.problem.slope(self.point.x) * self._scale
+        if not norm(uphill) * 1e-15 > self.small_gain:
+            return False
+        uphill = self._scale * unit(np.nan_to_num(uphill).clip(-1e300, 1e300))
+        near, far = (self.problem.height(self.point.x + r * uphill) for r in (1e-12, 1e-6))
+        return self.small_gain < 0.3 * (far - self.point.f) <= near - self.point.f < math.inf
 
     def _firm(self, local: Local) -> Mask:
         """Which principal curvatures are clearly positive."""
@@ -130,7 +143,8 @@ class Examination:
         distances = slopes / np.maximum(np.abs(curvatures), 1e-300)
         level = (distances <= NEAR) | (slopes <= FLAT_GAIN * self._f_scale)
         stationary = level.all() and slopes @ np.minimum(distances, 1.0) <= self.small_gain
-        if not stationary or self._firm(local).all():
+        stayed_near = largest((self.lowest.x - self.point.x) / self._scale) <= 10 * NEAR
+        if not stationary or (stayed_near and self._firm(local).all()):
             return Finding.IMPROVABLE
         downward = curvatures < -max(1e-7 * largest(curvatures), FLAT_GAIN * self._f_scale)
         if downward.all():

@@ -39,6 +39,8 @@ class Verdict:
     violation: float
     multipliers: Vector
     """The m with ∇f = Σ mᵢ∇cᵢ as nearly as possible, f being as the user wrote it."""
+    polished: Vector
+    """For an optimum, the same point to the last digit that the verdict could find."""
 
 
 _STATIONARY = (Finding.SADDLE, Finding.WRONG_EXTREMUM, Finding.FLAT_SPOT)
@@ -70,7 +72,8 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
         message += "" if status is Status.OPTIMUM or _ties(last, best) else better
 
     x = best.point.x
-    multipliers = Local(problem, best.lowest.x if best.is_minimum else x).multipliers
+    polished = best.lowest.x if best.is_minimum else x
+    multipliers = Local(problem, polished).multipliers
     return Verdict(
         status,
         message,
@@ -78,6 +81,7 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
         problem.objective.value(x),
         problem.violation(x),
         problem.sign * multipliers + 0.0,
+        polished,
     )
 
 
@@ -154,6 +158,8 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
             f"The constraints were not met: {point(x)} breaks one by "
             f"{num(problem.violation(x))}. {stopped}",
         )
+    if found.finding is Finding.POLE:
+        return Status.DIVERGED, f"It fell into a pole near {_place(found)}. The problem is unbounded."
     if found.finding is Finding.ASYMPTOTE:
         return (
             Status.DIVERGED if (x != start).any() else Status.STALLED,

@@ -1,0 +1,58 @@
+"""The built-in problems."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+
+from optviz.core.errors import InputError, suggestion
+from optviz.core.text import quoted
+
+
+@dataclass(frozen=True)
+class Example:
+    id: str
+    title: str
+    point: str
+    """What it shows, in one line."""
+    objective: str
+    start: Sequence[float]
+    x_star: Sequence[float]
+    f_star: float
+    method: str
+    """The method that makes its point."""
+    from_papers: bool
+    options: Mapping[str, object] = field(default_factory=dict)
+    constraints: Sequence[str] = ()
+    maximize: bool = False
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    ranges: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    view: Sequence[float] = ()
+    block: int = 0
+    source: str = ""
+
+    @property
+    def group(self) -> str:
+        kind = "constrained" if self.constraints else "unconstrained"
+        return f"From the papers, {kind}" if self.from_papers else f"For teaching, {kind}"
+
+
+@cache
+def examples() -> dict[str, Example]:
+    found = {}
+    for name in ("teaching", "papers"):
+        text = files("optviz.catalogue").joinpath(f"{name}.toml").read_text(encoding="utf-8")
+        for entry in tomllib.loads(text)["problem"]:
+            found[entry["id"]] = Example(**entry, from_papers=name == "papers")
+    return found
+
+
+def find_example(example_id: str) -> Example:
+    key = example_id.strip().lower().replace("_", "-")
+    if key not in examples():
+        raise InputError(
+            f"There is no problem {quoted(example_id)}.{suggestion(key, examples())} "
+            "`optviz list problems` shows them all."
+        )
+    return examples()[key]

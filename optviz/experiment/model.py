@@ -1,0 +1,108 @@
+"""The description of an experiment. It is immutable, so undo is a list of these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from optviz.catalogue import find_example
+
+Coordinates = tuple[float, ...]
+
+VIEWS = ("auto", "contours", "surface", "space", "both")
+DETAILS = ("auto", "outer", "iteration", "move", "trial")
+RACE_CLOCKS = ("iterations", "evaluations")
+
+
+@dataclass(frozen=True)
+class ProblemSpec:
+    objective: str
+    constraints: tuple[str, ...] = ()
+    maximize: bool = False
+    start: Coordinates | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    example: str = ""
+    """The built-in problem that this began as."""
+    variables: int | None = None
+    """How many variables to extend the objective to, by repeating it over blocks."""
+
+    @staticmethod
+    def of_example(example_id: str, variables: int | None = None) -> "ProblemSpec":
+        example = find_example(example_id)
+        return ProblemSpec(
+            example.objective,
+            tuple(example.constraints),
+            example.maximize,
+            tuple(map(float, example.start)) if variables is None else None,
+            {name: float(value) for name, value in example.parameters.items()},
+            example.id,
+            variables,
+        )
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    method: str | None = None
+    """None leaves the choice to the program."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    start: Coordinates | None = None
+    """Overrides the problem's start."""
+    max_iterations: int | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    kind: str = "auto"
+    """One of `VIEWS`; "both" is the contours beside the surface."""
+    detail: str = "auto"
+    cursor: int | None = None
+    """How many steps in; None is the end, where the verdict is shown."""
+    follow: bool = True
+    window: Coordinates | None = None
+    """The centre and then the half-widths of a view chosen by hand."""
+    equal_scale: bool = True
+    orbit: Coordinates = (-55.0, 32.0)
+    """Azimuth and elevation of the three-dimensional views, in degrees."""
+    plane: tuple[int, ...] = (1, 2)
+    """The two variables of a slice, counted from 1; empty for the last two directions."""
+    conjugate: bool = False
+    """Whether the plane is drawn in the Hessian's metric."""
+    penalised: bool = True
+    """Whether the landscape is the function being minimised, or always the objective."""
+    hidden: tuple[str, ...] = ()
+    """The layers that are switched off."""
+    side_by_side: bool = False
+    race_by: str = "iterations"
+    run: int = 1
+    """The run that the captions and panels follow, counted from 1."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """One page of a lesson, with the scene that it talks about."""
+
+    title: str
+    text: str
+    problem: ProblemSpec
+    runs: tuple[RunSpec, ...]
+    view: View
+
+
+@dataclass(frozen=True)
+class Experiment:
+    problem: ProblemSpec
+    runs: tuple[RunSpec, ...] = (RunSpec(),)
+    view: View = field(default_factory=View)
+    title: str = ""
+    pages: tuple[Page, ...] = ()
+
+    @staticmethod
+    def of_example(example_id: str) -> "Experiment":
+        example = find_example(example_id)
+        run = RunSpec(example.method, dict(example.options))
+        return Experiment(ProblemSpec.of_example(example_id), (run,))
+
+    def at_page(self, number: int) -> "Experiment":
+        page = self.pages[number]
+        return replace(self, problem=page.problem, runs=page.runs, view=page.view)
+
+    def with_run(self, index: int, run: RunSpec) -> "Experiment":
+        return replace(self, runs=(*self.runs[:index], run, *self.runs[index + 1 :]))

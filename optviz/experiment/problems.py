@@ -1,0 +1,66 @@
+"""From the description of a problem to the problem itself."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from optviz.catalogue import examples
+from optviz.core import limits
+from optviz.core.errors import InputError
+from optviz.core.problem import Problem
+from optviz.experiment.model import ProblemSpec
+from optviz.formula import CompiledFunction, RepeatedFunction, read_problem
+
+
+def build_problem(spec: ProblemSpec) -> Problem:
+    """The problem, compiled once for each formula however often its start changes."""
+    parameters = tuple(sorted(spec.parameters.items()))
+    problem = _compiled(
+        spec.objective, spec.constraints, parameters, spec.maximize, spec.example, spec.variables
+    )
+    return problem if spec.start is None else replace(problem, start=spec.start)
+
+
+@lru_cache(maxsize=32)
+def _compiled(
+    objective: str,
+    constraints: tuple[str, ...],
+    parameters: tuple[tuple[str, float], ...],
+    maximize: bool,
+    example_id: str,
+    variables: int | None,
+) -> Problem:
+    problem = read_problem(objective, constraints, dict(parameters), maximize)
+    example = examples().get(example_id)
+    if example and example.objective == objective and len(example.start) == problem.size:
+        problem = replace(problem, start=tuple(example.start), view=tuple(example.view) or None)
+        if (constraints, maximize) == (tuple(example.constraints), example.maximize):
+            unchanged = problem.parameters == example.parameters
+            problem = replace(problem, title=example.title, f_star=example.f_star if unchanged else None)
+    else:
+        example = None
+    if variables is None or variables == problem.size:
+        return problem
+    if not (example and example.block) or constraints:
+        families = ", ".join(each.id for each in examples().values() if each.block)
+        raise InputError(f"Only these problems extend to more variables: {families}.")
+    return _extended(problem, variables)
+
+
+def _extended(problem: Problem, variables: int) -> Problem:
+    copies, remainder = divmod(variables, problem.size)
+    if variables > limits.VARIABLES:
+        raise InputError(f"{variables:,} variables is over the limit of {limits.VARIABLES:,}.")
+    if remainder or copies < 1:
+        raise InputError(
+            f"{problem.title} repeats in blocks of {problem.size}, so the number of variables "
+            f"must be a positive multiple of {problem.size}, not {variables}."
+        )
+    assert isinstance(problem.objective, CompiledFunction) and problem.start
+    return replace(
+        problem,
+        objective=RepeatedFunction(problem.objective, copies),
+        variables=tuple(f"x{i + 1}" for i in range(variables)),
+        start=problem.start * copies,
+        title=f"{problem.title}, {variables} variables",
+        latex=(rf"\text{{sum over {copies} blocks of }}", *problem.latex),
+    )

@@ -1,0 +1,100 @@
+"""From the description of a run to its trace, choosing a method where none is named."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from optviz.core.errors import OptionError
+from optviz.core.method import Method, UnconstrainedMethod
+from optviz.core.problem import Problem
+from optviz.core.runner import run
+from optviz.core.text import num
+from optviz.core.trace import Trace
+from optviz.experiment.model import Experiment, RunSpec
+from optviz.experiment.problems import build_problem
+from optviz.methods import find_method
+from optviz.methods.constrained.exterior import ShiftedPenalty
+
+Cancelled = Callable[[], bool]
+
+
+def build_method(method_id: str, options: Mapping[str, object], constrained: bool) -> Method:
+    """The method with its options. With constraints, an unconstrained one becomes an inner one."""
+    method = find_method(method_id)()
+    if not (constrained and isinstance(method, UnconstrainedMethod)):
+        return method.configured(options)
+    # Each option is the named method's if it can be, and otherwise the outer method's.
+    outer = ShiftedPenalty(inner=method)
+    own = {setting.name for setting in outer.own_settings()}
+    shared = own & {setting.name for setting in method.settings()}
+    if "inner" in options:
+        raise OptionError(f"{method.id} has no inner method; name a constrained method instead.")
+    return outer.configured({f"inner.{k}" if k in shared else k: v for k, v in options.items()})
+
+
+def solve_experiment(experiment: Experiment, cancelled: Cancelled = lambda: False) -> list[Trace]:
+    problem = build_problem(experiment.problem)
+    given = experiment.problem.start is not None
+    return [solve_run(problem, each, cancelled, given) for each in experiment.runs]
+
+
+def solve_run(
+    problem: Problem, spec: RunSpec, cancelled: Cancelled = lambda: False, start_given: bool = True
+) -> Trace:
+    """`start_given` says whether the problem's start is the user's, or only its usual one."""
+    if spec.method is None:
+        return _solve_somehow(problem, spec, cancelled)
+    method = build_method(spec.method, spec.options, bool(problem.constraints))
+    start = spec.start
+    if start is None and not (start_given and problem.start):
+        start = (method.inner_method or method).own_start()
+    trace = run(problem, method, start, spec.max_iterations, cancelled)
+    if method.inner_method and not isinstance(method, find_method(spec.method)):
+        note = f"{method.inner_method.id} ignores constraints, so it ran as the inner method of {method.id}."
+        return noted(trace, note)
+    return trace
+
+
+def noted(trace: Trace, *notes: str) -> Trace:
+    return replace(trace, notes=(*notes, *trace.notes))
+
+
+def default_parameters(problem: Problem, given: int) -> list[str]:
+    """A note of the parameters' values, if fewer than all of them were given."""
+    if given >= len(problem.parameters):
+        return []
+    values = ", ".join(f"{name} = {num(value)}" for name, value in problem.parameters.items())
+    return [f"Parameters: {values}. Any that is not given a value is 1."]
+
+
+def suitable_methods(problem: Problem) -> list[RunSpec]:
+    """Methods that suit the problem, the most likely to succeed first."""
+    simplex = problem.size <= 20
+    if problem.constraints:
+        ids = ["shifted-penalty", "sumt", "log-barrier"]
+        newton = [RunSpec(each, {"inner": "damped-newton"}) for each in ids[:2]]
+        kinked = [RunSpec(ids[0], {"inner": "nelder-mead"})] * (simplex and not problem.smooth)
+        return [*map(RunSpec, ids), *kinked, *newton * (problem.size <= 50)]
+    ids = ["bfgs", "damped-newton", *["nelder-mead"] * simplex]
+    if simplex and not problem.smooth:
+        ids = ["nelder-mead", "bfgs", "cleft-overstep"]
+    return [*map(RunSpec, ids)]
+
+
+def _solve_somehow(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Trace:
+    """The first suitable method that reaches an optimum; failing that, the first."""
+    candidates = suitable_methods(problem)
+    if spec.options or spec.max_iterations is not None:
+        candidates = candidates[:1]  # these were meant for one method
+    traces = []
+    for candidate in candidates:
+        attempt = replace(spec, method=candidate.method, options={**candidate.options, **spec.options})
+        traces.append(trace := solve_run(problem, attempt, cancelled))
+        if trace.status == "optimum":
+            failed = ", ".join(_name(each.method) for each in traces[:-1])
+            after = f", after {failed} found no optimum" if failed else ""
+            return noted(trace, f"No method was named, so {_name(trace.method)} was chosen{after}.")
+    return noted(traces[0], f"No method was named, so {_name(traces[0].method)} was chosen.")
+
+
+def _name(method: Method) -> str:
+    return f"{method.id} over {method.inner_method.id}" if method.inner_method else method.id

@@ -1,0 +1,1 @@
+"""Methods whose direction is the steepest descent plus a share of the last direction."""

@@ -1,0 +1,64 @@
+"""Manh and Tri's cleft-overstep method."""
+
+from dataclasses import dataclass
+
+from optviz.core.arrays import Vector, dot, norm, ratio
+from optviz.core.marks import Arrow, Mark, Role
+from optviz.core.objective import Iterate
+from optviz.core.options import option
+from optviz.core.text import compare, num
+from optviz.methods.conjugate_gradient.base import (
+    Choice,
+    ConjugateGradient,
+    Turn,
+    restart,
+    restart_option,
+    summands,
+)
+from optviz.methods.line_search.base import LineSearch
+from optviz.methods.line_search.overstep import Overstep
+from optviz.methods.searching import Aim, line_search_option
+
+
+@dataclass(frozen=True)
+class CleftOverstep(ConjugateGradient):
+    id = "cleft-overstep"
+    name = "Cleft-overstep"
+    authors = "Manh and Tri (1989)"
+    summary = "Steps across a ravine to its far wall, and from there turns to run along it."
+    formula = "u ← d + g⁺,  β ← u·g⁺/(u·d); if d is short, or parallel to g⁺: β ← 0"
+    departures = (
+        "The paper has `parallel=0.95`, with which `nurminski` stalls; see also the `overstep` "
+        "line search. The defaults were tuned on the paper's five problems."
+    )
+
+    line_search: LineSearch = line_search_option(Overstep())
+    restart: str = restart_option("n")
+    short: float = option(
+        0.05, "Restart when ‖d‖/‖g‖ is at most this.", symbol="ε₁", least=0, rare=True
+    )
+    parallel: float = option(
+        0.999, "Restart when |cos(g, d)| exceeds this.", symbol="ε₂", above=0, most=1, rare=True
+    )
+
+    def beta(self, turn: Turn) -> Choice:
+        g, d = turn.g_new, turn.d
+        length, cosine = ratio(norm(d), norm(g)), abs(ratio(dot(g, d), norm(g) * norm(d)))
+        if length <= self.short:
+            return restart(lambda: f"‖d‖/‖g‖ = {num(length)} ≤ ε₁ = {num(self.short)}")
+        if cosine > self.parallel:
+            return restart(lambda: compare("|cos(g, d)|", cosine, "ε₂", self.parallel))
+        return Choice(ratio(dot(d + g, g), dot(d + g, d)), "perpendicular")
+
+    def conjugate(self, here: Iterate, d: Vector, choice: Choice) -> Aim:
+        aim = super().conjugate(here, d, choice)
+
+        def marks(alpha: float) -> list[Mark]:
+            across = Arrow(here.x, d + here.g, Role.ACROSS, "d + g", free=True)
+            return [across, *summands(here, alpha, [(choice.beta * d, "βd")])]
+
+        return aim._replace(
+            kind="perpendicular",
+            why=lambda: f"d + g points across the ravine, and β = {num(choice.beta)} turns along it",
+            marks=marks,
+        )

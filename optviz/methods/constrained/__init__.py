@@ -1,0 +1,1 @@
+"""Methods that turn a constrained problem into unconstrained ones."""

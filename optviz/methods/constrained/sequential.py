@@ -1,0 +1,181 @@
+"""What the sequential methods share: handing a merit function to an inner method."""
+
+import math
+from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from optviz.core.arrays import Vector, finite, largest
+from optviz.core.marks import Mark
+from optviz.core.merit import Merit, Subproblem
+from optviz.core.method import Family, Method, Stop, UnconstrainedMethod
+from optviz.core.objective import CountedObjective
+from optviz.core.options import option, part
+from optviz.core.runner import Horizon
+from optviz.core.step import MULTIPLIERS, VIOLATION, Depth, Numbers, Quantity, Step
+from optviz.core.text import num, point
+from optviz.methods.unconstrained import UNCONSTRAINED
+from optviz.methods.variable_metric.updates import BFGS
+
+PENALTY = Quantity("penalty", "A", "weight of the penalty")
+INNER_ITERATIONS = Quantity("inner_iterations", "inner", "iterations of the inner method", False)
+MOST_PENALTY = 1e20
+CONVERGED = Stop("the constraints were met and the subproblems' answers had converged")
+HOPELESS = Stop("no penalty, however heavy, brought it any nearer to the constraints")
+UNBOUNDED = Stop("the subproblems kept running away", ran_away=True)
+
+
+class Solved(NamedTuple):
+    """Where the inner method ended."""
+
+    merit: Merit
+    x: Vector
+    value: float
+    iterations: int
+    stop: Stop
+
+
+@dataclass(frozen=True)
+class SequentialMethod(Method):
+    family = Family.CONSTRAINED
+    top = Depth.OUTER
+    natural_depth = Depth.OUTER
+
+    inner: UnconstrainedMethod = part(
+        BFGS(), "The method that minimises each subproblem.", lambda: UNCONSTRAINED
+    )
+    carry_hessian: bool = option(
+        True, "A variable-metric inner method starts from the H that it last learnt.", rare=True
+    )
+    inner_iterations: int = option(
+        2000, "The most iterations for one subproblem.", least=1, most=100_000, rare=True
+    )
+    tolerance: float = option(
+        1e-7,
+        "Stop when the violation and the estimated error in f are this small. For |f| over "
+        "1000 the error is relative to |f|/1000, and for slopes under 1, to the first slope.",
+        symbol="ε",
+        above=0,
+        rare=True,
+    )
+
+    @property
+    def inner_method(self) -> UnconstrainedMethod:
+        return self.inner
+
+    def iteration_budget(self, variables: int) -> int:
+        return 200
+
+    def negligible(self, f: CountedObjective, x: Vector) -> float:
+        """An error in f, near `x`, that is small enough to stop at."""
+        return self.tolerance * max(f.typical_slope(), 1e-3 * abs(f.problem.height(x)))
+
+    def solve(
+        self,
+        f: CountedObjective,
+        merit: Merit,
+        x: Vector,
+        earlier: Solved | None = None,
+        good_enough: Callable[[Step], bool] = lambda step: False,
+        line: str = "inner",
+        fence: bool = False,
+    ) -> Generator[Step, None, Solved]:
+        """Run the inner method on `merit`, passing its steps on, and return its best point.
+
+        With `fence`, inequalities that hold strictly at `x` may not be broken. That keeps a line
+        search from leaping a bound into a pole behind it, which no penalty could outweigh.
+        """
+        holding = (f.problem.constraint_values(x) > 0) & ~f.problem.equalities if fence else None
+        subproblem = Subproblem(merit, f, holding)
+        if earlier and self.carry_hessian and not earlier.stop.ran_away:
+            steps = self.inner.resume(subproblem, x, earlier.stop)
+        else:
+            steps = self.inner.minimise(subproblem, x)
+        best = next(steps)
+        horizon, iterations = Horizon(x, best.f, reach=1e12), 0
+        yield _introduced(best, merit, line)
+        stop = Stop("the subproblem took too many iterations")
+        while iterations < self.inner_iterations and best.f < math.inf:
+            try:
+                step = next(steps)
+            except StopIteration as finished:
+                stop = finished.value
+                break
+            yield step._replace(merit=merit, inner=line)
+            if step.depth == Depth.ITERATION:
+                iterations += 1
+                # A later point that ties within rounding has the smaller gradient.
+                best = step if step.f <= best.f + 1e-13 * abs(best.f) else best
+                if horizon.passed_by(step) or good_enough(step):
+                    stop = Stop("it went far enough", ran_away=horizon.passed_by(step))
+                    break
+        return Solved(merit, best.x, best.f, iterations, stop)
+
+
+def is_unbounded(f: CountedObjective, solved: Solved) -> bool:
+    """Whether the subproblem ran away through feasible points, so that the problem itself does."""
+    far = largest(solved.x) > 1e9 or solved.value < -1e50
+    return solved.stop.ran_away and far and f.problem.violation(solved.x) == 0
+
+
+def started(f: CountedObjective, x: Vector, depth: Depth = Depth.OUTER) -> Step:
+    value, violation = f(x), f.problem.violation(x)
+    state = f"breaks a constraint by {num(violation)}" if violation else "is feasible"
+    return Step(
+        "start",
+        depth,
+        x,
+        value,
+        "start",
+        lambda: f"Start at {point(x)}, which {state}; there ƒ = {num(value)}.",
+        numbers={VIOLATION: violation},
+    )
+
+
+def concluded(
+    solved: Solved,
+    kind: str,
+    line: str,
+    caption: Callable[[], str],
+    numbers: Mapping[Quantity, float | Vector],
+    marks: Callable[[], Sequence[Mark]] = tuple,
+) -> Step:
+    """The step that ends an outer iteration at the subproblem's answer."""
+    merit, x = solved.merit, solved.x
+    multipliers = merit.problem.sign * merit.multipliers(x) + 0.0
+    every: Numbers = {
+        **numbers,
+        VIOLATION: merit.problem.violation(x),
+        INNER_ITERATIONS: solved.iterations,
+        **({MULTIPLIERS: multipliers} if finite(multipliers) and len(multipliers) else {}),
+    }
+    height = merit.problem.height(x)
+    return Step(kind, Depth.OUTER, x, height, line, caption, marks, every, merit=merit)
+
+
+def retreated(solved: Solved, x: Vector, numbers: Mapping[Quantity, float], remedy: str) -> Step:
+    """The step that gives up a subproblem and returns to `x`."""
+    symbol = solved.merit.symbol
+    what = f"{symbol} is unbounded below" if solved.stop.ran_away else "the inner method got lost"
+    return concluded(
+        solved._replace(x=x),
+        "retreat",
+        "retreat",
+        lambda: f"With so light a penalty {what}, so return to the last point and {remedy}.",
+        numbers,
+    )
+
+
+def escaped(solved: Solved, line: str = "inner") -> Step:
+    return concluded(
+        solved, "run away", line, lambda: "ƒ falls without end through feasible points.", {}
+    )
+
+
+def _introduced(first: Step, merit: Merit, line: str) -> Step:
+    return first._replace(
+        kind="subproblem",
+        caption=lambda: f"A new subproblem: minimise {merit.formula()}, from ƒ = {num(first.f)}.",
+        merit=merit,
+        inner=line,
+    )

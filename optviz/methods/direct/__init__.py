@@ -1,0 +1,1 @@
+"""Methods that compare values and use no derivatives."""

@@ -1,0 +1,268 @@
+"""The simplex method of Nelder and Mead."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optviz.core.arrays import Matrix, Vector, finite
+from optviz.core.errors import OptionError
+from optviz.core.marks import Mark, Point, Polytope, Role
+from optviz.core.method import Family, Run, Stop, UnconstrainedMethod
+from optviz.core.objective import Objective, Sample
+from optviz.core.options import option
+from optviz.core.step import Depth, Step
+from optviz.core.text import compare, num
+from optviz.methods.direct.simplex import Simplex, pivot, replaced, shrinking, start
+from optviz.methods.stopping import StepTest, step_tolerance
+
+Vertices = tuple[tuple[float, ...], ...]
+
+
+def _read_vertices(given: object) -> Vertices:
+    """A list of points, or text such as "0, 0; 1, 0; 0, 1"."""
+    if isinstance(given, str):
+        text = given.replace("−", "-").translate(str.maketrans("[](),", " ; ; "))
+        given = [row.split() for row in text.split(";") if row.strip()]
+    try:
+        corners = np.array(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        corners = np.zeros(1)
+    if corners.size == 0:
+        return ()
+    if corners.ndim != 2 or len(corners) != corners.shape[1] + 1 or not finite(corners):
+        raise OptionError("The option simplex needs n + 1 points of n numbers: 0,0; 1,0; 0,1.")
+    edges = corners[1:] - corners[0]
+    if np.linalg.matrix_rank(edges / np.maximum(np.abs(edges).max(axis=0), 1e-300)) < len(edges):
+        raise OptionError("The option simplex is flat: its points must not lie in one line or plane.")
+    return tuple(map(tuple, corners.tolist()))
+
+
+@dataclass(frozen=True)
+class NelderMead(UnconstrainedMethod):
+    id = "nelder-mead"
+    name = "Nelder–Mead simplex"
+    authors = "Nelder and Mead (1965)"
+    family = Family.DIRECT
+    summary = "A simplex tumbles downhill by reflecting, expanding, contracting and shrinking."
+    departures = (
+        "An expansion is kept when it beats the reflection; `keep_expansion=beats-best` is the "
+        "original rule. The paper stops on the standard error of the values alone, which stops "
+        "falsely on symmetric functions; here the simplex must be small too."
+    )
+    code = """
+        start    | build a simplex around x_0
+                 | while the simplex is not small:
+                 |     c ← centroid of all but the worst
+        reflect  |     r ← c + α(c − worst)
+                 |     if f(r) < f(best):
+        expand   |         e ← c + γ(r − c)
+        either   |         worst ← the better of e and r
+                 |     else if f(r) < f(good):
+        keep     |         worst ← r
+                 |     else:
+        contract |         k ← c + β(better of r and worst − c)
+        accept   |         if k is better than both: worst ← k
+        shrink   |         else: shrink towards the best
+    """
+
+    size: float = option(
+        0.4, "Length of the first simplex's edges, as a share of each coordinate or of 1.", above=0
+    )
+    reflection: float = option(1.0, "How far the reflection goes.", symbol="α", above=0)
+    expansion: float = option(2.0, "How much further an expansion goes.", symbol="γ", above=1)
+    contraction: float = option(0.5, "How far a contraction goes.", symbol="β", above=0, below=1)
+    shrink: float = option(
+        0.5, "What a shrink leaves of each edge.", symbol="δ", above=0, below=1, rare=True
+    )
+    keep_expansion: str = option(
+        "beats-reflection",
+        "When the expanded point is kept.",
+        choices=("beats-reflection", "beats-best"),
+        rare=True,
+    )
+    simplex: Vertices = option(
+        (),
+        "The first simplex, vertex by vertex: 0,0; 1,0; 0,1. Unless the start is one of its "
+        "vertices, it is moved to begin there.",
+        read=_read_vertices,
+        rare=True,
+    )
+    tolerance: float = step_tolerance(1e-8, "the simplex, and the spread of its values,")
+
+    def minimise(self, f: Objective, x: Vector) -> Run:
+        first = [f.sample(corner) for corner in self.first_corners(x)]
+        simplex = Simplex.of(first)
+        yield start(simplex, first[0])
+        is_small = self._smallness_test(x)
+        while not is_small(simplex):
+            best, good, worst = simplex.best, simplex.good, simplex.worst
+            centroid = simplex.centroid(without=worst)
+            reflected = f.sample(centroid + self.reflection * (centroid - worst.x))
+            yield _reflect(simplex, reflected)
+            if reflected.f < best.f:
+                expanded = f.sample(centroid + self.expansion * (reflected.x - centroid))
+                rival = reflected if self.keep_expansion == "beats-reflection" else best
+                yield _expand(simplex, reflected, expanded, rival)
+                simplex = simplex.replacing(worst, expanded if expanded.f < rival.f else reflected)
+                yield _after_expansion(simplex, reflected, expanded, rival)
+            elif reflected.f < good.f:
+                simplex = simplex.replacing(worst, reflected)
+                yield _after_reflection(simplex, reflected)
+            else:
+                rival = reflected if reflected.f < worst.f else worst
+                contracted = f.sample(centroid + self.contraction * (rival.x - centroid))
+                yield _contract(simplex, reflected, contracted, rival)
+                if contracted.f <= rival.f if rival is reflected else contracted.f < rival.f:
+                    simplex = simplex.replacing(worst, contracted)
+                    yield _after_contraction(simplex, reflected, contracted, rival)
+                else:
+                    simplex = simplex.shrunk(f, self.shrink)
+                    yield _after_shrink(simplex, self.shrink, reflected, contracted, rival)
+        return Stop("the simplex had shrunk to a point")
+
+    def own_start(self) -> tuple[float, ...] | None:
+        return self.simplex[0] if self.simplex else None
+
+    def first_corners(self, x: Vector) -> Matrix:
+        """The first simplex, with `x` as its first vertex."""
+        if not self.simplex:
+            return np.vstack([x, x + np.diag(self.size * np.maximum(np.abs(x), 1.0))])
+        corners = np.array(self.simplex)
+        if corners.shape[1] != len(x):
+            raise OptionError(f"The option simplex needs {len(x) + 1} points of {len(x)} numbers.")
+        at = int((corners == x).all(axis=1).argmax())
+        return np.vstack([x, np.delete(corners, at, axis=0) + (x - corners[at])])
+
+    def _smallness_test(self, x: Vector) -> Callable[[Simplex], bool]:
+        negligible, lost_in_rounding = StepTest(x, self.tolerance), StepTest(x, 0.0)
+
+        def is_small(simplex: Simplex) -> bool:
+            best = simplex.best
+            if not negligible(simplex.worst.x - best.x, best.x):  # the quick way to say no
+                return False
+            level = simplex.spread <= self.tolerance * max(1.0, abs(best.f))
+            return (negligible if level else lost_in_rounding)(simplex.reach, best.x)
+
+        return is_small
+
+
+def _trial(
+    simplex: Simplex, line: str, tried: Sequence[Sample], caption: Callable[[], str]
+) -> Step:
+    """A point is tried while the simplex stays as it is."""
+
+    def marks() -> list[Mark]:
+        *earlier, latest = tried
+        source = earlier[0] if earlier else simplex.worst
+        return [
+            *(simplex.earlier.trail() if simplex.earlier else ()),
+            Polytope(simplex.corners, Role.SIMPLEX),
+            *pivot(simplex, simplex.worst, tried),
+            *(Point(each.x, Role.REJECTED, "r") for each in earlier),
+            *simplex.labelled(),
+            Point(latest.x, Role.TRIAL, {"contract": "k"}.get(line, line[0]), source.x),
+        ]
+
+    return Step(f"try {line}", Depth.MOVE, simplex.best.x, simplex.best.f, line, caption, marks)
+
+
+def _outcome(
+    simplex: Simplex, kind: str, line: str, tried: Sequence[Sample], caption: Callable[[], str]
+) -> Step:
+    """The worst vertex has been replaced by one of the points tried."""
+
+    def marks() -> list[Mark]:
+        before = _before(simplex)
+        new = next(each for each in tried if each in simplex.vertices)
+        return replaced(before, before.worst, new, [each for each in tried if each is not new])
+
+    best = simplex.best
+    return Step(kind, Depth.ITERATION, best.x, best.f, line, caption, marks, simplex.numbers())
+
+
+def _before(simplex: Simplex) -> Simplex:
+    assert simplex.earlier
+    return simplex.earlier
+
+
+def _versus(name: str, trial: Sample, rival: Sample, reflected: Sample, otherwise: str) -> str:
+    return compare(f"ƒ({name})", trial.f, f"ƒ({'r' if rival is reflected else otherwise})", rival.f)
+
+
+def _reflect(simplex: Simplex, r: Sample) -> Step:
+    def caption() -> str:
+        if r.f < simplex.best.f:
+            rival, name, next_move = simplex.best, "best", "try going further"
+        elif r.f < simplex.good.f:
+            rival, name, next_move = simplex.good, "good", "it is worth keeping"
+        elif r.f < simplex.worst.f:
+            rival, name, next_move = simplex.good, "good", "try a shorter reflection"
+        else:
+            rival, name, next_move = simplex.worst, "worst", "try a point inside"
+        found = compare("ƒ(r)", r.f, f"ƒ({name})", rival.f)
+        return f"Reflect the worst vertex through the centroid: {found}, so {next_move}."
+
+    return _trial(simplex, "reflect", [r], caption)
+
+
+def _expand(simplex: Simplex, r: Sample, e: Sample, rival: Sample) -> Step:
+    def caption() -> str:
+        verdict = "it pays" if e.f < rival.f else "it goes too far"
+        return f"Try an expansion: {_versus('e', e, rival, r, 'best')}, so {verdict}."
+
+    return _trial(simplex, "expand", [r, e], caption)
+
+
+def _contract(simplex: Simplex, r: Sample, k: Sample, rival: Sample) -> Step:
+    def caption() -> str:
+        side = "outside" if rival is r else "inside"
+        return f"Try a contraction {side} the simplex: {_versus('k', k, rival, r, 'worst')}."
+
+    return _trial(simplex, "contract", [r, k], caption)
+
+
+def _after_expansion(simplex: Simplex, r: Sample, e: Sample, rival: Sample) -> Step:
+    kept = e.f < rival.f
+
+    def caption() -> str:
+        record = compare("ƒ(r)", r.f, "ƒ(best)", _before(simplex).best.f)
+        if kept:
+            return f"Expand: {record}, and going further pays, with ƒ(e) = {num(e.f)}."
+        return f"Reflect: {record}, but going further does not pay, with ƒ(e) = {num(e.f)}."
+
+    return _outcome(simplex, "expand" if kept else "reflect", "either", [r, e], caption)
+
+
+def _after_reflection(simplex: Simplex, r: Sample) -> Step:
+    def caption() -> str:
+        found = compare("ƒ(r)", r.f, "ƒ(good)", _before(simplex).good.f)
+        return f"Reflect: {found}, so the reflection replaces the worst vertex."
+
+    return _outcome(simplex, "reflect", "keep", [r], caption)
+
+
+def _after_contraction(simplex: Simplex, r: Sample, k: Sample, rival: Sample) -> Step:
+    side, name = ("outside", "good") if rival is r else ("inside", "worst")
+
+    def caption() -> str:
+        poor = compare("ƒ(r)", r.f, f"ƒ({name})", getattr(_before(simplex), name).f)
+        return f"Contract {side}: {poor}, so take a shorter step, to ƒ = {num(k.f)}."
+
+    return _outcome(simplex, f"contract {side}", "accept", [r, k], caption)
+
+
+def _after_shrink(simplex: Simplex, factor: float, r: Sample, k: Sample, rival: Sample) -> Step:
+    return Step(
+        "shrink",
+        Depth.ITERATION,
+        simplex.best.x,
+        simplex.best.f,
+        "shrink",
+        lambda: (
+            f"Shrink: even the contraction has {_versus('k', k, rival, r, 'worst')}, "
+            "so every vertex moves towards the best."
+        ),
+        lambda: shrinking(_before(simplex), factor, [r, k]),
+        simplex.numbers(),
+    )

@@ -1,0 +1,131 @@
+"""A simplex of n + 1 points, and the pictures of its moves."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optviz.core.arrays import Matrix, Vector
+from optviz.core.marks import Line, Mark, Point, Polytope, Role
+from optviz.core.objective import Objective, Sample
+from optviz.core.step import Depth, Numbers, Quantity, Step
+from optviz.core.text import num, point
+
+SIZE = Quantity("size", "size", "distance from the best vertex to the farthest")
+SPREAD = Quantity("spread", "spread", "standard error of the values at the vertices", False)
+
+
+@dataclass(frozen=True, eq=False)
+class Simplex:
+    vertices: tuple[Sample, ...]
+    """Best first. Among equal values, the older vertex comes first."""
+    earlier: "Simplex | None" = None
+
+    @staticmethod
+    def of(vertices: Iterable[Sample], earlier: "Simplex | None" = None) -> "Simplex":
+        return Simplex(tuple(sorted(vertices, key=lambda vertex: vertex.f)), earlier)
+
+    @property
+    def best(self) -> Sample:
+        return self.vertices[0]
+
+    @property
+    def good(self) -> Sample:
+        """The worst vertex but one."""
+        return self.vertices[-2]
+
+    @property
+    def worst(self) -> Sample:
+        return self.vertices[-1]
+
+    @property
+    def corners(self) -> Matrix:
+        return np.array([vertex.x for vertex in self.vertices])
+
+    def centroid(self, without: Sample) -> Vector:
+        others = [vertex.x for vertex in self.vertices if vertex is not without]
+        return sum(others[1:], others[0]) / len(others)
+
+    def replacing(self, old: Sample, new: Sample) -> "Simplex":
+        return Simplex.of([*(vertex for vertex in self.vertices if vertex is not old), new], self)
+
+    def shrunk(self, f: Objective, factor: float) -> "Simplex":
+        best = self.best
+        moved = [f.sample(best.x + factor * (vertex.x - best.x)) for vertex in self.vertices[1:]]
+        return Simplex.of([best, *moved], self)
+
+    @cached_property
+    def reach(self) -> Vector:
+        """How far the simplex extends from its best vertex, along each coordinate."""
+        return np.asarray(np.abs(self.corners - self.best.x).max(axis=0))
+
+    @cached_property
+    def spread(self) -> float:
+        rises = [vertex.f - self.best.f for vertex in self.vertices]
+        mean = sum(rises) / len(rises)
+        return math.hypot(*(rise - mean for rise in rises)) / math.sqrt(len(rises) - 1)
+
+    def numbers(self) -> Numbers:
+        size = max(math.dist(vertex.x.tolist(), self._best_x) for vertex in self.vertices[1:])
+        return {SIZE: size, SPREAD: self.spread}
+
+    @cached_property
+    def _best_x(self) -> list[float]:
+        return list(self.best.x.tolist())
+
+    def labelled(self) -> list[Mark]:
+        named = {self.good: "good", self.worst: "worst", self.best: "best"}
+        return [Point(vertex.x, Role.VERTEX, name) for vertex, name in named.items()]
+
+    def trail(self, length: int = 5) -> list[Mark]:
+        """This simplex and those before it, latest first."""
+        rest = self.earlier.trail(length - 1) if self.earlier and length > 1 else []
+        return [Polytope(self.corners, Role.EARLIER), *rest]
+
+
+def start(simplex: Simplex, first: Sample) -> Step:
+    return Step(
+        "start",
+        Depth.ITERATION,
+        first.x,
+        first.f,
+        "start",
+        lambda: (
+            f"Start with a simplex of {len(simplex.vertices)} points around {point(first.x)}; "
+            f"ƒ runs from {num(simplex.best.f)} at the best to {num(simplex.worst.f)} at the worst."
+        ),
+        lambda: [Polytope(simplex.corners, Role.SIMPLEX), *simplex.labelled()],
+        simplex.numbers(),
+    )
+
+
+def pivot(simplex: Simplex, old: Sample, tried: Sequence[Sample]) -> list[Mark]:
+    """The centroid opposite `old`, and the line through it on which the trials lie."""
+    centroid = simplex.centroid(old)
+    farthest = max([centroid, *(t.x for t in tried)], key=lambda x: float(np.abs(x - old.x).sum()))
+    return [Line(old.x, farthest, Role.GUIDE), Point(centroid, Role.CENTROID, "centroid")]
+
+
+def replaced(before: Simplex, old: Sample, new: Sample, rejected: Sequence[Sample]) -> list[Mark]:
+    """One vertex travels to its new place, and the simplex goes with it."""
+    corners = np.array([new.x if vertex is old else vertex.x for vertex in before.vertices])
+    return [
+        *before.trail(),
+        Polytope(corners, Role.SIMPLEX, before.corners),
+        *pivot(before, old, [new, *rejected]),
+        *(Point(trial.x, Role.REJECTED) for trial in rejected),
+        *before.labelled(),
+        Point(new.x, Role.TRIAL, "new", old.x),
+    ]
+
+
+def shrinking(before: Simplex, factor: float, rejected: Sequence[Sample]) -> list[Mark]:
+    corners = before.best.x + factor * (before.corners - before.best.x)
+    return [
+        *before.trail(),
+        Polytope(corners, Role.SIMPLEX, before.corners),
+        *(Point(trial.x, Role.REJECTED) for trial in rejected),
+        *before.labelled(),
+    ]

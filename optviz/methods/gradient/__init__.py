@@ -1,0 +1,1 @@
+"""Steepest descent, Newton methods, and the fixed-rate methods of machine learning."""

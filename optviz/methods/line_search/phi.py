@@ -1,0 +1,179 @@
+"""φ(α) = f(x + αd): all that a line search sees of a problem."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.arrays import EPSILON, Array, Vector, dot, largest, norm, rounding
+from optviz.core.marks import Line, Mark, Point, Role
+from optviz.core.objective import Iterate, Objective, Sample
+from optviz.core.step import Depth, Search, Step, Trial
+from optviz.core.text import num
+
+Curve = Callable[[Array], Array]
+FARTHEST = 1e18
+"""A search gives up expanding at this multiple of the start's size: f is unbounded that way."""
+
+
+class End(NamedTuple):
+    """One end of a bracket: a step with the value and the slope there."""
+
+    alpha: float
+    value: float
+    slope: float
+
+
+class Phi:
+    """The objective along one line. It remembers its trials, so none is paid for twice.
+
+    If the origin comes with a gradient, slopes are exact; otherwise they are differences of
+    values, so that a method without derivatives stays without them.
+    """
+
+    def __init__(self, f: Objective, origin: Sample, direction: Vector, line: str) -> None:
+        self.origin = origin
+        self.direction = direction
+        self.turned = False
+        """Whether the direction was uphill and has been reversed."""
+        self.value0 = origin.f
+        self.slope0 = math.nan
+        self.noise = rounding(origin.f)
+        self.trials: list[Trial] = []
+        self.accepted: float | None = None
+        self.decrease: tuple[float, float] | None = None
+        self.flatness: float | None = None
+        self._f = f
+        self._line = line
+        self._values = {0.0: origin.f}
+        self._gradients: dict[float, Vector] = {}
+        self.has_gradient = isinstance(origin, Iterate)
+        if isinstance(origin, Iterate):
+            self._gradients[0.0] = origin.g
+            self._face_downhill(dot(origin.g, direction))
+
+    def _face_downhill(self, slope: float) -> None:
+        if slope > 0:
+            self.direction, self.turned = -self.direction, True
+        self.slope0 = -abs(slope)
+
+    def measure_slope(self) -> None:
+        """Find the slope at the origin by differences, and face downhill."""
+        slope = self._difference(0.0)
+        self._face_downhill(slope)
+
+    def x(self, alpha: float) -> Vector:
+        return self.origin.x + alpha * self.direction
+
+    def __call__(self, alpha: float) -> float:
+        value = self._values.get(alpha)
+        if value is None:
+            self._values[alpha] = value = self._f(self.x(alpha))
+            self.trials.append(Trial(alpha, value))
+        return value
+
+    def end(self, alpha: float) -> End:
+        """The value and slope at `alpha`. Without a finite slope, the point counts as undefined."""
+        value = self(alpha)
+        slope = math.nan
+        if value < math.inf:
+            known = self.has_gradient
+            slope = dot(self.gradient(alpha), self.direction) if known else self._difference(alpha)
+        return End(alpha, value, slope) if math.isfinite(slope) else End(alpha, math.inf, math.nan)
+
+    @property
+    def start(self) -> End:
+        return End(0.0, self.value0, self.slope0)
+
+    def gradient(self, alpha: float) -> Vector:
+        if alpha not in self._gradients:
+            self._gradients[alpha] = self._f.gradient(self.x(alpha))
+        return self._gradients[alpha]
+
+    def _difference(self, alpha: float) -> float:
+        step = 1e9 * self.resolution + 1e-9 / self.length
+        ahead, behind = self._f(self.x(alpha + step)), self._f(self.x(alpha - step))
+        if math.inf in (ahead, behind):
+            return (ahead - self(alpha) if behind == math.inf else self(alpha) - behind) / step
+        return (ahead - behind) / (2 * step)
+
+    @cached_property
+    def length(self) -> float:
+        return norm(self.direction)
+
+    @cached_property
+    def unit(self) -> float:
+        """The step that moves some coordinate by its own size, or by 1."""
+        return 1 / (largest(self.direction / np.maximum(np.abs(self.origin.x), 1.0)) or 1e-300)
+
+    @cached_property
+    def resolution(self) -> float:
+        """Steps that differ by less than this give the same point."""
+        relative_move = np.abs(self.direction) / np.maximum(np.abs(self.origin.x), 1e-30)
+        return EPSILON / (largest(relative_move) or 1e-300)
+
+    def is_far(self, alpha: float) -> bool:
+        return abs(alpha) > FARTHEST * self.unit
+
+    def best(self) -> float:
+        """The step with the lowest value so far, which may be 0."""
+        return min(self._values, key=self._values.__getitem__)
+
+    def forget_gradients(self) -> None:
+        """Steps keep this object for their pictures, which need no gradients."""
+        self._gradients = {}
+
+    def tried(
+        self,
+        alpha: float,
+        outcome: str,
+        bracket: tuple[float, float] | None = None,
+        curve: Curve | None = None,
+    ) -> Step:
+        """The step that reports a trial. `outcome` ends its caption."""
+        number, value = len(self.trials), self(alpha)
+        return Step(
+            "trial",
+            Depth.TRIAL,
+            self.origin.x,
+            self.value0,
+            self._line,
+            lambda: (
+                f"Trial {number}: α = {num(alpha)} gives φ = {num(value, 6)}, against "
+                f"φ(0) = {num(self.value0, 6)}; {outcome}."
+                if value < math.inf
+                else f"Trial {number}: ƒ is undefined or infinite at α = {num(alpha)}, so come back."
+            ),
+            lambda: self._marks(alpha, number),
+            search=lambda: self.state(number, bracket, curve),
+        )
+
+    def state(
+        self,
+        number: int | None = None,
+        bracket: tuple[float, float] | None = None,
+        curve: Curve | None = None,
+    ) -> Search:
+        """The search after `number` trials, or when it was over."""
+        return Search(
+            self.origin.x,
+            self.direction,
+            self.value0,
+            self.slope0 if math.isfinite(self.slope0) else None,
+            self.trials[:number],
+            bracket,
+            curve,
+            self.decrease,
+            self.flatness,
+            self.accepted if number is None else None,
+        )
+
+    def _marks(self, alpha: float, number: int) -> list[Mark]:
+        earlier = [trial.alpha for trial in self.trials[:number] if trial.alpha != alpha]
+        return [
+            Line(self.origin.x, self.x(self.accepted or alpha), Role.GUIDE, endless=True),
+            *(Point(self.x(a), Role.REJECTED) for a in earlier),
+            Point(self.x(alpha), Role.TRIAL, str(number), self.x(earlier[-1] if earlier else 0.0)),
+        ]

@@ -1,0 +1,173 @@
+"""Methods that choose a direction and leave the distance to a line search."""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.arrays import Vector, norm, ratio
+from optviz.core.marks import Arrow, Contour, Line, Mark, Role
+from optviz.core.method import UnconstrainedMethod
+from optviz.core.objective import Iterate, Objective, Sample
+from optviz.core.options import option, part
+from optviz.core.step import ALPHA, GRADIENT_NORM, Depth, Numbers, Step
+from optviz.core.text import change, num
+from optviz.methods.line_search import LINE_SEARCHES
+from optviz.methods.line_search.base import LineSearch
+from optviz.methods.line_search.phi import Phi
+from optviz.methods.line_search.wolfe import Wolfe
+
+
+def line_search_option(default: LineSearch) -> LineSearch:
+    return part(default, "How far to go along each direction.", lambda: LINE_SEARCHES)
+
+
+def relaxation_option() -> float:
+    return option(
+        1.0,
+        "Multiplies the step that the search finds, unless the result is no descent.",
+        symbol="ω",
+        above=0,
+        below=2,
+        rare=True,
+    )
+
+
+@dataclass(frozen=True)
+class SearchingMethod(UnconstrainedMethod):
+    line_search: LineSearch = line_search_option(Wolfe())
+    relaxation: float = relaxation_option()
+
+    def searcher(self, f: Objective) -> "Searcher":
+        return Searcher(f, self.line_search, self.relaxation)
+
+
+class Aim(NamedTuple):
+    """A direction, and the story of why it was chosen."""
+
+    direction: Vector
+    kind: str
+    line: str
+    why: Callable[[], str]
+    """A sentence without its full stop."""
+    marks: Callable[[float], Sequence[Mark]] = lambda alpha: ()
+    """How the direction was built, drawn at the scale of the step `alpha`."""
+    numbers: Numbers = MappingProxyType({})
+
+
+class Found(NamedTuple):
+    alpha: float
+    point: Sample
+    phi: Phi
+
+
+class Searcher:
+    """The line searches of one run. It remembers the last, to guess the next first trial."""
+
+    def __init__(self, f: Objective, search: LineSearch, relaxation: float) -> None:
+        self._f = f
+        self._search = search
+        self._relaxation = relaxation
+        self._last_alpha: float | None = None
+        self._last_promise = math.nan
+
+    def along(
+        self, here: Sample, direction: Vector, first: float | None = None, line: str = "search"
+    ) -> Generator[Step, None, Found]:
+        """Search either way along a line. If nothing is lower, the result is `here` with α = 0."""
+        return self._searched(Phi(self._f, here, direction, line), first)
+
+    def step(
+        self, here: Iterate, aim: Aim, first: float | None = None, enough: float | None = None
+    ) -> Generator[Step, None, Iterate | None]:
+        """One whole iteration of a gradient method; None if it could not move.
+
+        With `enough`, the first trial is taken without a search if it gains that share of what
+        the slope promises.
+        """
+        phi = Phi(self._f, here, aim.direction, "search")
+        yield _aiming(here, aim, phi)
+        alpha, there, _ = yield from self._searched(phi, first, enough)
+        if not alpha or not isinstance(there, Iterate):
+            return None
+        yield _arrival(here, aim, phi, alpha, there)
+        return there
+
+    def _searched(
+        self, phi: Phi, first: float | None, enough: float | None = None
+    ) -> Generator[Step, None, Found]:
+        stay = Found(0.0, phi.origin, phi)
+        if not 0 < phi.length < math.inf:
+            return stay
+        if self._search.needs_slope and not phi.has_gradient:
+            phi.measure_slope()
+        if (self._search.needs_slope or phi.has_gradient) and not -math.inf < phi.slope0 < 0:
+            return stay
+        first = self._first_trial(phi, first)
+        if enough is not None and phi(first) <= phi.value0 + enough * first * phi.slope0:
+            phi.decrease, alpha = (enough, math.inf), first
+            yield phi.tried(alpha, "enough decrease, so no search is needed")
+        else:
+            alpha = yield from self._search.search(phi, first)
+        if alpha and self._relaxation != 1:
+            helps = phi(relaxed := self._relaxation * alpha) < phi.value0
+            yield phi.tried(relaxed, f"this is the relaxed step, {'taken' if helps else 'refused'}")
+            alpha = relaxed if helps else alpha
+        x, value = phi.x(alpha), phi(alpha)
+        gains = value < phi.value0 or (phi.has_gradient and value <= phi.value0 + phi.noise)
+        if not gains or np.array_equal(x, phi.origin.x):
+            return stay
+        point = Iterate(x, value, phi.gradient(alpha)) if phi.has_gradient else Sample(x, value)
+        phi.accepted = alpha
+        phi.forget_gradients()
+        self._last_alpha, self._last_promise = abs(alpha), alpha * phi.slope0
+        return Found(-alpha if phi.turned else alpha, point, phi)
+
+    def _first_trial(self, phi: Phi, first: float | None) -> float:
+        if first is None:  # expect the same first-order decrease as last time
+            first = ratio(self._last_promise, phi.slope0)
+            first = min(first, 10 * phi.unit) if first > 0 else 1 / phi.length
+        first = self._search.first_trial(first, self._last_alpha)
+        return first if first > 1e-10 * phi.unit else max(first, 100 * phi.resolution)
+
+
+def _aiming(here: Iterate, aim: Aim, phi: Phi) -> Step:
+    def marks() -> list[Mark]:
+        alpha = (phi.accepted or 0.0) * (-1 if phi.turned else 1)
+        arrow = Arrow(here.x, (alpha or 1.0) * aim.direction, Role.DIRECTION, "d", free=not alpha)
+        return [*(aim.marks(alpha) if alpha else ()), arrow]
+
+    return Step(aim.kind, Depth.MOVE, here.x, here.f, aim.line, lambda: f"{aim.why()}.", marks)
+
+
+def _arrival(here: Iterate, aim: Aim, phi: Phi, alpha: float, there: Iterate) -> Step:
+    return Step(
+        aim.kind,
+        Depth.ITERATION,
+        there.x,
+        there.f,
+        "move",
+        lambda: f"{aim.why()}; with α = {num(alpha)}, ƒ {change(here.f, there.f)}.",
+        lambda: [
+            Contour(there.x, Role.TANGENT),
+            Line(here.x, there.x, Role.GUIDE, endless=True),
+            *aim.marks(alpha),
+            Arrow(here.x, alpha * aim.direction, Role.DIRECTION, "αd"),
+        ],
+        {GRADIENT_NORM: norm(there.g), ALPHA: alpha, **aim.numbers},
+        phi.state,
+    )
+
+
+def downhill(here: Iterate, kind: str, line: str, why: str, numbers: Numbers | None = None) -> Aim:
+    """The direction of steepest descent. `why` is the start of a sentence."""
+    return Aim(
+        -here.g,
+        kind,
+        line,
+        lambda: f"{why} straight downhill, d = −g, where ‖g‖ = {num(norm(here.g))}",
+        numbers=numbers or {},
+    )

@@ -1,0 +1,82 @@
+"""How the unconstrained methods begin, and when they stop by their own rule."""
+
+import math
+
+import numpy as np
+
+from optviz.core.arrays import Vector, largest, norm, rounding
+from optviz.core.marks import Arrow, Role
+from optviz.core.method import Stop
+from optviz.core.objective import Iterate, Objective
+from optviz.core.options import option
+from optviz.core.step import GRADIENT_NORM, Depth, Step
+from optviz.core.text import num, point
+
+NO_WAY_DOWN = Stop("the line search found no lower point")
+
+
+def gradient_tolerance() -> float:
+    return option(
+        1e-8,
+        "Stop when ‖g‖ is this small. If ‖g‖ starts below 1, this is relative to its start.",
+        symbol="ε",
+        least=0,
+        rare=True,
+    )
+
+
+def step_tolerance(default: float, what: str) -> float:
+    return option(
+        default, f"Stop when {what} is this small, relative to x.", symbol="ε", least=0, rare=True
+    )
+
+
+def start(here: Iterate) -> Step:
+    return Step(
+        "start",
+        Depth.ITERATION,
+        here.x,
+        here.f,
+        "start",
+        lambda: f"Start at {point(here.x)}, where ƒ = {num(here.f)} and ‖g‖ = {num(norm(here.g))}.",
+        lambda: [Arrow(here.x, -here.g, Role.GRADIENT, "−g", free=True)],
+        {GRADIENT_NORM: norm(here.g)},
+    )
+
+
+class GradientTest:
+    """Gives a reason to stop once the gradient is small, or once nothing improves any more."""
+
+    def __init__(self, f: Objective, tolerance: float, patience: int = 30) -> None:
+        self._small = tolerance * f.typical_slope()
+        self._patience = patience
+        self._idle = 0
+        self._lowest = self._flattest = math.inf
+
+    def __call__(self, here: Iterate) -> Stop | None:
+        length = norm(here.g)
+        if length <= self._small:
+            return Stop(f"the gradient's length fell to {num(length, 2)}")
+        if not math.isfinite(length):
+            return Stop("the gradient is undefined there")
+        if length > 1e150:
+            return Stop("the gradient is so large that its square overflows; scale f down")
+        self._idle += 1
+        if here.f + rounding(here.f) < self._lowest:
+            self._idle, self._lowest = 0, here.f
+        if length < 0.9 * self._flattest:
+            self._idle, self._flattest = 0, length
+        if self._idle > self._patience:
+            return Stop(f"{self._patience} iterations in a row brought no improvement")
+        return None
+
+
+class StepTest:
+    """Tells whether a displacement is too small to matter, coordinate by coordinate."""
+
+    def __init__(self, start: Vector, tolerance: float) -> None:
+        self._tolerance = max(tolerance, 1e-15)
+        self._floor = min(1.0, largest(start)) or 1.0
+
+    def __call__(self, displacement: Vector, x: Vector) -> bool:
+        return bool((np.abs(displacement) <= self._tolerance * (np.abs(x) + self._floor)).all())

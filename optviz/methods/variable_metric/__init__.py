@@ -1,0 +1,1 @@
+"""Methods that learn the inverse Hessian from the changes in the gradient."""

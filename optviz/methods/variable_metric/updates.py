@@ -1,0 +1,166 @@
+"""The update formulas: Huang's family, its famous members, and Fletcher's switch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optviz.core.arrays import Matrix, Vector, dot, norm
+from optviz.core.errors import OptionError
+from optviz.core.options import option
+from optviz.core.text import compare, num
+from optviz.methods.conjugate_gradient.base import restart_option
+from optviz.methods.line_search.base import LineSearch
+from optviz.methods.line_search.wolfe import Wolfe
+from optviz.methods.searching import line_search_option
+from optviz.methods.variable_metric.base import Metric, VariableMetric
+
+_LOOSE = Wolfe(sigma=0.9, interpolate=False)
+_TIGHT = Wolfe(sigma=0.05)
+
+
+def huang(
+    h: Matrix, s: Vector, y: Vector, rho: float, c: tuple[float, float], k: tuple[float, float]
+) -> Matrix | None:
+    """H + ρ s uᵀ/(u·y) − Hy vᵀ/(v·y), or None if a denominator all but vanishes."""
+    turned = h.T @ y
+    u, v = c[0] * s + c[1] * turned, k[0] * s + k[1] * turned
+    if any(abs(dot(w, y)) <= 1e-13 * norm(w) * norm(y) for w in ((u, v) if rho else (v,))):
+        return None
+    learnt = rho * np.outer(s, u / dot(u, y)) if rho else 0.0
+    return h + learnt - np.outer(h @ y, v / dot(v, y))
+
+
+def _named(h: Matrix, updated: Matrix | None, rule: str) -> Metric:
+    if updated is None:
+        return Metric(h, "kept", "the update would divide by almost zero")
+    return Metric(updated, rule)
+
+
+def dfp(h: Matrix, s: Vector, y: Vector) -> Metric:
+    return _not_convex(h, s, y) or _named(h, huang(h, s, y, 1, (1, 0), (0, 1)), "DFP")
+
+
+def bfgs(h: Matrix, s: Vector, y: Vector) -> Metric:
+    if skipped := _not_convex(h, s, y):
+        return skipped
+    hy, scaled = h @ y, s / dot(s, y)
+    cross = np.outer(scaled, hy)
+    return Metric(h - cross - cross.T + np.outer(scaled, s + dot(y, hy) * scaled), "BFGS")
+
+
+def _not_convex(h: Matrix, s: Vector, y: Vector) -> Metric | None:
+    if dot(s, y) > 0:
+        return None
+    return Metric(h, "kept", f"s·y = {num(dot(s, y))} would spoil its positive definiteness")
+
+
+@dataclass(frozen=True)
+class BFGS(VariableMetric):
+    id = "bfgs"
+    name = "BFGS"
+    authors = "Broyden, Fletcher, Goldfarb and Shanno (1970)"
+    summary = "The standard quasi-Newton method: learns the curvature, and forgives rough searches."
+    formula = "V ← I − ysᵀ/(s·y); H ← VᵀHV + ssᵀ/(s·y)"
+
+    line_search: LineSearch = line_search_option(_LOOSE)
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        return bfgs(h, s, y)
+
+
+@dataclass(frozen=True)
+class DFP(VariableMetric):
+    id = "dfp"
+    name = "DFP"
+    authors = "Davidon (1959), Fletcher and Powell (1963)"
+    summary = "The first variable-metric method; it needs accurate line searches."
+    formula = "H ← H + ssᵀ/(s·y) − Hy(Hy)ᵀ/(y·Hy)"
+
+    line_search: LineSearch = line_search_option(_TIGHT)
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        return dfp(h, s, y)
+
+
+@dataclass(frozen=True)
+class FletcherSwitch(VariableMetric):
+    id = "fletcher-switch"
+    name = "Fletcher's switch"
+    authors = "Fletcher (1970)"
+    summary = "BFGS when H is too small and DFP when it is too large, mostly without a search."
+    formula = "if s·y ≥ y·Hy: update H by BFGS; else: update H by DFP"
+
+    line_search: LineSearch = line_search_option(_TIGHT)
+    enough: float = option(
+        1e-4,
+        "The unit step needs no search if it gains this share of what the slope promises.",
+        symbol="μ",
+        above=0,
+        below=0.5,
+        rare=True,
+    )
+
+    def enough_decrease(self) -> float:
+        return self.enough
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        seen, expected = dot(s, y), dot(y, h @ y)
+        metric = (bfgs if seen >= expected else dfp)(h, s, y)
+        return metric._replace(note=metric.note or compare("s·y", seen, "y·Hy", expected))
+
+
+@dataclass(frozen=True)
+class RankOne(VariableMetric):
+    id = "rank-one"
+    name = "Rank-one"
+    authors = "Davidon (1959) and Broyden (1967)"
+    summary = "The simplest symmetric update; H may turn indefinite, and the step negative."
+    formula = "u ← s − Hy; H ← H + uuᵀ/(u·y)"
+
+    line_search: LineSearch = line_search_option(_TIGHT)
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        return _named(h, huang(h, s, y, 1, (1, -1), (1, -1)), "the rank-one formula")
+
+
+@dataclass(frozen=True)
+class Projection(VariableMetric):
+    id = "projection"
+    name = "Projection"
+    authors = "Zoutendijk (1960) and Pearson (1969)"
+    summary = "Projects out each direction once it is used, until after n steps H is zero."
+    formula = "H ← H − Hy(Hy)ᵀ/(y·Hy)"
+
+    line_search: LineSearch = line_search_option(_TIGHT)
+    restart: str = option("n", "H is zero after n iterations, so it is reset.", choices=("n",))
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        return _named(h, huang(h, s, y, 0, (0, 0), (0, 1)), "projection")
+
+    def first_trial(self, gain: float, slope: float) -> float:
+        return 2 * gain / abs(slope) or 1.0  # this H has no scale, so 1 means nothing
+
+
+@dataclass(frozen=True)
+class Huang(VariableMetric):
+    id = "huang"
+    name = "Huang's family"
+    authors = "Huang (1970)"
+    summary = "A five-parameter update whose members all take the same steps on a quadratic."
+    formula = "u ← c_1 s + c_2 Hᵀy,  v ← k_1 s + k_2 Hᵀy; H ← H + ρsuᵀ/(u·y) − Hyvᵀ/(v·y)"
+
+    line_search: LineSearch = line_search_option(_TIGHT)
+    restart: str = restart_option("n+1")
+    rho: float = option(1.0, "H ends at ρ times the inverse Hessian.", symbol="ρ")
+    c1: float = option(1.0, "Share of s in u.", symbol="c₁")
+    c2: float = option(0.0, "Share of Hᵀy in u.", symbol="c₂")
+    k1: float = option(1.0, "Share of s in v.", symbol="k₁")
+    k2: float = option(0.0, "Share of Hᵀy in v.", symbol="k₂")
+
+    def check(self) -> None:
+        if not (self.k1 or self.k2) or (self.rho and not (self.c1 or self.c2)):
+            raise OptionError("k1 and k2 cannot both be 0, nor can c1 and c2 unless rho is 0.")
+
+    def update(self, h: Matrix, s: Vector, y: Vector) -> Metric:
+        updated = huang(h, s, y, self.rho, (self.c1, self.c2), (self.k1, self.k2))
+        return _named(h, updated, "Huang's formula")

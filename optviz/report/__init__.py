@@ -1,0 +1,1 @@
+"""Traces and studies as tables and text."""

@@ -16,6 +16,14 @@ class OptionError(InputError):
     """A method's option that is unknown or out of range."""
 
 
+class UnknownOptionError(OptionError):
+    """An option that the method does not have."""
+
+    def __init__(self, message: str, name: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
 class Cancelled(Exception):
     """The work was abandoned at the caller's request."""
 

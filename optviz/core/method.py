@@ -20,6 +20,7 @@ class Family(Enum):
     CONJUGATE_GRADIENT = "Conjugate gradients"
     VARIABLE_METRIC = "Variable metric"
     CONSTRAINED = "Constrained"
+    OWN = "Your own"
 
 
 class Stop(NamedTuple):

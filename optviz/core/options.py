@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, ClassVar, Self, TypeVar, cast
 
-from optviz.core.errors import OptionError, suggestion
+from optviz.core.errors import OptionError, UnknownOptionError, suggestion
 from optviz.core.text import num, quoted
 
 T = TypeVar("T")
@@ -131,9 +131,10 @@ class Configurable:
 
     def _unknown(self, key: str) -> OptionError:
         names = list(dict.fromkeys(s.name for s in self.settings()))
-        return OptionError(
+        return UnknownOptionError(
             f"{self.id} has no option {quoted(key)}.{suggestion(key, names)} "
-            f"Its options are: {', '.join(names)}."
+            f"Its options are: {', '.join(names)}.",
+            key,
         )
 
 

@@ -25,13 +25,17 @@ def run(
     start: ArrayLike | None = None,
     max_iterations: int | None = None,
     cancelled: Callable[[], bool] = lambda: False,
+    detail: bool = True,
 ) -> Trace:
-    """Run `method` to its end. Raises `Cancelled` soon after `cancelled()` turns true."""
+    """Run `method` to its end. Raises `Cancelled` soon after `cancelled()` turns true.
+
+    Without `detail`, only the iterations are kept.
+    """
     x = problem.checked_start(start)
     budget = method.iteration_budget(problem.size) if max_iterations is None else max_iterations
     check_iterations(budget)
     objective = CountedObjective(problem, x, cancelled)
-    record = _Record(objective, method.top)
+    record = _Record(objective, method.top, Depth.TRIAL if detail else method.top)
     with np.errstate(all="ignore"):
         ending = _drive(method.run(objective, x), record, budget, Horizon(x, problem.height(x)))
         verdict = judge(problem, record.accepted(), ending)
@@ -63,13 +67,13 @@ class Horizon:
 class _Record:
     """The steps so far. When there are too many, the finest are dropped."""
 
-    def __init__(self, objective: CountedObjective, top: Depth) -> None:
+    def __init__(self, objective: CountedObjective, top: Depth, finest: Depth) -> None:
         self.top = top
         self.steps: list[Step] = []
         self.spent: list[Evaluations] = []
         self.notes: tuple[str, ...] = ()
         self._objective = objective
-        self._finest = Depth.TRIAL
+        self._finest = finest
 
     def add(self, step: Step) -> None:
         if step.depth > self._finest:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
-from optviz.core.errors import OptionError
+from optviz.core.errors import UnknownOptionError
 from optviz.core.method import Method, UnconstrainedMethod
 from optviz.core.problem import Problem
 from optviz.core.runner import run
@@ -27,8 +28,37 @@ def build_method(method_id: str, options: Mapping[str, object], constrained: boo
     own = {setting.name for setting in outer.own_settings()}
     shared = own & {setting.name for setting in method.settings()}
     if "inner" in options:
-        raise OptionError(f"{method.id} has no inner method; name a constrained method instead.")
+        raise UnknownOptionError(f"{method.id} has no inner method; name a constrained one.", "inner")
     return outer.configured({f"inner.{k}" if k in shared else k: v for k, v in options.items()})
+
+
+def accepted_options(spec: RunSpec, options: Mapping[str, Any], constrained: bool) -> dict[str, Any]:
+    """Those of `options` that the run's method has."""
+    kept = dict(options)
+    while spec.method:
+        try:
+            build_method(spec.method, {**spec.options, **kept}, constrained)
+            break
+        except UnknownOptionError as error:
+            if error.name not in kept:
+                raise
+            del kept[error.name]
+    return kept
+
+
+def spec_of(trace: Trace) -> RunSpec:
+    """A description that would repeat a run."""
+    method = trace.method
+    parts = {s.path: s.plain_value for s in method.settings() if s.option.parts}
+    usual = {s.path: s.plain_value for s in type(method)().configured(parts).settings()}
+    default = {s.path: s.plain_value for s in type(method)().settings()}
+    options = {
+        s.path: s.plain_value
+        for s in method.settings()
+        if s.plain_value != (default.get(s.path) if s.option.parts else usual[s.path])
+    }
+    limit = trace.iterations if trace.status == "limit" else None
+    return RunSpec(method.id, options, tuple(trace.path[0].tolist()), limit)
 
 
 def solve_experiment(experiment: Experiment, cancelled: Cancelled = lambda: False) -> list[Trace]:
@@ -38,7 +68,11 @@ def solve_experiment(experiment: Experiment, cancelled: Cancelled = lambda: Fals
 
 
 def solve_run(
-    problem: Problem, spec: RunSpec, cancelled: Cancelled = lambda: False, start_given: bool = True
+    problem: Problem,
+    spec: RunSpec,
+    cancelled: Cancelled = lambda: False,
+    start_given: bool = True,
+    detail: bool = True,
 ) -> Trace:
     """`start_given` says whether the problem's start is the user's, or only its usual one."""
     if spec.method is None:
@@ -47,7 +81,7 @@ def solve_run(
     start = spec.start
     if start is None and not (start_given and problem.start):
         start = (method.inner_method or method).own_start()
-    trace = run(problem, method, start, spec.max_iterations, cancelled)
+    trace = run(problem, method, start, spec.max_iterations, cancelled, detail)
     if method.inner_method and not isinstance(method, find_method(spec.method)):
         note = f"{method.inner_method.id} ignores constraints, so it ran as the inner method of {method.id}."
         return noted(trace, note)

@@ -60,6 +60,7 @@ def read_problem(
         maximize=maximize,
         parameters=values,
         text=objective.strip(),
+        formulas=(objective, *constraints),
         latex=latex.pieces(node),
     )
 

@@ -1,0 +1,132 @@
+"""The options that describe a problem and its runs, shared by `run` and `export`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from optviz.core import limits
+from optviz.core.errors import InputError, OptionError
+from optviz.core.text import quoted
+
+if TYPE_CHECKING:
+    from optviz.core.trace import Trace
+    from optviz.experiment.model import Experiment, RunSpec
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _load_methods(context: click.Context, parameter: click.Parameter, paths: Sequence[str]) -> None:
+    for path in paths:
+        from optviz.methods import own
+
+        own.load(path)
+
+
+methods_option = click.option(
+    "--methods",
+    multiple=True,
+    metavar="FILE.py",
+    callback=_load_methods,
+    expose_value=False,
+    help="Run this Python file, and offer the methods in it.",
+)
+
+_PROBLEM_OPTIONS = [
+    click.argument("file", required=False, type=click.Path(path_type=Path)),
+    click.option("--problem", metavar="ID", help="A built-in problem."),
+    click.option("--variables", type=int, metavar="N", help="Extend it to N variables."),
+    click.option("--objective", metavar="TEXT", help="The function to minimise."),
+    click.option("--subject-to", multiple=True, metavar="TEXT", help="A constraint; repeatable."),
+    click.option("--maximize", is_flag=True, help="Maximise the objective instead."),
+    click.option("--param", multiple=True, metavar="NAME=VALUE", help="A parameter; repeatable."),
+    click.option("--start", metavar="X,Y", help="The start point."),
+    click.option("--method", multiple=True, metavar="ID", help="The method; see `optviz list methods`."),
+    click.option("--set", "settings", multiple=True, metavar="OPTION=VALUE", help="A method's option; repeatable."),
+    click.option("--max-iterations", type=int, metavar="N", help="Stop after N iterations."),
+    methods_option,
+]
+
+
+def problem_options(command: Command) -> Command:
+    for decorate in reversed(_PROBLEM_OPTIONS):
+        command = decorate(command)
+    return command
+
+
+def experiment_from(
+    file: Path | None,
+    problem: str | None,
+    variables: int | None,
+    objective: str | None,
+    subject_to: tuple[str, ...],
+    maximize: bool,
+    param: tuple[str, ...],
+    start: str | None,
+    method: tuple[str, ...],
+    settings: tuple[str, ...],
+    max_iterations: int | None,
+) -> "Experiment":
+    """The flags add to, or override, what the file or the built-in problem says."""
+    from optviz.experiment.files import load
+    from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+    from optviz.formula import read_number, read_point
+
+    if [file, problem, objective].count(None) != 2:
+        raise InputError("Give exactly one of FILE, --problem ID and --objective TEXT.")
+    if file is not None:
+        experiment = load(file)
+    elif problem is not None:
+        experiment = Experiment(replace(ProblemSpec.of_example(problem), start=None))
+    else:
+        experiment = Experiment(ProblemSpec(str(objective)))
+    spec = experiment.problem
+    parameters = {name: read_number(value) for name, value in _pairs(param, "--param", "a=2").items()}
+    spec = replace(
+        spec,
+        constraints=spec.constraints + subject_to,
+        maximize=spec.maximize or maximize,
+        parameters={**spec.parameters, **parameters},
+    )
+    if variables is not None:
+        spec = replace(spec, variables=variables, start=None)
+    runs = tuple(map(RunSpec, method)) or experiment.runs
+    if len(runs) > limits.RUNS:
+        raise InputError(f"{len(runs)} methods is over the limit of {limits.RUNS}.")
+    if start is not None:
+        spec, runs = replace(spec, start=read_point(start)), tuple(replace(r, start=None) for r in runs)
+    if max_iterations is not None:
+        runs = tuple(replace(run, max_iterations=max_iterations) for run in runs)
+    options = _pairs(settings, "--set", "line_search=exact")
+    return replace(experiment, problem=spec, runs=_with_options(runs, options, bool(spec.constraints)))
+
+
+def _pairs(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(f"{flag} needs a name and a value, as in {example}, not {quoted(text)}.")
+        pairs[name.strip()] = value
+    return pairs
+
+
+def _with_options(runs: "tuple[RunSpec, ...]", options: dict[str, str], constrained: bool) -> "tuple[RunSpec, ...]":
+    """In a race, each option goes to the methods that have it; it is an error if none does."""
+    from optviz.experiment.solving import accepted_options
+
+    shares = [accepted_options(run, options, constrained) if len(runs) > 1 else options for run in runs]
+    for name in options:
+        if not any(name in share for share in shares):
+            raise OptionError(f"None of these methods has an option {quoted(name)}.")
+    return tuple(replace(run, options={**run.options, **share}) for run, share in zip(runs, shares, strict=True))
+
+
+def solved(experiment: "Experiment") -> "list[Trace]":
+    from optviz.experiment.solving import default_parameters, noted, solve_experiment
+
+    traces = solve_experiment(experiment)
+    notes = default_parameters(traces[0].problem, len(experiment.problem.parameters))
+    return [noted(trace, *notes) for trace in traces]

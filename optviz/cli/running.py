@@ -1,0 +1,61 @@
+"""`optviz run`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from optviz.cli.options import experiment_from, problem_options, solved
+from optviz.cli.terminal import print_table
+from optviz.core.errors import InputError
+from optviz.core.text import count, point
+
+if TYPE_CHECKING:
+    from optviz.core.trace import Trace
+
+
+@click.command()
+@problem_options
+@click.option("--format", "form", type=click.Choice(["table", "csv", "json", "latex"]), default="table")
+@click.option("--detail", is_flag=True, help="Give every step, with its caption.")
+def run(form: str, detail: bool, **problem: Any) -> int:
+    """Solve a problem and print its iterations."""
+    from optviz.report.tables import FORMATS
+
+    if len(problem["method"]) > 1:
+        raise InputError("run takes one --method. To compare several, use export or study.")
+    experiment = experiment_from(**problem)
+    runs, number = experiment.runs, min(experiment.view.run, len(experiment.runs))
+    trace = solved(replace(experiment, runs=(runs[number - 1],)))[0]
+    if len(runs) > 1:
+        click.echo(f"The file has {len(runs)} runs; this is run {number}.", err=True)
+    if form == "table":
+        _print(trace, detail)
+    else:
+        click.echo(FORMATS[form](trace, detail), nl=False)
+        if form != "json":
+            click.echo("\n".join([*trace.notes, f"{trace.status}: {trace.message}"]), err=True)
+    return 0 if trace.status == "optimum" else 1
+
+
+def _print(trace: "Trace", detail: bool) -> None:
+    from optviz.report.columns import columns, for_reading
+
+    click.echo("\n".join([f"{trace.method.title} ({trace.method.id})", *trace.notes, ""]))
+    if detail:
+        for index, step in enumerate(trace.steps):
+            number = str(trace.iteration_of(index)) if step.depth <= trace.method.top else ""
+            click.echo(f"{number:>5}  {'  ' * (step.depth - trace.method.top)}{trace.caption(index)}")
+        click.echo()
+    small = trace.problem.size <= 6
+    shown = [c for c in columns(trace) if c.shown or (small and c.key in trace.problem.variables)]
+    rows = [[for_reading(c.cell(index), 6).replace("−", "-") for c in shown] for index in trace.rows]
+    print_table([column.heading for column in shown], rows, left=[1])
+    spent = trace.evaluations
+    click.secho(f"\n{trace.status}: {trace.message}", bold=True)
+    if trace.problem.constraints and trace.status == "optimum":
+        click.echo(f"Multipliers: {point(trace.verdict.multipliers, 6, 30)}")
+    click.echo(
+        f"{count(trace.iterations, 'iteration')}; evaluations: {spent.f:,} of f, "
+        f"{spent.gradient:,} of its gradient, {spent.hessian:,} of its Hessian."
+    )

@@ -1,0 +1,132 @@
+"""Experiment files: TOML that is meant to be edited by hand. They hold data, never code."""
+
+import codecs
+import locale
+import re
+import sys
+import tomllib
+from dataclasses import asdict, fields
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from optviz.core import limits
+from optviz.core.errors import InputError, suggestion
+from optviz.core.files import write_text
+from optviz.core.text import quoted
+from optviz.experiment.model import Experiment, ProblemSpec, RunSpec, View
+from optviz.experiment.schema import FORMAT, read_experiment
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def load(path: Path) -> Experiment:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file.")
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
+    if len(data) > limits.FILE_BYTES:
+        raise InputError(f"{path.name} is larger than the limit of 1 MB.")
+    try:
+        return loads(_decoded(data))
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def loads(text: str) -> Experiment:
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return read_experiment(tomllib.loads(text))
+    except RecursionError:
+        raise InputError(f"it is nested deeper than the limit of {limits.NESTING} levels.") from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"it is not valid TOML: {error}.{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if re.search("[“”„‘’]", line):
+        return ' That line has curly quotes; use straight ones (").'
+    if "\\" in line:
+        return " Put LaTeX in single quotes, where a backslash is just a backslash."
+    if re.search("[\u00a0\u202f]", line):
+        return " That line has a no-break space; use an ordinary one."
+    return ""
+
+
+def _decoded(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:  # UTF-16 with no mark
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    code_page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+    for attempt in (encoding, code_page)[: 2 if encoding == "utf-8" else 1]:
+        try:
+            return data.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+    raise InputError("it is not text in a known encoding. Save it as UTF-8.")
+
+
+def save(experiment: Experiment, path: Path) -> None:
+    write_text(path, dumps(experiment))
+
+
+def dumps(experiment: Experiment) -> str:
+    document: dict[str, Any] = {"format": FORMAT, **({"title": experiment.title} if experiment.title else {})}
+    document |= _scene(experiment.problem, experiment.runs, experiment.view)
+    if experiment.pages:
+        document["pages"] = [
+            {"title": page.title, "text": page.text, **_scene(page.problem, page.runs, page.view)}
+            for page in experiment.pages
+        ]
+    text = tomli_w.dumps(document, multiline_strings=True)
+    # The writer gives each element of an array a line; numbers read better in a row.
+    numbers = re.compile(r"^(\w+ = )\[\n((?: +[-+\d.e]+,\n)+)\]$", re.MULTILINE)
+    tidied = numbers.sub(lambda m: f"{m[1]}[{' '.join(m[2].split()).rstrip(',')}]", text)
+    return tidied if tomllib.loads(tidied) == tomllib.loads(text) else text
+
+
+def _scene(problem: ProblemSpec, runs: tuple[RunSpec, ...], view: View) -> dict[str, Any]:
+    described = _changed(problem, ProblemSpec(""))
+    if problem.example:  # say everything, so that nothing is filled in from the example
+        described |= {"constraints": problem.constraints, "maximize": problem.maximize}
+        described |= {"parameters": dict(problem.parameters)}
+    return {"problem": described, "runs": [_changed(run, RunSpec()) for run in runs], "view": _changed(view, View())}
+
+
+def _changed(value: ProblemSpec | RunSpec | View, default: ProblemSpec | RunSpec | View) -> dict[str, Any]:
+    plain = asdict(value)
+    return {f.name: plain[f.name] for f in fields(value) if getattr(value, f.name) != getattr(default, f.name)}
+
+
+def lesson_ids() -> list[str]:
+    """In teaching order, which is that of their numbered files."""
+    return [_lesson_id(name) for name in _lesson_files()]
+
+
+def lesson(lesson_id: str) -> Experiment:
+    for name in _lesson_files():
+        if _lesson_id(name) == lesson_id:
+            return loads(files("optviz.catalogue").joinpath("lessons", name).read_text(encoding="utf-8"))
+    raise InputError(f"There is no lesson {quoted(lesson_id)}.{suggestion(lesson_id, lesson_ids())}")
+
+
+def _lesson_files() -> list[str]:
+    return sorted(entry.name for entry in files("optviz.catalogue").joinpath("lessons").iterdir())
+
+
+def _lesson_id(name: str) -> str:
+    return name.partition("-")[2].removesuffix(".toml")

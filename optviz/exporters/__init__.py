@@ -1,0 +1,1 @@
+"""Animations, stills, handouts, web pages and tables, painted by the code that paints the screen."""

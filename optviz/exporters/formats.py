@@ -1,0 +1,84 @@
+"""The one way in: the file's extension chooses the format."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from optviz.core.errors import InputError
+from optviz.core.files import atomically, write_text
+from optviz.exporters.settings import Progress, Settings
+from optviz.paint.platform import application
+from optviz.report.tables import FORMATS
+from optviz.scene.stage import Stage
+
+ANIMATIONS = (".gif", ".mp4")
+STILLS = (".png", ".svg", ".pdf")
+TABLES = {".csv": "csv", ".json": "json", ".tex": "latex"}
+EXTENSIONS = (*ANIMATIONS, *STILLS, ".html", *TABLES)
+MOST_STILLS = 600
+
+
+def check_target(path: Path, settings: Settings) -> None:
+    """Whatever can be refused before any solving is done."""
+    kind = path.suffix.lower()
+    if kind not in EXTENSIONS:
+        found = f"'{path.suffix}' is not a format that optviz writes" if kind else f"{path.name} has no extension"
+        raise InputError(f"{found}. Use one of: {', '.join(EXTENSIONS)}.")
+    if settings.layout == "handout" and kind != ".pdf":
+        raise InputError("A handout is a PDF, so the file's name must end in .pdf.")
+    if settings.layout == "frames" and kind not in STILLS:
+        raise InputError(f"Numbered frames can be {', '.join(STILLS)}, but not {kind}.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+
+
+def export(stage: Stage, path: Path, settings: Settings, progress: Progress = lambda done: None) -> list[Path]:
+    """Write the file, or the numbered files, whole or not at all. Returns their paths."""
+    check_target(path, settings)
+    kind = path.suffix.lower()
+    if kind in TABLES:
+        # With a byte-order mark, spreadsheets read a CSV as UTF-8.
+        text = FORMATS[TABLES[kind]](stage.traces[stage.run], False)
+        write_text(path, text, "utf-8-sig" if kind == ".csv" and not text.isascii() else "utf-8")
+        return [path]
+
+    application(window=False)
+    from optviz.exporters import stills
+    from optviz.exporters.film import Film
+
+    if kind == ".html":
+        settings = replace(settings, parts=tuple(p for p in settings.parts if p not in ("caption", "numbers")))
+    film = Film(stage, settings, moving=kind in ANIMATIONS)
+    if settings.layout != "single" and film.last - film.first >= MOST_STILLS:
+        raise InputError(
+            f"That would be {film.last - film.first + 1:,} pictures, over the limit of {MOST_STILLS}. "
+            "Choose a shorter range of steps."
+        )
+    still = {".png": stills.write_png, ".svg": stills.write_svg, ".pdf": stills.write_pdf}.get(kind)
+    if still and settings.layout == "frames":
+        times = range(film.first, film.last + 1)
+        paths = [path.with_stem(f"{path.stem}-{number}") for number in range(len(times))]
+        with ExitStack() as unfinished:  # no frame takes its place until all are drawn
+            for number, (t, numbered) in enumerate(zip(times, paths, strict=True)):
+                progress(number / len(times))
+                still(film, t, unfinished.enter_context(atomically(numbered)))
+        return paths
+    with atomically(path) as temporary:
+        if settings.layout == "handout":
+            stills.write_handout(film, temporary, progress)
+        elif still:
+            still(film, min(film.last if settings.at is None else settings.at, stage.timeline.length), temporary)
+        elif kind == ".gif":
+            from optviz.exporters.gif import write_gif
+
+            write_gif(film, temporary, progress)
+        elif kind == ".mp4":
+            from optviz.exporters.mp4 import write_mp4
+
+            write_mp4(film, temporary, progress)
+        else:
+            from optviz.exporters.web import write_html
+
+            write_html(film, temporary, progress)
+        progress(1.0)
+    return [path]

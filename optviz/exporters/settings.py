@@ -1,0 +1,72 @@
+"""What to export, and the limits on it."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from optviz.core import limits
+from optviz.core.errors import InputError, suggestion
+from optviz.core.text import quoted
+from optviz.scene.slide import PARTS, USUAL_PARTS
+from optviz.scene.theme import THEMES
+
+LEAST_SIZE = 64
+MOST_FPS = 120
+
+Progress = Callable[[float], None]
+"""Told the share that is done. It may raise `Cancelled`."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    size: tuple[int, int] = (1280, 720)
+    fps: float = 30
+    seconds: float | None = None
+    """The whole length, with the hold on the last frame. None suits it to the number of steps."""
+    theme: str = "light"
+    parts: tuple[str, ...] = USUAL_PARTS
+    steps: tuple[int, int | None] = (0, None)
+    """The first and last step; None is the verdict."""
+    at: float | None = None
+    """The step that a still shows; None is the verdict."""
+    layout: str = "single"
+    """For stills: "single", "frames" (a numbered file for each step) or "handout"."""
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        size, (widest, tallest) = self.size, limits.EXPORT_SIZE
+        if not (isinstance(size, tuple) and len(size) == 2 and all(isinstance(s, Integral) for s in size)):
+            raise InputError("The size must be two whole numbers of pixels, as in 1280x720.")
+        if max(size) > widest or min(size) > tallest:
+            raise InputError(f"{size[0]}×{size[1]} is over the limit of {widest}×{tallest} pixels.")
+        if min(size) < LEAST_SIZE:
+            raise InputError(f"The size must be at least {LEAST_SIZE} pixels each way.")
+        if not (isinstance(self.fps, Real) and 1 <= float(self.fps) <= MOST_FPS):
+            raise InputError(f"The frame rate must be from 1 to {MOST_FPS}, not {self.fps}.")
+        seconds = 1.0 if self.seconds is None else self.seconds
+        if not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
+            raise InputError(f"The length must be a positive number of seconds, not {seconds}.")
+        if float(seconds) > limits.EXPORT_SECONDS:
+            raise InputError(f"{seconds:g} seconds is over the limit of 10 minutes (600 seconds).")
+        if self.theme not in THEMES:
+            raise InputError(f"The theme must be light or dark, not {quoted(str(self.theme))}.")
+        for part in set(self.parts) - set(PARTS):
+            raise InputError(
+                f"An export cannot include {quoted(part)}.{suggestion(part, PARTS)} "
+                f"It can include: {', '.join(PARTS)}."
+            )
+
+    def span(self, length: int) -> tuple[int, int]:
+        """The first and last positions on a timeline of this length."""
+        first, last = self.steps
+        if first > length or (last is not None and last < first):
+            raise InputError(f"The steps must be a range within 0:{length}, the last being the verdict.")
+        return first, length if last is None else min(last, length)
+
+
+def read_size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*(\d{1,9})\s*[xX×*,]\s*(\d{1,9})\s*", text)):
+        raise InputError(f"The size must be written as in 1280x720, not {quoted(text)}.")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,95 @@
+"""Single steps as PNG, SVG and PDF, and the handout with a step in each panel."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRect, QSize, QSizeF
+from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+
+from optviz.exporters.film import Film
+from optviz.exporters.settings import Progress
+from optviz.paint.painter import Painter
+from optviz.scene.primitives import Clipped, Formula, Rect, Text, fitted
+from optviz.scene.slide import Slide, problem_latex
+from optviz.scene.theme import Style
+
+_PAGE = (794, 1123)
+"""A4, at 96 pixels to the inch."""
+_COLUMNS, _ROWS, _MARGIN, _HEADER = 2, 3, 36, 44
+
+
+@contextmanager
+def _into(path: Path) -> Iterator[QBuffer]:
+    """Qt writes to memory and Python to the disk, since Qt would not report a full one."""
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    yield buffer
+    path.write_bytes(buffer.data().data())
+
+
+def write_png(film: Film, t: float, path: Path) -> None:
+    save_image(film.image(t), path)
+
+
+def save_image(image: QImage, path: Path) -> None:
+    with _into(path) as buffer:
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+
+
+def write_svg(film: Film, t: float, path: Path) -> None:
+    with _into(path) as buffer:
+        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        svg.setOutputDevice(buffer)
+        svg.setResolution(96)
+        svg.setSize(QSize(*film.settings.size))
+        svg.setViewBox(QRect(0, 0, *film.settings.size))
+        svg.setTitle(film.stage.traces[0].method.title)
+        svg.setDescription("".join(filter(str.isprintable, film.stage.moment(t).caption)))
+        with QPainter(svg) as target:
+            Painter(vector=True).paint(target, film.primitives(t))
+
+
+def _pdf(buffer: QBuffer, size: tuple[int, int], title: str) -> QPdfWriter:
+    pdf = QPdfWriter(buffer)
+    pdf.setResolution(96)
+    points = QSizeF(0.75 * size[0], 0.75 * size[1])
+    pdf.setPageSize(QPageSize(points, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+    pdf.setPageMargins(QMarginsF())
+    pdf.setTitle(title)
+    pdf.setCreator("optviz")
+    return pdf
+
+
+def write_pdf(film: Film, t: float, path: Path) -> None:
+    with _into(path) as buffer:
+        pdf = _pdf(buffer, film.settings.size, film.stage.traces[0].method.title)
+        with QPainter(pdf) as target:
+            Painter(vector=True).paint(target, film.primitives(t))
+
+
+def write_handout(film: Film, path: Path, progress: Progress) -> None:
+    stage, style = film.stage, Style(film.style.theme, 0.68)
+    slide = Slide(stage, [part for part in film.settings.parts if part in ("legend", "caption", "numbers")])
+    title = film.settings.title or " against ".join(stage.names)
+    sheet = Rect(0, 0, *_PAGE).inset(_MARGIN, _MARGIN + _HEADER, _MARGIN, _MARGIN)
+    width, height = sheet.width / _COLUMNS, sheet.height / _ROWS
+    ink, times = Style().theme.text, range(film.first, film.last + 1)
+    header = [
+        Text(_MARGIN, _MARGIN, fitted(title, 18, sheet.width), 16, ink, bold=True),
+        Formula(Rect(_MARGIN, _MARGIN + 11, sheet.width, 28), problem_latex(stage.problem), 14, ink),
+    ]
+    painter = Painter(vector=True)
+    with _into(path) as buffer:
+        pdf = _pdf(buffer, _PAGE, title)
+        with QPainter(pdf) as target:
+            for number, t in enumerate(times):
+                progress(number / len(times))
+                row, column = divmod(number % (_ROWS * _COLUMNS), _COLUMNS)
+                if row == column == 0:
+                    if number:
+                        pdf.newPage()
+                    painter.paint(target, header[: 2 if "formula" in film.settings.parts else 1])
+                cell = Rect(sheet.left + column * width, sheet.top + row * height, width, height).inset(0, 0, 8, 10)
+                painter.paint(target, [Clipped(cell, slide.picture(t, cell, style).primitives)])

@@ -1,0 +1,67 @@
+"""One HTML file with a picture for each step, a player and the table. It needs no network."""
+
+import base64
+import io
+import json
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+import numpy as np
+from PIL import Image
+
+from optviz.exporters.film import Film
+from optviz.exporters.settings import Progress
+from optviz.report.columns import columns, for_reading
+
+MOST_PICTURES = 240
+"""A longer run keeps its first half of this many steps, and an even choice of the rest."""
+
+
+def write_html(film: Film, path: Path, progress: Progress) -> None:
+    """The page has its own caption, so `film` should leave that out of its pictures."""
+    stage, theme = film.stage, film.style.theme
+    early = np.arange(film.first, min(film.last, film.first + MOST_PICTURES // 2))
+    rest = np.linspace(film.first + len(early), film.last, MOST_PICTURES // 2).round()
+    times = np.unique(np.concatenate([early, rest])).tolist()
+    moments = [stage.moment(t) for t in times]
+    trace = moments[0].trace
+    ks = [min(trace.iteration_of(moment.index), trace.iterations) for moment in moments]
+    problem = stage.problem.title or stage.problem.text[:120] or "a Python function"
+    colours = {name: getattr(theme, name).code for name in ("window", "text", "paper", "rule")}
+    fields = colours | {
+        "title": escape(film.settings.title or f"{' against '.join(stage.names)} on {problem}"),
+        "accent": theme.inks["blue"].code,
+        "width": str(film.settings.size[0]),
+        "table": _table(film, {k: n for n, k in enumerate(ks) if not moments[n].finished or k not in ks[:n]}),
+    }
+    template = files("optviz.exporters").joinpath("page.html").read_text(encoding="utf-8")
+    before, after = (Template(half).substitute(fields) for half in template.split("$frames"))
+    with path.open("w", encoding="utf-8", errors="replace") as file:
+        file.write(before)
+        for number, (t, moment, k) in enumerate(zip(times, moments, ks, strict=True)):
+            progress(number / len(times))
+            frame = {"k": k, "heading": moment.heading, "caption": moment.caption, "image": _data_url(film, t)}
+            file.write("," * bool(number) + json.dumps(frame).replace("<", "\\u003c") + "\n")
+        file.write(after)
+
+
+def _data_url(film: Film, t: float) -> str:
+    image = Image.frombuffer("RGB", film.settings.size, film.pixels(t).tobytes(), "raw", "BGRX", 0, 1)
+    encoded = io.BytesIO()
+    image.save(encoded, "WEBP", quality=88, method=2)
+    return "data:image/webp;base64," + base64.b64encode(encoded.getvalue()).decode()
+
+
+def _table(film: Film, frame_of: dict[int, int]) -> str:
+    trace = film.stage.traces[film.stage.run]
+    shown = [column for column in columns(trace) if column.shown]
+    head = "".join(f'<th title="{escape(c.meaning)}">{escape(c.heading)}</th>' for c in shown)
+    body = "".join(
+        f'<tr data-k="{k}" data-frame="{frame}">'
+        + "".join(f"<td>{escape(for_reading(c.cell(trace.rows[k]), 5))}</td>" for c in shown)
+        + "</tr>\n"
+        for k, frame in frame_of.items()
+    )
+    return f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"

@@ -1,0 +1,269 @@
+"""The painter: the one place where primitives meet Qt."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Hashable, Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pyqtgraph.functions import arrayToQPath, create_qpolygonf, ndarray_from_qpolygonf
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
+
+from optviz.core.arrays import Array
+from optviz.paint import fonts
+from optviz.paint.typeset import SIZE, typeset
+from optviz.scene import primitives as p
+
+_DASHES = {"dash": (3.6, 2.2), "dot": (1.1, 1.5)}
+_SMOOTH = QPainter.RenderHint.Antialiasing
+_WRAPPED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignVCenter
+_CACHE_PIXELS = 24_000_000
+
+
+class Painter:
+    """Paints primitives, and keeps the images of `Cached` ones from frame to frame."""
+
+    def __init__(self, vector: bool = False) -> None:
+        """For `vector` output, nothing is turned into an image."""
+        self._vector = vector
+        self._images: OrderedDict[Hashable, QImage] = OrderedDict()
+        self._fonts: dict[tuple[int, bool], QFont] = {}
+        self._lines = PrimitiveArray(QLineF, 4)
+
+    def paint(self, target: QPainter, primitives: Iterable[p.Primitive]) -> None:
+        with np.errstate(all="ignore"):
+            for primitive in primitives:
+                target.setRenderHint(_SMOOTH)
+                getattr(self, f"_{type(primitive).__name__.lower()}")(target, primitive)
+
+    def image(self, primitives: Iterable[p.Primitive], rect: p.Rect, ratio: float = 1.0) -> QImage:
+        image = QImage(math.ceil(rect.width * ratio), math.ceil(rect.height * ratio), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(ratio)
+        with QPainter(image) as target:
+            target.translate(-rect.left, -rect.top)
+            self.paint(target, primitives)
+        return image
+
+    def _cached(self, target: QPainter, cached: p.Cached) -> None:
+        if self._vector or cached.key is None:
+            self.paint(target, cached.build())
+            return
+        ratio = target.device().devicePixelRatioF()
+        key = cached.key, ratio
+        if key not in self._images:
+            self._images[key] = self.image(cached.build(), cached.rect, ratio)
+            while len(self._images) > 24 or (
+                len(self._images) > 6 and sum(i.width() * i.height() for i in self._images.values()) > _CACHE_PIXELS
+            ):
+                self._images.popitem(last=False)
+        self._images.move_to_end(key)
+        target.drawImage(QPointF(cached.rect.left, cached.rect.top), self._images[key])
+
+    def _clipped(self, target: QPainter, clipped: p.Clipped) -> None:
+        target.save()
+        target.setClipRect(QRectF(*clipped.rect), Qt.ClipOperation.IntersectClip)
+        self.paint(target, clipped.content)
+        target.restore()
+
+    def _panel(self, target: QPainter, panel: p.Panel) -> None:
+        if not panel.radius:
+            target.setRenderHint(_SMOOTH, False)
+            target.fillRect(QRectF(*panel.rect), QColor(*panel.colour))
+            return
+        target.setPen(Qt.PenStyle.NoPen)
+        target.setBrush(QColor(*panel.colour))
+        target.drawRoundedRect(QRectF(*panel.rect), panel.radius, panel.radius)
+
+    def _strokes(self, target: QPainter, strokes: p.Strokes) -> None:
+        segments = strokes.segments
+        if not len(segments):
+            return
+        if strokes.dash != "solid":
+            segments = _dashed(segments, *(length * max(strokes.width, 1.5) for length in _DASHES[strokes.dash]))
+        width = strokes.width or (0.7 if self._vector else 0)
+        # A wide antialiased path takes Qt a hundred times as long as its segments one by one.
+        few = len(segments) <= 40 and strokes.dash == "solid"
+        cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.FlatCap
+        if width > 1 and not few and strokes.dash == "solid" and strokes.colour.alpha == 255:
+            segments = _lengthened(segments, 0.4)  # so that no light shows between neighbours
+        self._lines.resize(len(segments))
+        self._lines.ndarray()[:] = segments
+        for colour, extra in ((strokes.halo, 0.9 * width), (strokes.colour, 0)):
+            if colour and len(segments):
+                target.setPen(QPen(QColor(*colour), width + extra, c=cap))
+                if self._vector:
+                    target.setBrush(Qt.BrushStyle.NoBrush)
+                    target.drawPath(_joined_path(strokes.segments if strokes.dash == "solid" else segments))
+                else:
+                    target.drawLines(*self._lines.drawargs())
+
+    def _fill(self, target: QPainter, fill: p.Fill) -> None:
+        target.setRenderHint(_SMOOTH, fill.smooth)
+        target.setPen(Qt.PenStyle.NoPen)
+        brushes = [QBrush(QColor(*fill.colour))]
+        if fill.hatch and not self._vector:
+            brushes.append(QBrush(QColor(*fill.hatch), Qt.BrushStyle.BDiagPattern))
+        path = None
+        if fill.rings is not None:
+            connect = np.ones(len(fill.points), dtype=np.int32)
+            connect[np.asarray(fill.rings)[1:] - 1] = 0
+            path = arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False)
+        for brush in brushes:
+            target.setBrush(brush)
+            if path is None:
+                target.drawPolygon(_polygon(fill.points))
+            else:
+                target.drawPath(path)
+
+    def _dots(self, target: QPainter, dots: p.Dots) -> None:
+        colour, radius = QColor(*dots.colour), dots.radius
+        halo = QColor(*dots.halo.faded(dots.colour.alpha / 255)) if dots.halo else None
+        rim = max(1.0, 0.28 * radius)
+        for x, y in dots.points.tolist():
+            if dots.shape in ("circle", "ring"):
+                target.setPen(Qt.PenStyle.NoPen)
+                inside = halo or QColor(0, 0, 0, 0)
+                discs = [(halo, radius + rim), (colour, radius), (inside, 0.58 * radius * (dots.shape == "ring"))]
+                for ink, size in discs:
+                    if ink is not None and size:
+                        target.setBrush(ink)
+                        target.drawEllipse(QPointF(x, y), size, size)
+                continue
+            polygon = _polygon(_outline(dots.shape) * radius + [x, y])
+            if halo is not None:
+                target.setPen(QPen(halo, 2 * rim, j=Qt.PenJoinStyle.RoundJoin))
+                target.setBrush(halo)
+                target.drawPolygon(polygon)
+            target.setPen(Qt.PenStyle.NoPen)
+            target.setBrush(colour)
+            target.drawPolygon(polygon)
+
+    def _font(self, size: float, bold: bool) -> QFont:
+        key = round(size), bold
+        if key not in self._fonts:
+            self._fonts[key] = fonts.font(*key)
+        return self._fonts[key]
+
+    def _text(self, target: QPainter, text: p.Text) -> None:
+        if not text.text:
+            return
+        width, size = fonts.advance(text.text, round(text.size), text.bold), text.size
+        left = text.x - text.align * width
+        if text.backing:
+            place = p.Rect(left - 0.22 * size, text.y - 0.62 * size, width + 0.44 * size, 1.24 * size)
+            self._panel(target, p.Panel(place, text.backing, 0.3 * size))
+        target.setFont(self._font(size, text.bold))
+        target.setPen(QColor(*text.colour))
+        target.drawText(QPointF(left, text.y + 0.35 * size), text.text)
+
+    def _paragraph(self, target: QPainter, paragraph: p.Paragraph) -> None:
+        rect, size = QRectF(*paragraph.rect), paragraph.size
+        while size > 0.55 * paragraph.size:
+            metrics = QFontMetricsF(self._font(size, paragraph.bold))
+            if metrics.boundingRect(rect, int(_WRAPPED), paragraph.text).height() <= rect.height() + 1:
+                break
+            size *= 0.93
+        target.setFont(self._font(size, paragraph.bold))
+        target.setPen(QColor(*paragraph.colour))
+        target.drawText(rect, int(_WRAPPED), paragraph.text)
+
+    def _formula(self, target: QPainter, formula: p.Formula) -> None:
+        if drawn := typeset(formula.latex):
+            rect = formula.rect
+            factor = min(formula.size / SIZE, rect.width / drawn.width, rect.height / drawn.height)
+            top = rect.top + (rect.height - factor * drawn.height) / 2
+            drawn.paint(target, rect.left, top, factor, formula.colour.code)
+
+    def _raster(self, target: QPainter, raster: p.Raster) -> None:
+        pixels = np.ascontiguousarray(raster.pixels)
+        height, width, _ = pixels.shape
+        image = QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
+        target.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
+        target.drawImage(QRectF(*raster.rect), image.copy())
+
+    def _faces(self, target: QPainter, faces: p.Faces) -> None:
+        if not len(faces.corners):
+            return
+        if self._vector or not faces.smooth:
+            self._fill_faces(target, faces.corners, faces)
+            return
+        # Antialiasing each face would leave seams, so draw them all twice as large and reduce.
+        low = np.floor(faces.corners.min(axis=(0, 1))) - 1
+        size = np.ceil(faces.corners.max(axis=(0, 1))) + 1 - low
+        ratio = max(2.0, target.device().devicePixelRatioF())
+        image = QImage(*(size * ratio).astype(int).tolist(), QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        with QPainter(image) as large:
+            self._fill_faces(large, (faces.corners - low) * ratio, faces)
+        target.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        target.drawImage(QRectF(*low.tolist(), *size.tolist()), image)
+
+    def _fill_faces(self, target: QPainter, corners: Array, faces: p.Faces) -> None:
+        target.setRenderHint(_SMOOTH, False)
+        target.setPen(Qt.PenStyle.NoPen)
+        polygon = create_qpolygonf(4)
+        memory = ndarray_from_qpolygonf(polygon)
+        codes = np.ascontiguousarray(faces.colours[:, [2, 1, 0, 3]]).view("<u4").ravel().tolist()
+        brushes = {code: QBrush(QColor.fromRgba(code)) for code in set(codes)}
+        for quad, code in zip(corners, codes, strict=True):
+            memory[:] = quad
+            target.setBrush(brushes[code])
+            if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
+                target.setPen(QPen(brushes[code], 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen))
+            target.drawPolygon(polygon)
+
+
+def _polygon(points: Array) -> QPolygonF:
+    polygon: QPolygonF = create_qpolygonf(len(points))
+    ndarray_from_qpolygonf(polygon)[:] = points
+    return polygon
+
+
+def _joined_path(segments: Array) -> Any:
+    """Segments as one path, in which those that touch are joined."""
+    follows = np.append(False, (np.abs(segments[1:, :2] - segments[:-1, 2:]) < 1e-6).all(axis=1))
+    kept = np.column_stack([~follows, np.ones(len(segments), dtype=bool)]).ravel()
+    connect = np.column_stack([np.ones(len(segments)), np.append(follows[1:], False)]).ravel()
+    points = segments.reshape(-1, 2)[kept]
+    return arrayToQPath(points[:, 0], points[:, 1], connect[kept].astype(np.int32))
+
+
+def _lengthened(segments: Array, pixels: float) -> Array:
+    along = segments[:, 2:] - segments[:, :2]
+    along *= pixels / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
+    return segments + np.hstack([-along, along])
+
+
+def _dashed(segments: Array, on: float, off: float) -> Array:
+    """Dashes that run on from one segment into the next, as Qt's own would not."""
+    lengths = np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
+    ends = np.cumsum(lengths)
+    starts = np.arange(0, min(ends[-1], 1e5), on + off)
+    cuts = np.unique(np.concatenate([ends, starts, (starts + on).clip(max=ends[-1])]))
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    inked = middles % (on + off) < on
+    which = np.searchsorted(ends, middles[inked]).clip(max=len(ends) - 1)
+    pieces = segments[which]
+    shares = [1 - (ends[which] - cut[inked]) / lengths[which] for cut in (cuts[:-1], cuts[1:])]
+    return np.hstack([pieces[:, :2] + s[:, None] * (pieces[:, 2:] - pieces[:, :2]) for s in shares])
+
+
+@cache
+def _outline(shape: str) -> Array:
+    """A marker of about unit radius."""
+    if shape in ("plus", "cross"):
+        arm = np.array([1.15 - 0.27j, 1.15 + 0.27j, 0.27 + 0.27j])
+        corners = np.concatenate([arm * 1j**turn for turn in range(4)]) * (1 if shape == "plus" else 1j**0.5)
+    else:
+        count, turn, radii = {
+            "square": (4, 0.5, [1.25]),
+            "diamond": (4, 0, [1.25]),
+            "triangle": (3, 0, [1.4]),
+            "down": (3, 0.5, [1.4]),
+            "star": (10, 0, [1.3, 0.56]),
+        }[shape]
+        corners = -1j * np.resize(radii, count) * np.exp(2j * np.pi * (np.arange(count) + turn) / count)
+    return np.column_stack([corners.real, corners.imag])

@@ -1,0 +1,57 @@
+"""LaTeX typeset as SVG outlines by ziamath."""
+
+import threading
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from PySide6.QtCore import QByteArray, QRectF
+from PySide6.QtGui import QPainter
+from PySide6.QtSvg import QSvgRenderer
+
+SIZE = 20
+"""The type size at which formulas are set; they are scaled from there."""
+LONGEST = 1200
+"""Typesetting is slow, so longer LaTeX than this is not attempted."""
+_lock = threading.Lock()
+
+
+class Typeset(NamedTuple):
+    svg: str
+    width: float
+    height: float
+    depth: float
+    """How far it reaches below the baseline."""
+
+    def paint(self, painter: QPainter, left: float, top: float, factor: float, colour: str) -> None:
+        renderer = QSvgRenderer(QByteArray(self.svg.replace("#010203", colour).encode()))
+        renderer.render(painter, QRectF(left, top, self.width * factor, self.height * factor))
+
+
+@lru_cache(maxsize=512)
+def typeset(latex: str, inline: bool = False) -> Typeset | None:
+    """None if the LaTeX is too long, or is more than ziamath can set."""
+    if len(latex) > LONGEST:
+        return None
+    with _lock:
+        import ziamath
+
+        ziamath.config.svg2 = False  # Qt reads only SVG 1.1
+        try:
+            formula = ziamath.Latex(latex, size=SIZE, color="#010203", inline=inline)
+            svg, root = formula.svg(), formula.svgxml()
+        except Exception:  # its parser raises many kinds, and none is worth more than a gap
+            return None
+    _, top, width, height = map(float, root.attrib["viewBox"].split())
+    return Typeset(svg, width, height, top + height)
+
+
+def shortened(pieces: Sequence[str], most: int = 400) -> list[str]:
+    """The first terms of a long sum, and an ellipsis for the rest."""
+    kept: list[str] = []
+    for piece in pieces:
+        most -= len(piece)
+        if most < 0 and kept:
+            return [*kept, r"+ \cdots"]
+        kept.append(piece)
+    return kept

@@ -1,0 +1,58 @@
+"""The frame, ticks and names around a flat plot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optviz.scene.geometry import joined, ticks
+from optviz.scene.primitives import Primitive, Rect, Strokes, Text, text_width
+from optviz.scene.theme import Style
+
+Ticks = Sequence[tuple[float, str]]
+"""Positions from 0 to 1 along an axis, with their labels."""
+
+
+def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
+    return frame.inset(label_width * style.small, 2, 0.7 * style.small, 1.75 * style.small)
+
+
+def linear_ticks(low: float, high: float, pixels: float, style: Style, across: bool) -> Ticks:
+    found = ticks(low, high, pixels / (style.small * (5 if across else 4)))
+    widest = max((text_width(label, style.small) for _, label in found), default=0.0)
+    if across and widest > 3.2 * style.small:
+        found = ticks(low, high, pixels / (widest + 2 * style.small))
+    return [((value - low) / (high - low), label) for value, label in found]
+
+
+def draw_axes(
+    frame: Rect, rect: Rect, across: Ticks, up: Ticks, names: Sequence[str], style: Style
+) -> list[Primitive]:
+    """Labels too wide for the margin go inside the plot, so that it never changes size."""
+    theme, size, mark = style.theme, style.small, 4 * style.scale
+    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * rect[2:] + rect[:2]
+    lines = list(joined(corners))
+    drawn: list[Primitive] = []
+    names_room = text_width(names[0], size * 1.1) + 0.5 * size
+    for share, label in across:
+        x, half = rect.left + share * rect.width, text_width(label, size) / 2
+        lines.append(np.array([x, rect.bottom, x, rect.bottom + mark]))
+        if frame.left <= x - half and x + half <= frame.right - names_room - 0.5 * size:
+            drawn.append(Text(x, rect.bottom + 1.05 * size, label, size, theme.muted, 0.5))
+    outside = all(text_width(label, size) <= rect.left - frame.left - 1.5 * mark for _, label in up)
+    name_outside = text_width(names[1], size * 1.1) <= rect.left - frame.left - 1.5 * mark
+    for share, label in up:
+        y = rect.bottom - share * rect.height
+        lines.append(np.array([rect.left - mark, y, rect.left, y]))
+        if y < rect.top + (1.9 if names[1] and outside == name_outside else 0.5) * size:
+            continue
+        if outside:
+            drawn.append(Text(rect.left - 1.5 * mark, y, label, size, theme.muted, 1))
+        elif y < rect.bottom - 0.7 * size:
+            drawn.append(Text(rect.left + mark, y, label, size, theme.muted, backing=theme.halo))
+    x, align = (rect.left - 1.5 * mark, 1) if name_outside else (rect.left + mark, 0)
+    return [
+        Strokes(np.array(lines), theme.muted.faded(0.7)),
+        *drawn,
+        Text(rect.right, rect.bottom + 1.05 * size, names[0], size * 1.1, theme.text, 1, bold=True),
+        Text(x, rect.top + 0.75 * size, names[1], size * 1.1, theme.text, align, True, theme.halo),
+    ]

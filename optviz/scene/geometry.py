@@ -1,0 +1,127 @@
+"""Windows on space, and the clipping, hulls and ticks that drawing needs."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optviz.core.arrays import Array, Mask, Vector
+from optviz.core.text import num
+
+
+@dataclass(frozen=True)
+class Box:
+    """An upright box in one, two or three dimensions. It is hashable, to serve as a cache key."""
+
+    middle: tuple[float, ...]
+    halves: tuple[float, ...]
+
+    @staticmethod
+    def of(centre: Array, half: Array) -> "Box":
+        centre = np.clip(centre, -1e150, 1e150)
+        least = np.maximum(1e-13 * np.abs(centre), 1e-150)  # finer than this, pixels coincide
+        return Box(tuple(centre.tolist()), tuple(np.clip(half, least, 1e150).tolist()))
+
+    @staticmethod
+    def around(points: Array) -> "Box":
+        low, high = points.min(axis=0), points.max(axis=0)
+        return Box.of(low / 2 + high / 2, high / 2 - low / 2)
+
+    @cached_property
+    def centre(self) -> Vector:
+        return np.array(self.middle)
+
+    @cached_property
+    def half(self) -> Vector:
+        return np.array(self.halves)
+
+    @property
+    def corners(self) -> Array:
+        return np.array([self.centre - self.half, self.centre + self.half])
+
+    def normalised(self, points: Array) -> Array:
+        """Coordinates in which the box runs from −1 to 1."""
+        return (points - self.centre) / self.half
+
+    def holds(self, points: Array, share: float = 1.0) -> Mask:
+        return np.asarray((np.abs(self.normalised(points)) <= share).all(axis=-1))
+
+    def zoomed(self, factor: float, about: Array | None = None) -> "Box":
+        pivot = self.centre if about is None else about
+        return Box.of(pivot + factor * (self.centre - pivot), factor * self.half)
+
+    def towards(self, other: "Box", share: float) -> "Box":
+        """Part of the way through a zoom at a steady rate, about the point that stays still."""
+        if share <= 0 or self == other:
+            return self
+        if share >= 1:
+            return other
+        half = self.half * (other.half / self.half) ** share
+        span = other.half[0] - self.half[0]
+        if abs(span) > 0.05 * self.half[0]:
+            left = (other.half[0] - half[0]) / span
+            return Box.of(other.centre + left * (self.centre - other.centre), half)
+        return Box.of(self.centre + share * (other.centre - self.centre), half)
+
+
+def eased(phase: float, start: float = 0.0, end: float = 1.0) -> float:
+    """Progress from 0 to 1, gentle at both ends, over part of a step's time."""
+    t = min(max((phase - start) / (end - start), 0.0), 1.0)
+    return t * t * (3 - 2 * t)
+
+
+def clipped(starts: Array, ends: Array, reach: float = 1.0) -> tuple[Array, Array]:
+    """The parts of segments that are inside the cube from −reach to reach (Liang and Barsky)."""
+    inside = np.abs(starts).max(axis=1, initial=0) <= reach
+    if inside.all() and np.abs(ends).max(initial=0) <= reach:
+        return starts, ends
+    # Measure from an end that is inside: the other may be so far off that it has no digits left.
+    flip = (~inside & (np.abs(ends).max(axis=1) <= reach))[:, None]
+    a, b = np.where(flip, ends, starts), np.where(flip, starts, ends)
+    with np.errstate(all="ignore"):
+        along = np.where(a == b, 1e-300, b - a)
+        low, high = (-reach - a) / along, (reach - a) / along
+        enter = np.minimum(low, high).max(axis=1).clip(min=0)[:, None]
+        leave = np.maximum(low, high).min(axis=1).clip(max=1)[:, None]
+        a, b = (a + enter * along).clip(-reach, reach), (a + leave * along).clip(-reach, reach)
+    kept = (enter < leave)[:, 0]
+    return np.where(flip, b, a)[kept], np.where(flip, a, b)[kept]
+
+
+def joined(points: Array) -> Array:
+    """A polyline as segments."""
+    return np.hstack([points[:-1], points[1:]])
+
+
+def hull(points: Array) -> list[int]:
+    """The indices of the convex hull of points in the plane, in order (Andrew's chain)."""
+    xs, ys = points[:, 0].tolist(), points[:, 1].tolist()
+
+    def chain(order: Iterable[int]) -> list[int]:
+        kept: list[int] = []
+        for c in order:
+            while len(kept) > 1:
+                a, b = kept[-2:]
+                if (xs[b] - xs[a]) * (ys[c] - ys[a]) > (ys[b] - ys[a]) * (xs[c] - xs[a]):
+                    break
+                kept.pop()
+            kept.append(c)
+        return kept[:-1]
+
+    order = sorted(range(len(xs)), key=lambda i: (xs[i], ys[i]))
+    return chain(order) + chain(reversed(order))
+
+
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """At most about `most` round values, labelled with just enough digits to tell them apart."""
+    rough = (high - low) / max(most, 1.5)
+    if not 1e-300 < rough < math.inf:
+        return []
+    exponent = math.floor(math.log10(rough))
+    step = next(m * 10.0**exponent for m in (1, 2, 5, 10) if m * 10.0**exponent >= rough)
+    size = max(abs(low), abs(high))
+    digits = min(max(math.floor(math.log10(size)) - exponent + 1, 1), 16)
+    multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return [(i * step, num(i * step, digits)) for i in multiples]

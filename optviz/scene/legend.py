@@ -1,0 +1,88 @@
+"""The strip above a landscape that says what is drawn in it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.marks import Role
+from optviz.core.text import apart, num
+from optviz.scene.primitives import Colour, Dash, Dots, Panel, Primitive, Rect, Shape, Strokes, Text, fitted, text_width
+from optviz.scene.theme import PENS, Style
+
+
+class Entry(NamedTuple):
+    name: str
+    colour: Colour
+    width: float = 0
+    dash: Dash = "solid"
+    shape: Shape | None = None
+    role: Role | None = None
+    """The layer that a click on it switches."""
+    off: bool = False
+
+
+def role_entry(role: Role, style: Style, off: bool) -> Entry:
+    pen = PENS[role]
+    width = 0 if pen.shape else pen.width
+    return Entry(role.value, style.theme.ink(role), width, pen.dash, pen.shape, role, off)
+
+
+def layout(entries: Sequence[Entry], rect: Rect, style: Style) -> list[Rect]:
+    """A place for each entry, in rows from the top of `rect`."""
+    size, places = style.small, []
+    x, y = rect.left, rect.top
+    for entry in entries:
+        width = min(text_width(entry.name, size) + (3.1 if entry.width else 2.3) * size, rect.width)
+        if x + width - 0.8 * size > rect.right and x > rect.left:
+            x, y = rect.left, y + 1.5 * size
+        places.append(Rect(x, y, width, 1.5 * size))
+        x += width
+    return places
+
+
+def draw_entries(entries: Sequence[Entry], places: Sequence[Rect], style: Style) -> list[Primitive]:
+    size, theme = style.small, style.theme
+    drawn: list[Primitive] = []
+    for entry, place in zip(entries, places, strict=True):
+        y, opacity = place.top + place.height / 2, 0.3 if entry.off else 1.0
+        swatch, ink = (1.7 if entry.width else 0.9) * size, entry.colour.faded(opacity)
+        if entry.width:
+            line = np.array([[place.left, y, place.left + swatch, y]])
+            drawn.append(Strokes(line, ink, entry.width * style.scale, entry.dash))
+        if entry.shape:
+            drawn.append(Dots(np.array([[place.left + swatch / 2, y]]), ink, 0.38 * size, entry.shape))
+        x = place.left + swatch + 0.35 * size
+        name = fitted(entry.name, size, place.right - x)
+        drawn.append(Text(x, y, name, size, theme.text.faded(opacity)))
+        if entry.off:
+            drawn.append(Strokes(np.array([[x, y, x + text_width(name, size), y]]), theme.muted))
+    return drawn
+
+
+def draw_title(title: str, values: tuple[float, float] | None, rect: Rect, style: Style) -> list[Primitive]:
+    """What the landscape is, and at the right the values that its colours stand for."""
+    size, theme, y = style.small, style.theme, rect.top + rect.height / 2
+    drawn: list[Primitive] = []
+    right = rect.right
+    if values:
+        labels = [num(value, 2) for value in values]
+        best, worst = labels if labels[0] != labels[1] else apart(*values)
+        ramp = right - text_width(worst, size) - 4.4 * size
+        left = ramp - text_width(best, size) - 0.4 * size
+        if left - rect.left > text_width(title, size * 1.08) + size:
+            drawn = [
+                Text(right, y, worst, size, theme.muted, 1),
+                Text(ramp - 0.4 * size, y, best, size, theme.muted, 1),
+                Panel(Rect(ramp - 1, y - 0.4 * size - 1, 4 * size + 2, 0.8 * size + 2), theme.rule),
+                *(Panel(Rect(ramp + i * size / 2, y - 0.4 * size, size / 2, 0.8 * size), theme.shade(i / 7)) for i in range(8)),
+            ]
+            right = left
+    return [Text(rect.left, y, fitted(title, size * 1.08, right - rect.left), size * 1.08, theme.text), *drawn]
+
+
+def nameplate(name: str, run: int, rect: Rect, style: Style) -> Primitive:
+    """A run's name in the corner of its own plot."""
+    size, theme = style.small * 1.08, style.theme
+    text = fitted(name, size * 1.12, rect.width - 1.5 * size)
+    return Text(rect.right - 0.6 * size, rect.top + size, text, size, theme.run_ink(run), 1, True, theme.halo)

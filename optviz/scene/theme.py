@@ -1,0 +1,151 @@
+"""The light and dark palettes, and the pen for each role.
+
+The backdrop is quiet and the marks are loud. Inks follow Okabe and Ito's palette, which
+survives colour blindness, and roles differ in dash or shape too, so colour never stands alone.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.arrays import Array
+from optviz.core.marks import Role
+from optviz.scene.primitives import Colour, Dash, Shape
+
+
+class Pen(NamedTuple):
+    ink: str
+    width: float = 2.0
+    dash: Dash = "solid"
+    shape: Shape | None = None
+    """The marker, for roles that are points."""
+
+
+PENS: Mapping[Role, Pen] = {
+    Role.PATH: Pen("ink", 2.2),
+    Role.INNER_PATH: Pen("blue", 1.3),
+    Role.CONSTRAINT: Pen("purple", 2.6),
+    Role.SIMPLEX: Pen("red", 2.8),
+    Role.EARLIER: Pen("amber", 1.5),
+    Role.VERTEX: Pen("red", shape="circle"),
+    Role.CENTROID: Pen("ink", shape="plus"),
+    Role.TRIAL: Pen("blue", shape="diamond"),
+    Role.REJECTED: Pen("grey", shape="cross"),
+    Role.GUIDE: Pen("grey", 1.5, "dash"),
+    Role.DIRECTION: Pen("red", 3.4),
+    Role.DIRECTION_SET: Pen("blue", 2.4),
+    Role.DISCARDED: Pen("grey", 2.2, "dot"),
+    Role.GRADIENT: Pen("blue", 2.6),
+    Role.MEMORY: Pen("green", 2.6, "dash"),
+    Role.ACROSS: Pen("purple", 2.2, "dot"),
+    Role.TANGENT: Pen("amber", 2.0),
+    Role.MODEL: Pen("green", 2.6),
+    Role.HESSIAN: Pen("purple", 2.2, "dash"),
+    Role.PREDICTOR: Pen("green", 2.6),
+    Role.LIMIT: Pen("green", 1.8, "dot", "triangle"),
+    Role.SHIFTED: Pen("red", 2.2, "dash"),
+    Role.NORMAL: Pen("green", 2.6),
+}
+RUN_INKS = ("red", "blue", "green", "amber", "purple", "ink", "sky", "grey")
+RUN_SHAPES: tuple[Shape, ...] = ("circle", "square", "triangle", "diamond", "down", "plus", "cross", "ring")
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    name: str
+    paper: Colour
+    window: Colour
+    text: Colour
+    muted: Colour
+    rule: Colour
+    contour: Colour
+    dimming: Colour
+    ramp: tuple[Colour, ...]
+    """The landscape's colours, from the best values to the worst."""
+    inks: Mapping[str, Colour]
+
+    @property
+    def halo(self) -> Colour:
+        return self.paper.faded(0.8)
+
+    def ink(self, role: Role) -> Colour:
+        return self.inks[PENS[role].ink]
+
+    def run_ink(self, run: int) -> Colour:
+        return self.inks[RUN_INKS[run % len(RUN_INKS)]]
+
+    def shades(self, shares: Array) -> Array:
+        """The ramp at shares from 0 to 1, with red, green and blue on a new last axis."""
+        stops, table = np.linspace(0, 1, len(self.ramp)), np.array(self.ramp, dtype=float)
+        return np.stack([np.interp(shares, stops, table[:, i]) for i in range(3)], axis=-1)
+
+    def shade(self, share: float) -> Colour:
+        return Colour(*(int(part) for part in self.shades(np.array(share))))
+
+
+def _inks(**codes: str) -> dict[str, Colour]:
+    return {name: Colour.of(code) for name, code in codes.items()}
+
+
+LIGHT = Theme(
+    "light",
+    paper=Colour.of("#ffffff"),
+    window=Colour.of("#f3f4f6"),
+    text=Colour.of("#1b2230"),
+    muted=Colour.of("#566074"),
+    rule=Colour.of("#cfd4dd"),
+    contour=Colour.of("#35586e58"),
+    dimming=Colour.of("#5d58704c"),
+    ramp=tuple(map(Colour.of, ("#9fc6d4", "#c2dfdc", "#e3efe0", "#fbf8ec"))),
+    inks=_inks(
+        ink="#1b2230",
+        red="#d24a00",
+        blue="#0063b0",
+        green="#00825c",
+        amber="#c98a00",
+        purple="#9c3d8f",
+        sky="#2a9fd6",
+        grey="#5f6878",
+    ),
+)
+DARK = Theme(
+    "dark",
+    paper=Colour.of("#12161f"),
+    window=Colour.of("#1c212c"),
+    text=Colour.of("#e9edf4"),
+    muted=Colour.of("#a2adbf"),
+    rule=Colour.of("#394254"),
+    contour=Colour.of("#bfe0ee44"),
+    dimming=Colour.of("#6b647a5c"),
+    ramp=tuple(map(Colour.of, ("#35707b", "#2a5468", "#223852", "#181f34"))),
+    inks=_inks(
+        ink="#f4f6fa",
+        red="#ff8a4c",
+        blue="#6cc1ff",
+        green="#45dba6",
+        amber="#f2d14f",
+        purple="#ec9be0",
+        sky="#9d9bff",
+        grey="#b0b9c9",
+    ),
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
+
+
+@dataclass(frozen=True)
+class Style:
+    theme: Theme = LIGHT
+    scale: float = 1.0
+    """Multiplies the size of type and the width of strokes."""
+
+    @property
+    def small(self) -> float:
+        """The type size of ticks and legends."""
+        return 12 * self.scale
+
+    @property
+    def large(self) -> float:
+        """The type size of labels on marks."""
+        return 14.5 * self.scale

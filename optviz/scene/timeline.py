@@ -1,0 +1,136 @@
+"""Time: which step each run is at, and how far through it, for any position of the cursor.
+
+A whole number t means that stop t has just been completed; between whole numbers the next step
+is in motion. The last position comes after every step, and shows the verdict.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from optviz.core.arrays import Matrix, Vector
+from optviz.core.step import Depth, Step
+from optviz.core.text import count
+from optviz.core.trace import Trace
+
+
+class Moment(NamedTuple):
+    trace: Trace
+    index: int  # type: ignore[assignment]
+    """The step that is in motion, or has just been completed."""
+    previous: int
+    """The step that was shown before it."""
+    phase: float
+    finished: bool
+    """Whether the run is over, so that its verdict takes the place of a step."""
+
+    @property
+    def step(self) -> Step:
+        return self.trace.steps[self.index]
+
+    @property
+    def caption(self) -> str:
+        return self.trace.message if self.finished else self.trace.caption(self.index)
+
+    @property
+    def heading(self) -> str:
+        trace = self.trace
+        if self.finished:
+            return f"{trace.status.capitalize()} after {count(trace.iterations, 'iteration')}"
+        k = min(trace.iteration_of(self.index), trace.iterations)
+        return f"Iteration {k:,} of {trace.iterations:,}" if self.index else "Start"
+
+
+class Timeline:
+    def __init__(self, traces: Sequence[Trace], detail: str = "auto", by_evaluations: bool = False):
+        self.traces = traces
+        self.depths = [_depth(trace, detail, racing=len(traces) > 1) for trace in traces]
+        self.stops = [t.down_to(depth) for t, depth in zip(traces, self.depths, strict=True)]
+        self.length = max(map(len, self.stops))
+        self.by_evaluations = by_evaluations and len(traces) > 1
+
+    @cached_property
+    def _costs(self) -> list[Vector]:
+        return [
+            np.array([trace.spent[index].f for index in stops], dtype=float)
+            for trace, stops in zip(self.traces, self.stops, strict=True)
+        ]
+
+    @cached_property
+    def _cost_per_stop(self) -> float:
+        return float(max(costs[-1] for costs in self._costs)) / max(self.length - 1, 1)
+
+    def evaluations_at(self, t: float) -> float:
+        return min(t, self.length - 1) * self._cost_per_stop
+
+    def moment(self, run: int, t: float) -> Moment:
+        stops, own = self.stops[run], max(t, 0.0)
+        if self.by_evaluations and t <= self.length - 1:
+            costs, spent = self._costs[run], self.evaluations_at(t) * (1 + 1e-12)
+            done = int(np.searchsorted(costs, spent, side="right")) - 1
+            if done < 0:
+                own = 0.0
+            elif done == len(costs) - 1:
+                own = done if spent < costs[-1] + self._cost_per_stop / 2 else math.inf
+            else:
+                own = done + round((spent - costs[done]) / (costs[done + 1] - costs[done]), 6)
+        if own > len(stops) - 1:
+            return Moment(self.traces[run], stops[-1], stops[-1], 1.0, True)
+        stop = math.ceil(own)
+        return Moment(self.traces[run], stops[stop], stops[max(stop - 1, 0)], own - stop + 1, False)
+
+    def time_of(self, run: int, index: int) -> float:
+        """The first time at which a step of a run has been completed."""
+        stop = min(bisect_left(self.stops[run], index), len(self.stops[run]) - 1)
+        return float(self._costs[run][stop]) / self._cost_per_stop if self.by_evaluations else stop
+
+
+def _depth(trace: Trace, detail: str, racing: bool) -> Depth:
+    method = trace.method
+    if detail == "auto":
+        return method.top if racing else method.natural_depth
+    return max(Depth[detail.upper()], method.top)
+
+
+class Track:
+    """The distinct points that some of a run's steps visit, in order."""
+
+    def __init__(self, trace: Trace, inner: bool) -> None:
+        indices, last = [], None
+        for index, step in enumerate(trace.steps):
+            if step.x is not last and (inner or not step.inner):
+                indices.append(index)
+                last = step.x
+        points = np.array([trace.steps[index].x for index in indices])
+        moved = np.append(True, (points[1:] != points[:-1]).any(axis=1))
+        self.indices = np.array(indices)[moved]
+        self.points: Matrix = points[moved]
+
+    def reached(self, index: int) -> int:
+        """The number of the last point visited by the end of a step."""
+        return int(np.searchsorted(self.indices, index, side="right")) - 1
+
+    def at(self, moment: Moment, progress: float) -> tuple[int, Vector]:
+        """How many points lie wholly behind, and where the moving tip is."""
+        first, last = self.reached(moment.previous), self.reached(moment.index)
+        if progress >= 1 or first == last:
+            return last + 1, self.points[last]
+        whole, part = divmod(first + progress * (last - first), 1)
+        a, b = self.points[int(whole) : int(whole) + 2]
+        return int(whole) + 1, a + part * (b - a)
+
+
+_tracks: "WeakKeyDictionary[Trace, tuple[Track, Track | None]]" = WeakKeyDictionary()
+
+
+def tracks(trace: Trace) -> tuple[Track, Track | None]:
+    """The run's own path, and its inner method's if it has one."""
+    if trace not in _tracks:
+        inner = Track(trace, inner=True) if trace.method.inner_method else None
+        _tracks[trace] = Track(trace, inner=False), inner
+    return _tracks[trace]

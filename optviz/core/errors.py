@@ -24,6 +24,14 @@ class UnknownOptionError(OptionError):
         self.name = name
 
 
+class UnknownParameterError(InputError):
+    """A value given for a name that is not in the problem."""
+
+    def __init__(self, message: str, name: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
 class Cancelled(Exception):
     """The work was abandoned at the caller's request."""
 

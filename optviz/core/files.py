@@ -32,8 +32,10 @@ def atomically(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+def write_text(path: Path, text: str, encoding: str = "utf-8", durable: bool = True) -> None:
+    """`durable` waits for the disk, so that the file survives a power cut too."""
     with atomically(path) as temporary, temporary.open("wb") as file:
         file.write(text.encode(encoding, errors="replace"))
         file.flush()
-        os.fsync(file.fileno())
+        if durable:
+            os.fsync(file.fileno())

@@ -50,6 +50,8 @@ class Method(Configurable, ABC):
     """The depth of the steps that count as this method's iterations."""
     natural_depth: ClassVar[Depth] = Depth.ITERATION
     """The level of detail at which the method is best first seen."""
+    moves: ClassVar[tuple[str, ...]] = ()
+    """If every iteration is one of a few kinds, those kinds, for a student to choose from."""
 
     @abstractmethod
     def run(self, f: CountedObjective, x: Vector) -> Run:

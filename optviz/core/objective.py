@@ -17,6 +17,10 @@ class Evaluations(NamedTuple):
     gradient: int = 0
     hessian: int = 0
 
+    def labour(self, variables: int) -> int:
+        """NF + n·NG: a gradient counts as n values."""
+        return self.f + variables * self.gradient
+
 
 class OutOfEvaluations(Exception):
     """The run has used its budget of evaluations."""

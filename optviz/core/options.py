@@ -70,6 +70,7 @@ class Setting:
     path: str
     option: Option
     value: Any
+    default: Any
 
     @property
     def name(self) -> str:
@@ -96,7 +97,7 @@ class Configurable:
         """Raise `OptionError` if options that are each in range contradict one another."""
 
     def own_settings(self) -> list[Setting]:
-        return [Setting(f.name, f.metadata["option"], getattr(self, f.name)) for f in fields(self)]
+        return [Setting(f.name, f.metadata["option"], getattr(self, f.name), f.default) for f in fields(self)]
 
     def settings(self) -> Iterator[Setting]:
         """Every option, each part followed by its own."""
@@ -158,7 +159,8 @@ def _converted(setting: Setting, given: object) -> object:
             raise refuse(f"one of {declared.allowed()}", suggestion(text, choices))
         if not declared.parts:
             return choice
-        return present if present.id == choice else declared.parts()[choice]()
+        usual = (each for each in (present, setting.default) if each.id == choice)
+        return next(usual, None) or declared.parts()[choice]()
     if isinstance(present, bool):
         if text.lower() not in _TRUTHS:
             raise refuse("true or false")

@@ -48,8 +48,7 @@ class Outcome(NamedTuple):
 
     @property
     def labour(self) -> int:
-        """NF + n·NG: a gradient counts as n values."""
-        return self.evaluations.f + len(self.x) * self.evaluations.gradient
+        return self.evaluations.labour(len(self.x))
 
 
 def outcomes(jobs: Sequence[Job]) -> list[Outcome]:

@@ -80,8 +80,11 @@ def _decoded(data: bytes) -> str:
     raise InputError("it is not text in a known encoding. Save it as UTF-8.")
 
 
-def save(experiment: Experiment, path: Path) -> None:
-    write_text(path, dumps(experiment))
+def save(experiment: Experiment, path: Path, durable: bool = True) -> None:
+    text = dumps(experiment)
+    if len(text.encode(errors="replace")) > limits.FILE_BYTES:
+        raise InputError("The experiment is larger than the limit of 1 MB, so it would not open again.")
+    write_text(path, text, durable=durable)
 
 
 def dumps(experiment: Experiment) -> str:

@@ -46,19 +46,24 @@ def accepted_options(spec: RunSpec, options: Mapping[str, Any], constrained: boo
     return kept
 
 
+def options_of(method: Method) -> dict[str, object]:
+    """The fewest options that make a method out of its defaults."""
+    parts: dict[str, object] = {}
+    for setting in method.settings():  # a part comes before its own options, and sets their defaults
+        if setting.option.parts and _values(type(method)().configured(parts))[setting.path] != setting.plain_value:
+            parts[setting.path] = setting.plain_value
+    usual = _values(type(method)().configured(parts))
+    return parts | {path: value for path, value in _values(method).items() if value != usual[path]}
+
+
+def _values(method: Method) -> dict[str, object]:
+    return {setting.path: setting.plain_value for setting in method.settings()}
+
+
 def spec_of(trace: Trace) -> RunSpec:
     """A description that would repeat a run."""
-    method = trace.method
-    parts = {s.path: s.plain_value for s in method.settings() if s.option.parts}
-    usual = {s.path: s.plain_value for s in type(method)().configured(parts).settings()}
-    default = {s.path: s.plain_value for s in type(method)().settings()}
-    options = {
-        s.path: s.plain_value
-        for s in method.settings()
-        if s.plain_value != (default.get(s.path) if s.option.parts else usual[s.path])
-    }
     limit = trace.iterations if trace.status == "limit" else None
-    return RunSpec(method.id, options, tuple(trace.path[0].tolist()), limit)
+    return RunSpec(trace.method.id, options_of(trace.method), tuple(trace.path[0].tolist()), limit)
 
 
 def solve_experiment(experiment: Experiment, cancelled: Cancelled = lambda: False) -> list[Trace]:

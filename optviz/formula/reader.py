@@ -7,7 +7,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from optviz.core import limits
-from optviz.core.errors import InputError, StartError, suggestion
+from optviz.core.errors import InputError, StartError, UnknownParameterError, suggestion
 from optviz.core.function import OfSome
 from optviz.core.problem import Constraint, Problem
 from optviz.core.text import quoted
@@ -163,7 +163,7 @@ def _expand_all(
     names = {name for program in programs for name in program.places}
     for name in sorted(given.keys() - names - set(head)):
         hint = suggestion(name, names)
-        raise InputError(f"The problem has no parameter called {quoted(name)}.{hint}")
+        raise UnknownParameterError(f"The problem has no parameter called {quoted(name)}.{hint}", name)
     free = names - given.keys() - {name for program in programs for name in program.sizes}
     variables = [name for name in choose_variables(free, head) if name not in given]
     if not variables:

@@ -171,7 +171,7 @@ class Painter:
         target.drawText(rect, int(_WRAPPED), paragraph.text)
 
     def _formula(self, target: QPainter, formula: p.Formula) -> None:
-        if drawn := typeset(formula.latex):
+        if drawn := typeset(formula.latex, inline=True):
             rect = formula.rect
             factor = min(formula.size / SIZE, rect.width / drawn.width, rect.height / drawn.height)
             top = rect.top + (rect.height - factor * drawn.height) / 2

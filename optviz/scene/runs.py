@@ -59,7 +59,13 @@ def balance(trace: Trace, x: Vector) -> list[Mark]:
     return [pull, *(Arrow(x, pushes[i], Role.NORMAL, label, True) for i, label in zip(active, labels, strict=True))]
 
 
+def first_simplex(trace: Trace) -> Polytope | None:
+    return next((mark for mark in trace.marks(0) if isinstance(mark, Polytope)), None)
+
+
 def final_marks(trace: Trace) -> list[Mark]:
+    if simplex := first_simplex(trace):
+        return [simplex, *(Point(vertex, Role.VERTEX) for vertex in simplex.vertices[:4])]
     if trace.problem.constraints and trace.status in ("optimum", "stationary"):
         with np.errstate(all="ignore"):
             return balance(trace, trace.verdict.polished)

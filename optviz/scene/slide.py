@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from optviz.core.problem import Problem
-from optviz.core.text import num, point
+from optviz.core.text import count, num, point
+from optviz.formula.latex import name_latex
 from optviz.report.columns import for_reading
 from optviz.scene.convergence_chart import ConvergenceChart
 from optviz.scene.primitives import Cached, Formula, Panel, Paragraph, Primitive, Rect, Text, fitted, text_width
@@ -31,7 +32,10 @@ def problem_latex(problem: Problem, most: int = 260) -> str:
     constraints = r", \;\; ".join(constraint.latex for constraint in problem.constraints)
     if problem.constraints and len(objective) + len(constraints) > most:
         constraints = rf"\text{{{len(problem.constraints)} constraints}}"
-    return rf"{text} \quad \text{{subject to}} \;\; {constraints}" if problem.constraints else text
+    if problem.constraints:
+        text += rf" \quad \text{{subject to}} \;\; {constraints}"
+    values = [f"{name_latex(name)} = {value:.4g}" for name, value in problem.parameters.items()][:4]
+    return text + r" \quad \text{with} \;\; " * bool(values) + r", \;\; ".join(values)
 
 
 def key_numbers(moment: Moment) -> list[str]:
@@ -39,7 +43,7 @@ def key_numbers(moment: Moment) -> list[str]:
     x, f = (trace.x, trace.f) if moment.finished else (step.x, trace.objective_at(moment.index))
     own = [f"{q.symbol} = {for_reading(v, 3)}" for q, v in step.numbers.items() if q.shown and not moment.finished]
     spent = trace.evaluations if moment.finished else trace.spent[moment.index]
-    return [f"x = {point(x, 4, 3)}", f"f = {num(f, 5)}", *own, f"{spent.f:,} evaluations"]
+    return [f"x = {point(x, 4, 3)}", f"f = {num(f, 5)}", *own, count(spent.f, "evaluation")]
 
 
 class Slide:

@@ -76,6 +76,7 @@ class Pose:
     """How far the plane has been stretched to the Hessian's metric, while that is animated."""
     basins: BasinMap | None = None
     legend: bool = True
+    extra_marks: Sequence[Mark] = ()
 
 
 class Stage:
@@ -98,7 +99,8 @@ class Stage:
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
         cheap = {name: getattr(view, name) for name in ("window", "orbit", "follow", "cursor", "hidden")}
         if replace(self.view, **cheap) != view:
-            return Stage(self.traces, view)
+            same_plane = (view.plane, view.equal_scale) == (self.view.plane, self.view.equal_scale)
+            return Stage(self.traces, view, self.home if same_plane else None)
         stage = object.__new__(Stage)
         stage.__dict__ = {**self.__dict__, "view": view}
         return stage
@@ -112,14 +114,18 @@ class Stage:
 
     # Where the camera looks
 
+    @cached_property
+    def chosen_variables(self) -> list[int]:
+        size = self.problem.size
+        chosen = [i - 1 for i in self.view.plane if i <= size] if size > self._dimensions else []
+        return list(dict.fromkeys([*chosen, *range(min(size, 3))]))[: self._dimensions]
+
     def plane(self, t: float, conjugacy: float | None = None) -> Slice:
-        moment, size = self.moment(math.ceil(t)), self.problem.size
+        moment = self.moment(math.ceil(t))
         if self._turning:
             plane = Slice.of_last_directions(moment.trace, moment.index)
         else:
-            chosen = [i - 1 for i in self.view.plane if i <= size] if size > self._dimensions else []
-            chosen = list(dict.fromkeys([*chosen, *range(size)]))[: self._dimensions]
-            plane = Slice.of_variables(moment.step.x, chosen, self.problem.variables)
+            plane = Slice.of_variables(moment.step.x, self.chosen_variables, self.problem.variables)
         share = self._conjugacy(conjugacy)
         if not share:
             return plane
@@ -334,6 +340,7 @@ class Stage:
         for run in sorted(pane.runs, key=lambda run: run == self.run):
             moment = self.timeline.moment(run, t)
             draw_run(drawing, moment, self.marks(run, moment), self.timeline.depths[run], run if racing else None)
+        drawing.marks(pose.extra_marks, 1.0)
         drawn = [pane.lens.backdrop()]
         if pose.basins and isinstance(pane.lens, ContourLens):
             drawn += pose.basins.draw(pane.lens)

@@ -28,7 +28,7 @@ from optviz.methods.constrained.sequential import (
 )
 
 R = Quantity("penalty", "r", "weight of the barrier")
-GAP = Quantity("gap", "gap", "estimated distance of f from its optimal value")
+GAP = Quantity("gap", "gap", "estimated distance of f from its optimal value", False)
 LEAST_R = 1e-40
 
 

@@ -50,6 +50,7 @@ class NelderMead(UnconstrainedMethod):
         "original rule. The paper stops on the standard error of the values alone, which stops "
         "falsely on symmetric functions; here the simplex must be small too."
     )
+    moves = ("reflect", "expand", "contract outside", "contract inside", "shrink")
     code = """
         start    | build a simplex around x_0
                  | while the simplex is not small:

@@ -22,6 +22,7 @@ class RegularSimplex(UnconstrainedMethod):
     authors = "Spendley, Hext and Himsworth (1962)"
     family = Family.DIRECT
     summary = "An equilateral simplex flips over and over, and halves when it circles one vertex."
+    moves = ("reflect", "reflect second", "shrink")
     code = """
         start   | build a regular simplex around x_0
                 | while the simplex is not small:

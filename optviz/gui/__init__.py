@@ -1,0 +1,1 @@
+"""The window. Its panels observe one `Session`, and change nothing but through it."""

@@ -1,0 +1,52 @@
+"""Running the window as an application."""
+
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QStandardPaths, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from optviz.core.trace import Trace
+from optviz.experiment.model import Experiment
+from optviz.gui.window import Window
+
+
+def launch(experiment: Experiment | None, path: Path | None) -> None:
+    QApplication.setApplicationName("optviz")
+    window = Window(Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)))
+    window.documents.start_from(experiment, path) if experiment else window.documents.restore()
+    _run(window)
+
+
+def show_traces(traces: Sequence[Trace]) -> None:
+    window = Window()
+    window.session.open_traces(traces)
+    _run(window)
+
+
+def _run(window: Window) -> None:
+    """Show the window until it closes, then put back all that was changed for its sake."""
+    interval, hook = sys.getswitchinterval(), sys.excepthook
+    # Painting gives up the interpreter at every call into Qt or numpy. While a solve runs, it
+    # would wait the default 5 ms to get it back each time.
+    sys.setswitchinterval(2e-4)
+    sys.excepthook = lambda kind, error, trace: (hook(kind, error, trace), window.report_crash(error))
+    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda *_: QTimer.singleShot(0, window.close)) for number in signals}
+    heartbeat = QTimer(window, interval=250)
+    heartbeat.timeout.connect(lambda: None)  # Python handles a signal only when some Python runs
+    heartbeat.start()
+    loop = QEventLoop()
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    window.destroyed.connect(loop.quit)
+    try:
+        window.show()
+        loop.exec()
+    finally:
+        sys.setswitchinterval(interval)
+        sys.excepthook = hook
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

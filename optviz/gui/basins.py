@@ -1,0 +1,83 @@
+"""Making the basin map in the background, and dropping it when it no longer applies."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from optviz.core.errors import InputError
+from optviz.experiment import batch
+from optviz.experiment.model import Experiment
+from optviz.experiment.solving import spec_of
+from optviz.gui import navigation
+from optviz.gui.landscape import Landscape
+from optviz.gui.session import Session
+from optviz.gui.worker import Job, Worker
+from optviz.scene.basins import BasinMap, Cell
+
+MOST_ITERATIONS = 1000
+"""A run that needs more counts as a failure on the map, unless the user has set a limit."""
+
+
+class Basins(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session, landscape: Landscape) -> None:
+        super().__init__(landscape)
+        self._session, self._landscape = session, landscape
+        self._subject: object = None
+        self.worker = Worker(self)
+        self.worker.progressed.connect(self._record)
+        self.worker.failed.connect(session.crashed)
+        self.worker.idle.connect(self.changed)
+        session.viewed.connect(self._check)
+
+    @property
+    def map(self) -> BasinMap | None:
+        return self._landscape.basins
+
+    def start(self) -> None:
+        session, landscape = self._session, self._landscape
+        if not session.shown.problem.objective:
+            raise InputError("A basin map needs a problem that is given by formulas.")
+        session.set_view(kind="contours", conjugate=False, side_by_side=False, plane=session.view.plane or (1, 2))
+        landscape.primitives()
+        assert landscape.picture and session.stage and session.trace
+        lens, trace = landscape.picture.panes[0].lens, session.trace
+        session.set_view(**navigation.looking_at(landscape.camera()))
+        self._subject = self._present_subject()
+        landscape.basins = found = BasinMap(lens.plane, lens.box, trace.method.title)
+        named = session.shown.runs[session.stage.run]
+        run = named if named.method else spec_of(trace)
+        limit = named.max_iterations or min(MOST_ITERATIONS, trace.method.iteration_budget(trace.problem.size))
+        problem = replace(session.shown.problem, start=None)
+
+        def work(job: Job) -> None:
+            starts = (tuple(found.start_of(cell).tolist()) for cell in found.cells)
+            jobs = [batch.Job(problem, replace(run, start=start, max_iterations=limit)) for start in starts]
+            for group in batch.run_jobs(jobs, 16, job.cancelled):
+                job.report([(found.cells[index], outcome) for index, outcome in group])
+
+        self.worker.submit(work)
+        self.changed.emit()
+
+    def clear(self) -> None:
+        self.worker.cancel()
+        self._landscape.basins = None
+        self._landscape.update()
+        self.changed.emit()
+
+    def _present_subject(self) -> object:
+        """What the map depends on: everything but the start."""
+        experiment: Experiment = self._session.shown
+        stage, view = self._session.stage, self._session.view
+        run = experiment.runs[stage.run if stage else 0]
+        return replace(experiment.problem, start=None), replace(run, start=None), view.kind, view.plane, view.conjugate
+
+    def _check(self) -> None:
+        if self.map and self._present_subject() != self._subject:
+            self.clear()
+
+    def _record(self, results: list[tuple[Cell, batch.Outcome]]) -> None:
+        if self.map:
+            self.map.record(results)
+            self._landscape.update()

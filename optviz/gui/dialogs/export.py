@@ -1,0 +1,220 @@
+"""The export dialog: a preview, the choices, and progress."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDoubleSpinBox,
+    QFormLayout,
+    QGridLayout,
+    QProgressBar,
+    QSlider,
+    QSpinBox,
+    QWidget,
+)
+
+from optviz.core import limits
+from optviz.core.errors import InputError
+from optviz.exporters import formats
+from optviz.exporters.film import Film
+from optviz.exporters.settings import MOST_FPS, Settings, read_size
+from optviz.gui.documents import ask_to_save
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import Message, button, choose, column, combo, holding, label, row
+from optviz.gui.worker import Worker
+from optviz.scene.slide import PARTS, USUAL_PARTS
+from optviz.scene.stage import Stage
+
+KINDS = {
+    ".gif single": "GIF animation",
+    ".mp4 single": "MP4 video",
+    ".html single": "Web page with a player",
+    ".png single": "PNG of this step",
+    ".svg single": "SVG of this step",
+    ".pdf single": "PDF of this step",
+    ".pdf handout": "PDF handout, a step per panel",
+    ".png frames": "Numbered PNG frames",
+    ".pdf frames": "Numbered PDF frames, for Beamer",
+    ".csv single": "Table as CSV",
+    ".json single": "Table as JSON",
+    ".tex single": "Table as LaTeX",
+}
+SIZES = ("1280x720", "1920x1080", "3840x2160", "1024x768", "960x540", "720x720")
+
+
+class _Preview(QWidget):
+    def __init__(self) -> None:
+        super().__init__(minimumWidth=520, minimumHeight=310, accessibleName="Preview")
+        self.image = QImage()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.image.isNull():
+            place = QRectF(0, 0, *self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio).toTuple())
+            place.moveCenter(QRectF(self.rect()).center())
+            ratio = self.devicePixelRatioF()
+            with QPainter(self) as target:
+                size = (place.size() * ratio).toSize()
+                target.drawImage(place, self.image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation))
+                target.setPen(self.palette().mid().color())
+                target.drawRect(place.adjusted(0, 0, -1, -1))
+
+
+class ExportDialog(QDialog):
+    exported = Signal(str)
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, windowTitle="Export")
+        self._session = session
+        self._suggested = Path("export")
+        self._stage: Stage | None = None
+        self.preview = _Preview()
+        self.moment = QSlider(Qt.Orientation.Horizontal, accessibleName="Step shown")
+        self.step_number = QSpinBox(accessibleName="Step shown")
+        self.kind = combo("Format", KINDS, lambda _: self._refresh())
+        self.pixels = QComboBox(editable=True, accessibleName="Size")
+        self.pixels.addItems(SIZES)
+        self.first, self.last = QSpinBox(accessibleName="First step"), QSpinBox(accessibleName="Last step")
+        self.seconds = QDoubleSpinBox(decimals=1, maximum=limits.EXPORT_SECONDS, suffix=" s", specialValueText="automatic", accessibleName="Length")
+        self.fps = QSpinBox(minimum=1, maximum=MOST_FPS, value=30, accessibleName="Frames a second")
+        self.theme = combo("Theme", {"light": "light", "dark": "dark"}, lambda _: self._refresh())
+        self.follow = QCheckBox("Camera follows the iterates")
+        self.parts = {part: QCheckBox(part, checked=part in USUAL_PARTS) for part in PARTS}
+        self.message = Message()
+        self.progress = QProgressBar(maximum=1000, textVisible=False, visible=False)
+        self.go = button("Export…", self._export)
+        self.go.setDefault(True)
+        self.cancel = button("Cancel", self.reject)
+        self._lay_out()
+
+        self.worker, self._previewer = Worker(self), Worker(self)
+        self.worker.progressed.connect(lambda done: self.progress.setValue(round(1000 * done)))
+        self.worker.finished.connect(self._done)
+        self.worker.failed.connect(self._fail)
+        self.worker.idle.connect(lambda: self._set_busy(False))
+        self._previewer.finished.connect(self._show_preview)
+        self._previewer.failed.connect(self._fail)
+        self.moment.valueChanged.connect(self.step_number.setValue)
+        self.step_number.valueChanged.connect(self.moment.setValue)
+        changes = [self.moment.valueChanged, self.pixels.currentTextChanged, self.follow.clicked]
+        for signal in (*changes, *(box.clicked for box in self.parts.values())):
+            signal.connect(lambda *_: self._refresh())
+
+    def _lay_out(self) -> None:
+        boxes = QGridLayout()
+        for number, box in enumerate(self.parts.values()):
+            boxes.addWidget(box, *divmod(number, 2))
+        self._range = holding(row(self.first, label("to"), self.last))
+        form = QFormLayout()
+        for name, field in (
+            ("Format", self.kind),
+            ("Steps", self._range),
+            ("Length", self.seconds),
+            ("Frames a second", self.fps),
+            ("Size", self.pixels),
+            ("Theme", self.theme),
+            ("Include", holding(boxes)),
+            ("", self.follow),
+        ):
+            form.addRow(name, field)
+        self._form = holding(form)
+        body = row(column(self.preview, row(label("Step"), self.moment, self.step_number)), self._form, spacing=10)
+        body.setStretch(0, 1)
+        self.setLayout(column(body, self.message, row(self.progress, None, self.go, self.cancel), margin=10))
+
+    def open_for(self, suggested: Path) -> None:
+        session = self._session
+        if not (stage := session.stage):
+            return
+        self._stage, self._suggested, length = stage, suggested, stage.timeline.length
+        for control in (self.moment, self.step_number, self.first, self.last):
+            control.setMaximum(length)
+        self.first.setValue(0)
+        self.last.setValue(length)
+        self.moment.setValue(session.playback.stop)
+        self.follow.setChecked(stage.view.follow)
+        choose(self.theme, session.theme.name)
+        self._refresh()
+        self.open()
+
+    def _chosen(self) -> tuple[Stage, Settings, str]:
+        """A stage of its own, since the window's is in use on another thread."""
+        assert self._stage
+        extension, layout = self.kind.currentData().split()
+        view, follow = self._stage.view, self.follow.isChecked()
+        stage = Stage(self._stage.traces, replace(view, follow=follow, window=None if follow else view.window), self._stage.home)
+        ranged = self._range.isEnabled()
+        settings = Settings(
+            read_size(self.pixels.currentText()),
+            self.fps.value(),
+            self.seconds.value() or None,
+            self.theme.currentData(),
+            tuple(part for part, box in self.parts.items() if box.isChecked()),
+            (self.first.value(), self.last.value()) if ranged else (0, None),
+            self.moment.value(),
+            layout,
+            self._session.shown.title,
+        )
+        settings.span(stage.timeline.length)
+        return stage, settings, extension
+
+    def _refresh(self) -> None:
+        extension, layout = self.kind.currentData().split()
+        drawn = extension not in formats.TABLES
+        self._range.setEnabled(drawn and (layout != "single" or extension not in formats.STILLS))
+        for control in (self.seconds, self.fps):
+            control.setEnabled(extension in formats.ANIMATIONS)
+        for widget in (self.theme, self.follow, *self.parts.values()):
+            widget.setEnabled(drawn)
+        self.pixels.setEnabled(drawn and layout != "handout")
+        self.message.say("")
+        try:
+            stage, settings, _ = self._chosen()
+        except InputError as error:
+            self.message.say(str(error))
+        else:
+            self._previewer.submit(lambda job: Film(stage, settings).image(settings.at or 0), patience=1)
+
+    def _show_preview(self, image: QImage) -> None:
+        self.preview.image = image
+        self.preview.update()
+
+    def _export(self) -> None:
+        try:
+            stage, settings, extension = self._chosen()
+        except InputError as error:
+            self.message.say(str(error))
+            return
+        suggested = self._suggested.with_name(self._suggested.name + extension)
+        if path := ask_to_save(self, "Export", suggested, f"{self.kind.currentText()} (*{extension})"):
+            self.message.say("")
+            self._set_busy(True)
+            self.worker.submit(lambda job: formats.export(stage, path, settings, job.report))
+
+    def _set_busy(self, busy: bool) -> None:
+        self.progress.setValue(0)
+        self.progress.setVisible(busy)
+        self._form.setEnabled(not busy)
+        self.go.setEnabled(not busy)
+
+    def _done(self, paths: Sequence[Path]) -> None:
+        self.accept()
+        self.exported.emit(f"Wrote {paths[0]}" + (f" to {paths[-1].name}." if len(paths) > 1 else "."))
+
+    def _fail(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self.message.say(str(error))
+        else:
+            self._session.crashed.emit(error)
+
+    def reject(self) -> None:
+        """Cancel stops an export that is under way; only then does it close the dialog."""
+        if self.worker.busy:
+            self.worker.cancel()
+        else:
+            super().reject()

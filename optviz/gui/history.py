@@ -1,0 +1,40 @@
+"""Undo and redo over immutable states. No Qt."""
+
+from typing import Generic, TypeVar
+
+State = TypeVar("State")
+DEPTH = 300
+
+
+class History(Generic[State]):
+    def __init__(self) -> None:
+        self._past: list[State] = []
+        self._future: list[State] = []
+        self._gesture = ""
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def leaving(self, state: State, gesture: str = "") -> None:
+        """Note a state that is being changed. The changes of one named gesture undo as one."""
+        if not gesture or gesture != self._gesture:
+            self._past = [*self._past[-DEPTH:], state]
+        self._gesture, self._future = gesture, []
+
+    def end_gesture(self) -> None:
+        self._gesture = ""
+
+    def undo(self, present: State) -> State:
+        self.end_gesture()
+        self._future.append(present)
+        return self._past.pop()
+
+    def redo(self, present: State) -> State:
+        self.end_gesture()
+        self._past.append(present)
+        return self._future.pop()

@@ -1,0 +1,243 @@
+"""The landscape: the main picture, and what the mouse does in it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PySide6.QtCore import QEasingCurve, QEvent, QPointF, Qt, QTimer, QVariantAnimation
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from optviz.core.arrays import Vector
+from optviz.core.marks import Mark
+from optviz.core.text import num, point
+from optviz.gui import navigation
+from optviz.gui.navigation import FlatLens
+from optviz.gui.session import Session
+from optviz.gui.widgets.canvas import Canvas
+from optviz.scene.basins import BasinMap
+from optviz.scene.chart import notice
+from optviz.scene.geometry import Box
+from optviz.scene.handles import Handle, handle_at, iterate_at
+from optviz.scene.primitives import Primitive, Text, fitted
+from optviz.scene.slide import Slide, style_for
+from optviz.scene.stage import Pane, Picture, Pose
+from optviz.scene.theme import Style
+
+DRAG_THRESHOLD = 4
+_BUTTON = Qt.MouseButton
+
+
+@dataclass
+class _Press:
+    at: QPointF
+    pane: Pane
+    camera: Box
+    orbit: tuple[float, ...]
+    handle: Handle | None
+    pans: bool
+    dragged: bool = False
+
+
+class Landscape(Canvas):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setAccessibleName("Landscape")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setMinimumSize(300, 220)
+        self._session = session
+        self.picture: Picture | None = None
+        self.presenting = False
+        self.basins: BasinMap | None = None
+        self.guess: Callable[[Vector, Pane], None] | None = None
+        """While this is set, it gets the clicks, and the start cannot be moved."""
+        self.extra_marks: Sequence[Mark] = ()
+        self.pinned: Box | None = None
+        """A camera that overrides the view's for the time being."""
+        self.readout = ""
+        self._press: _Press | None = None
+        self._conjugate = False
+        self._settle = QTimer(self, singleShot=True, interval=160)
+        self._settle.timeout.connect(self.update)
+        self._stretch = QVariantAnimation(self, duration=900, easingCurve=QEasingCurve(QEasingCurve.Type.InOutCubic))
+        self._stretch.valueChanged.connect(lambda: self.update())
+        self._stretch.finished.connect(self.update)
+        session.viewed.connect(self._follow_view)
+        for signal in (session.moved, session.themed, session.failed):
+            signal.connect(self.update)
+
+    @property
+    def look(self) -> Style:
+        theme = self._session.theme
+        if self.presenting:
+            return style_for(theme, self.width(), self.height(), 1.6)
+        return Style(theme, round(min(max(min(self.width() / 760, self.height() / 620), 1.0), 1.6), 1))
+
+    def _follow_view(self) -> None:
+        conjugate = self._session.view.conjugate
+        if conjugate != self._conjugate and self.picture:
+            self._stretch.stop()
+            self._stretch.setStartValue(float(self._conjugate))
+            self._stretch.setEndValue(float(conjugate))
+            self._stretch.start()
+        self._conjugate = conjugate
+        self.update()
+
+    def primitives(self) -> Sequence[Primitive]:
+        session, style = self._session, self.look
+        stage = session.stage
+        if not stage:
+            return notice(str(session.error or ""), self.area, style)
+        if self.pinned:
+            stage = stage.viewed(replace(stage.view, window=navigation.looking_at(self.pinned)["window"]))
+        stretching = self._stretch.state() == QVariantAnimation.State.Running
+        hurried = session.playback.playing and session.playback.speed >= 16
+        pose = Pose(
+            rough=self._settle.isActive() or stretching or (hurried and stage.view.follow) or session.landscape_in_flux,
+            conjugacy=self._stretch.currentValue() if stretching else None,
+            basins=self.basins,
+            legend=not self.presenting or len(stage.traces) > 1,
+            extra_marks=self.extra_marks,
+        )
+        if self.presenting:
+            slide = Slide(stage, ("caption", "numbers", *["legend"] * pose.legend))
+            self.picture = slide.picture(session.playback.t, self.area, style, pose)
+        else:
+            self.picture = stage.picture(session.playback.t, self.area, style, pose)
+        if not self.readout:
+            return self.picture.primitives
+        rect, size = self.picture.panes[0].lens.rect, style.small
+        text = fitted(self.readout, size, self.width() - 2 * size)
+        x = min(rect.right, self.width()) - 0.6 * size
+        return [*self.picture.primitives, Text(x, rect.bottom - size, text, size, style.theme.text, 1, backing=style.theme.paper.faded(0.9))]
+
+    # The camera
+
+    def camera(self) -> Box:
+        assert self._session.stage
+        return self.pinned or self._session.stage.camera(self._session.playback.t)
+
+    def _move_camera(self, changes: navigation.Changes) -> None:
+        self._settle.start()
+        if "window" in changes:
+            self.pinned = None
+        self._session.set_view(**changes)
+
+    def zoom(self, factor: float) -> None:
+        if self.picture:
+            pane = self.picture.panes[0]
+            self._move_camera(navigation.zoomed(self.camera(), pane, *pane.lens.rect.centre, factor))
+
+    def nudge(self, across: int, down: int) -> None:
+        """The keyboard's drag: it pans a flat view and turns a solid one."""
+        if self.picture:
+            pane = self.picture.panes[-1 if self._session.stage and self._session.stage.kind == "both" else 0]
+            if isinstance(pane.lens, FlatLens):
+                self._move_camera(navigation.panned(self.camera(), pane, -50 * across, -50 * down))
+            else:
+                self._move_camera(navigation.orbited(self._session.view.orbit, 22 * across, 18 * down))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        at = event.position()
+        if (pane := self._pane_at(at)) and event.angleDelta().y():
+            factor = math.exp(-0.0016 * event.angleDelta().y())
+            self._move_camera(navigation.zoomed(self.camera(), pane, at.x(), at.y(), factor))
+
+    # The mouse
+
+    def _pane_at(self, at: QPointF) -> Pane | None:
+        panes = self.picture.panes if self.picture else ()
+        return next((pane for pane in panes if pane.lens.rect.contains(at.x(), at.y())), None)
+
+    def _handle_at(self, pane: Pane, at: QPointF) -> Handle | None:
+        stage = self._session.stage
+        return handle_at(stage, pane, self._session.playback.t, at.x(), at.y()) if stage and not self.guess else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at, session = event.position(), self._session
+        for place, role in self.picture.layers if self.picture else ():
+            if place.contains(at.x(), at.y()):
+                session.toggle_layer(role)
+        if pane := self._pane_at(at):
+            plain = event.button() == _BUTTON.LeftButton and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            handle = self._handle_at(pane, at) if plain else None
+            self._press = _Press(at, pane, self.camera(), session.view.orbit, handle, not plain or isinstance(pane.lens, FlatLens))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at, press = event.position(), self._press
+        if press is None:
+            self._hover(at)
+            return
+        moved = at - press.at
+        press.dragged |= moved.manhattanLength() > DRAG_THRESHOLD
+        if not press.dragged:
+            return
+        self.readout = ""
+        if press.handle:
+            self._drag_handle(press, press.handle, at)
+        elif press.pans:
+            self._move_camera(navigation.panned(press.camera, press.pane, moved.x(), moved.y()))
+        else:
+            self._move_camera(navigation.orbited(press.orbit, moved.x(), moved.y()))
+
+    def _drag_handle(self, press: _Press, handle: Handle, at: QPointF) -> None:
+        lens, rect = press.pane.lens, press.pane.lens.rect
+        picked = lens.pick(min(max(at.x(), rect.left), rect.right), min(max(at.y(), rect.top), rect.bottom))
+        if picked is None:
+            return
+        self.pinned = press.camera  # the picture must hold still under the mouse
+        to = navigation.tidy(lens.plane.slid(handle.at, picked), lens)
+        if handle.vertex is None:
+            self._session.move_start(to, handle.run, dragging=True)
+        else:
+            self._session.move_vertex(handle.run, handle.vertex, to)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, self._press = self._press, None
+        if press and press.dragged and press.handle:
+            self.pinned = None
+            self._session.end_gesture()
+            self.update()
+        elif press and not press.dragged and event.button() == _BUTTON.LeftButton:
+            self._click(press.pane, press.at)
+
+    def _click(self, pane: Pane, at: QPointF) -> None:
+        session, stage = self._session, self._session.stage
+        picked = pane.lens.pick(at.x(), at.y())
+        if not stage:
+            return
+        if self.guess:
+            if picked is not None:
+                self.guess(picked, pane)
+        elif not self.basins and (found := iterate_at(stage, pane, session.playback.t, at.x(), at.y())):
+            session.show_step(found[1], found[0])
+        elif picked is not None:
+            run = stage.run if stage.run in pane.runs else pane.runs[0]
+            start = picked if self.basins else pane.lens.plane.slid(stage.traces[run].path[0], picked)
+            session.move_start(navigation.tidy(start, pane.lens), run, play=bool(self.basins))
+
+    def _hover(self, at: QPointF) -> None:
+        pane, stage, readout = self._pane_at(at), self._session.stage, ""
+        shape = Qt.CursorShape.ArrowCursor
+        if pane and stage:
+            shape = Qt.CursorShape.CrossCursor if isinstance(pane.lens, FlatLens) else Qt.CursorShape.OpenHandCursor
+            if self._handle_at(pane, at):
+                shape = Qt.CursorShape.SizeAllCursor
+            elif not self.guess and iterate_at(stage, pane, self._session.playback.t, at.x(), at.y()):
+                shape = Qt.CursorShape.PointingHandCursor
+            if (x := pane.lens.pick(at.x(), at.y())) is not None:
+                with np.errstate(all="ignore"):
+                    f, gradient = stage.problem.objective.value(x), stage.problem.objective.gradient(x)
+                slope = f"    ∇f = {point(gradient, 3, 3)}" if math.isfinite(f) else ""
+                readout = f"x = {point(navigation.tidy(x, pane.lens), 9, 3)}    f = {num(f)}{slope}"
+        elif self.picture and any(place.contains(at.x(), at.y()) for place, _ in self.picture.layers):
+            shape = Qt.CursorShape.PointingHandCursor
+        self.setCursor(shape)
+        if readout != self.readout:
+            self.readout = readout
+            self.update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout = ""
+        self.update()

@@ -1,0 +1,98 @@
+"""The Line search and Convergence panels."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QWidget
+
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import choose, column, combo, label, row
+from optviz.gui.widgets.canvas import Canvas
+from optviz.report.convergence import MEASURES, measures_for
+from optviz.scene.chart import notice
+from optviz.scene.convergence_chart import ConvergenceChart
+from optviz.scene.primitives import Primitive
+from optviz.scene.search_chart import draw_search
+from optviz.scene.theme import Style
+
+
+class _Chart(Canvas):
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self._session = session
+        session.stepped.connect(self.update)
+        session.themed.connect(self.update)
+
+    @property
+    def look(self) -> Style:
+        return Style(self._session.theme, 0.92)
+
+
+class SearchPanel(_Chart):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Line search")
+
+    def primitives(self) -> Sequence[Primitive]:
+        stage = self._session.stage
+        if not stage:
+            return notice("", self.area, self.look)
+        return draw_search(stage.moment(self._session.playback.t), self.area, self.look)
+
+
+class ConvergencePlot(_Chart):
+    """A click, or a drag, moves the cursor."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Convergence")
+        self.chart: ConvergenceChart | None = None
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def primitives(self) -> Sequence[Primitive]:
+        stage = self._session.stage
+        if not (stage and self.chart):
+            return notice("", self.area, self.look)
+        return self.chart.draw(self.area, self.look, stage.timeline, self._session.playback.t, stage.run)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        stage = self._session.stage
+        if stage and self.chart and self.chart.lines:
+            self._session.seek(self.chart.time_at(event.position().x(), self.area, self.look, stage.timeline, stage.run))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+
+class ConvergencePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._race_clock = ""
+        self.plot = ConvergencePlot(session)
+        self.measure = combo("What to plot", {}, lambda _: self._replot())
+        self.against = combo("What to plot it against", {"iterations": "iterations", "evaluations": "evaluations"}, lambda _: self._replot())
+        self.measure.setSizeAdjustPolicy(self.measure.SizeAdjustPolicy.AdjustToContents)
+        self.setLayout(column(row(self.measure, label("against"), self.against, None, margin=2), self.plot, spacing=0))
+        self.layout().setStretchFactor(self.plot, 1)  # type: ignore[union-attr]
+        session.viewed.connect(self._follow)
+
+    def _follow(self) -> None:
+        stage, chart = self._session.stage, self.plot.chart
+        if not stage or (chart and chart.traces is stage.traces and self._race_clock == stage.view.race_by):
+            return
+        if self._race_clock != stage.view.race_by:
+            self._race_clock = stage.view.race_by
+            choose(self.against, self._race_clock)
+        chosen, offered = self.measure.currentData(), measures_for(stage.traces)
+        if offered != [self.measure.itemData(i) for i in range(self.measure.count())]:
+            self.measure.clear()
+            for measure in offered:
+                self.measure.addItem(MEASURES[measure], measure)
+            choose(self.measure, chosen)
+        self._replot()
+
+    def _replot(self) -> None:
+        if stage := self._session.stage:
+            self.plot.chart = ConvergenceChart(stage.traces, self.measure.currentData(), self.against.currentData() == "evaluations")
+            self.plot.update()

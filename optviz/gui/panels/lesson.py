@@ -1,0 +1,87 @@
+"""The Lesson panel: a page's text, and the way to the next."""
+
+import re
+from html import escape
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage, QPainter, QTextDocument
+from PySide6.QtWidgets import QFrame, QTextBrowser, QWidget
+
+from optviz.experiment.model import Page
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import button, column, label, row
+from optviz.paint.typeset import SIZE, typeset
+
+MOST_FORMULAS = 60
+
+
+class LessonPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._pages: tuple[Page, ...] = ()
+        self.number = 0
+        self.text = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False, accessibleName="Lesson")
+        font = self.text.font()
+        font.setPointSizeF(1.15 * font.pointSizeF())
+        self.text.setFont(font)
+        self.text.document().setDocumentMargin(10)
+        self.back = button("Back", lambda: self.turn(-1))
+        self.forward = button("Next", lambda: self.turn(1))
+        self.place = label(muted=True)
+        self.setLayout(column(self.text, row(self.back, None, self.place, None, self.forward, margin=5), spacing=0))
+        session.edited.connect(self._follow)
+        session.themed.connect(self._show)
+
+    def turn(self, by: int) -> bool:
+        if not 0 <= self.number + by < len(self._pages):
+            return False
+        self.number += by
+        self._session.open(self._session.experiment.at_page(self.number))
+        self._show()
+        return True
+
+    def _follow(self) -> None:
+        experiment = self._session.experiment
+        scene = experiment.problem, experiment.runs, experiment.view
+        fitting = [i for i, page in enumerate(experiment.pages) if (page.problem, page.runs, page.view) == scene]
+        if experiment.pages != self._pages or (fitting and self.number not in fitting):
+            self._pages, self.number = experiment.pages, fitting[0] if fitting else 0
+            self._show()
+
+    def _show(self) -> None:
+        if not self._pages:
+            return
+        page = self._pages[self.number]
+        self._formulas = 0
+        paragraphs = "".join(f'<p style="line-height: 115%">{self._rich(part)}</p>' for part in re.split(r"\n\s*\n", page.text.strip()))
+        self.text.setHtml(f"<h3>{escape(page.title)}</h3>{paragraphs}")
+        self.place.setText(f"{self.number + 1} of {len(self._pages)}")
+        self.back.setEnabled(self.number > 0)
+        self.forward.setEnabled(self.number < len(self._pages) - 1)
+
+    def _rich(self, text: str) -> str:
+        """Text stays text, but for $maths$ and **bold**."""
+        pieces = re.split(r"\$([^$]+)\$", text)
+        html = "".join(self._maths(piece) if i % 2 else escape(piece) for i, piece in enumerate(pieces))
+        return re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", html, flags=re.DOTALL)
+
+    def _maths(self, latex: str) -> str:
+        self._formulas += 1
+        drawn = typeset(latex, inline=True) if self._formulas <= MOST_FORMULAS else None
+        if drawn is None:
+            return escape(latex)
+        metrics, ratio = self.text.fontMetrics(), max(2.0, self.devicePixelRatioF())
+        factor = metrics.height() / SIZE
+        # Qt centres an image on the middle of the small letters, so pad it to put its baseline right.
+        above = (drawn.height - drawn.depth) * factor - metrics.xHeight() / 2
+        half = max(above, drawn.height * factor - above)
+        width, height = round(drawn.width * factor) + 1, 2 * round(half + 0.5)
+        image = QImage(round(width * ratio), round(height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+        image.setDevicePixelRatio(ratio)
+        image.fill(Qt.GlobalColor.transparent)
+        with QPainter(image) as target:
+            drawn.paint(target, 0, height / 2 - above, factor, self._session.theme.text.code)
+        name = f"maths:{self._formulas}"
+        self.text.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+        return f'<img src="{name}" width="{width}" height="{height}" alt="{escape(latex)}" style="vertical-align: middle">'

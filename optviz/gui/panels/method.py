@@ -1,0 +1,165 @@
+"""The Method panel: which method, its options, and the runs of a race."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QTabBar
+
+from optviz.core import limits
+from optviz.core.errors import InputError, OptionError
+from optviz.core.method import Method
+from optviz.core.runner import check_iterations
+from optviz.core.text import quoted
+from optviz.experiment.model import RunSpec
+from optviz.experiment.solving import build_method, options_of, spec_of
+from optviz.gui.appearance import run_icon
+from optviz.gui.dialogs.method_picker import MethodPicker
+from optviz.gui.panels.options import OptionsForm
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import Message, Scrolling, button, column, holding, label, row
+from optviz.gui.widgets.fields import ValueField
+from optviz.methods import STAPLES, UNCONSTRAINED
+
+
+class MethodPanel(Scrolling):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._method: Method | None = None
+        self.picker = MethodPicker(self)
+        self.picker.picked.connect(self._pick)
+        self.runs = QTabBar(expanding=False, drawBase=False, accessibleName="Runs")
+        self.runs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.runs.currentChanged.connect(lambda number: session.set_view(run=number + 1))
+        self.chooser = button("", self.open_picker, "Choose a method")
+        self.chooser.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.summary = label(wrap=True, muted=True)
+        self.limit = ValueField("Iteration limit")
+        self.limit.changed.connect(self._limit)
+        self.own_start = QCheckBox("This run has its own start")
+        self.own_start.clicked.connect(self._part_starts)
+        self.form = OptionsForm([("iteration limit", self.limit)])
+        self.form.changed.connect(self._set_option)
+        self.form.released.connect(session.end_gesture)
+        self.error = Message()
+        self.compare = button("Compare", self.add_run, "Race another method, or other options, against this")
+        self.remove = button("Remove", self.remove_run, "Take this run out of the race")
+        self.defaults = button("Defaults", lambda: session.edit_run(options={}, max_iterations=None), "Reset the options")
+        buttons = row(self.compare, self.remove, self.defaults)
+        for each in (self.compare, self.remove, self.defaults):
+            each.setMinimumWidth(40)
+        self.setWidget(holding(column(self.runs, self.chooser, self.summary, self.error, self.form, self.own_start, buttons, None, margin=7)))
+        for signal in (session.edited, session.solved, session.failed, session.themed):
+            signal.connect(self._refresh)
+        session.viewed.connect(self._follow_run)
+
+    def open_picker(self) -> None:
+        self.picker.open_below(self.chooser if self.isVisible() else self.window(), self._session.run.method)
+
+    def add_run(self) -> None:
+        session = self._session
+        runs = session.experiment.runs
+        if len(runs) < limits.RUNS:
+            constrained = bool(session.experiment.problem.constraints)
+            fitting = [m for m in reversed(STAPLES) if (m in UNCONSTRAINED) != constrained]
+            fresh = next((m for m in fitting if all(run.method != m for run in runs)), fitting[0])
+            view = replace(session.view, run=len(runs) + 1)
+            session.edit(replace(session.experiment, runs=(*runs, RunSpec(fresh)), view=view))
+
+    def remove_run(self) -> None:
+        session, number = self._session, self._session.run_number
+        runs = session.experiment.runs
+        if len(runs) > 1:
+            view = replace(session.view, run=max(1, number))
+            session.edit(replace(session.experiment, runs=runs[:number] + runs[number + 1 :], view=view))
+
+    def _pick(self, method_id: str) -> None:
+        session = self._session
+        run = RunSpec(method_id, start=session.run.start)
+        experiment = session.experiment.with_run(session.run_number, run)
+        session.edit(replace(experiment, view=replace(session.view, detail="auto")))
+
+    def _named_run(self) -> RunSpec:
+        """The run, with the method that was chosen for it if it names none."""
+        run, trace = self._session.run, self._session.trace
+        return replace(spec_of(trace), start=run.start, max_iterations=None) if trace and not run.method else run
+
+    def _set_option(self, path: str, value: object, dragging: bool) -> None:
+        session, run, shown = self._session, self._named_run(), self._method
+        if shown is None or not run.method:
+            return
+        try:
+            method = shown.configured({path: value})
+        except OptionError as error:
+            self.error.say(str(error))
+            return
+        # An unconstrained method that was wrapped for the constraints stays the one named, if it can.
+        inner, options = method.inner_method, options_of(method)
+        named = inner.id if inner and run.method != method.id else method.id
+        if inner and named != method.id:
+            if all(name.partition(".")[0] == "inner" for name in options):
+                options = options_of(inner)
+            else:
+                named = method.id
+        session.edit_run(f"option {path}" * dragging, dragging, method=named, options=options)
+
+    def _limit(self, text: str) -> None:
+        digits = text.replace(",", "").strip()
+        try:
+            if digits and not digits.isdecimal():
+                raise InputError(f"The iteration limit must be a whole number, not {quoted(text)}.")
+            check_iterations(limit := int(digits[:12] or 0))
+        except InputError as error:
+            self.error.say(str(error))
+        else:
+            self._session.edit_run(max_iterations=limit if digits else None)
+
+    def _part_starts(self, own: bool) -> None:
+        trace = self._session.trace
+        self._session.edit_run(start=tuple(trace.path[0].tolist()) if own and trace else None)
+
+    def _follow_run(self) -> None:
+        if self.runs.currentIndex() != self._session.run_number or self._run_shown != self._session.run:
+            self._refresh()
+
+    _run_shown: RunSpec | None = None
+
+    def _refresh(self) -> None:
+        session, run = self._session, self._named_run()
+        self._run_shown, total = session.run, len(session.experiment.runs)
+        self._show_tabs(total)
+        self.own_start.setVisible(total > 1)
+        self.own_start.setChecked(session.run.start is not None)
+        self.remove.setVisible(total > 1)
+        self.compare.setEnabled(total < limits.RUNS)
+        self.defaults.setEnabled(bool(run.options) or run.max_iterations is not None)
+        self.error.say(str(session.error) if isinstance(session.error, OptionError) else "")
+        python = session.python_problem if not session.experiment.problem.objective else None
+        constrained = bool(python.constraints if python else session.experiment.problem.constraints)
+        try:
+            self._method = method = build_method(run.method or "", run.options, constrained)
+        except InputError:
+            self._method = None
+            self.chooser.setText("Choose a method  ▾")
+            self.summary.clear()
+            self.form.hide()
+            return
+        named = method.inner_method if method.id != run.method and method.inner_method else method
+        wrapped = " It ignores constraints, so it runs inside the shifted penalty method." * (named is not method)
+        self.chooser.setText(f"{named.name}  ▾")
+        self.summary.setText(named.summary + wrapped)
+        self.chooser.setToolTip(f"{named.name}: {named.authors}")
+        self.form.show_method(method)
+        self.form.show()
+        self.limit.setPlaceholderText(f"{method.iteration_budget(session.trace.problem.size if session.trace else 2):,}")
+        self.limit.show_text("" if run.max_iterations is None else str(run.max_iterations))
+
+    def _show_tabs(self, total: int) -> None:
+        self.runs.blockSignals(True)
+        while self.runs.count() != total:
+            self.runs.removeTab(0) if self.runs.count() > total else self.runs.addTab("")
+        for number in range(total if total > 1 else 0):
+            self.runs.setTabIcon(number, run_icon(number, self._session.theme))
+            self.runs.setTabText(number, str(number + 1))
+        self.runs.setCurrentIndex(self._session.run_number)
+        self.runs.blockSignals(False)
+        self.runs.setVisible(total > 1)

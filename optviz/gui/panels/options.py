@@ -1,0 +1,124 @@
+"""A form generated from a method's declared options."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QToolButton, QWidget
+
+from optviz.core.method import Method
+from optviz.core.options import Setting
+from optviz.gui.widgets.basics import choose, clear, column, combo, holding, label
+from optviz.gui.widgets.fields import ValueField, exact
+from optviz.gui.widgets.slider import NumberSlider
+
+
+class OptionsForm(QWidget):
+    changed = Signal(str, object, bool)
+    """An option's full name, its value as given, and whether the mouse is still dragging."""
+    released = Signal()
+
+    def __init__(self, extras: list[tuple[str, QWidget]]) -> None:
+        """`extras` are rows of the owner's, which go under the fold."""
+        super().__init__()
+        self.editors: dict[str, QWidget] = {}
+        self._shape: object = None
+        self._common, self._rare, own = (_form() for _ in range(3))
+        for name, widget in extras:
+            own.addRow(label(name), widget)
+        self._folded = holding(column(own, self._rare, spacing=3))
+        self.more = QToolButton(text="More options", checkable=True, autoRaise=True)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.toggled.connect(self._unfold)
+        self._unfold(False)
+        self.setLayout(column(self._common, self.more, self._folded, spacing=3))
+
+    def _unfold(self, shown: bool) -> None:
+        self._folded.setVisible(shown)
+        self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+
+    def show_method(self, method: Method) -> None:
+        """The rows are kept if the method has the same options, so that a drag can go on."""
+        settings = sorted(method.settings(), key=lambda s: s.path.startswith("inner."))
+        shape = method.id, [(s.path, s.option) for s in settings]
+        if shape != self._shape:
+            focused = next((path for path, editor in self.editors.items() if editor.hasFocus()), None)
+            self._shape, self.editors = shape, {}
+            clear(self._common)
+            clear(self._rare)
+            for setting in settings:
+                self._add(setting)
+            if focused in self.editors:
+                self.editors[focused].setFocus()
+        for setting in settings:
+            _show(self.editors[setting.path], setting)
+
+    def _add(self, setting: Setting) -> None:
+        inner = setting.path.startswith("inner.")
+        name = ("inner " * inner) + setting.name.replace("_", " ")
+        symbol = setting.option.symbol
+        title = label(f"{name} {symbol}" if len(name) > 2 else symbol or name)
+        title.setWordWrap(len(title.text()) > 14)
+        title.setMaximumWidth(7 * self.fontMetrics().height() + 4)
+        editor = self.editors[setting.path] = self._editor(setting, name)
+        allowed = "" if setting.option.parts or setting.option.choices else setting.option.allowed()
+        for widget in (title, editor):
+            widget.setToolTip(f"{setting.option.help} {allowed and f'It must be {allowed}.'}".strip())
+        (self._rare if setting.option.rare or inner else self._common).addRow(title, editor)
+
+    def _editor(self, setting: Setting, name: str) -> QWidget:
+        declared, value = setting.option, setting.value
+        change = partial(self._change, setting.path)
+        if declared.parts:
+            return combo(name, {key: part.name for key, part in declared.parts().items()}, change, narrow=True)
+        if declared.choices:
+            return combo(name, {choice: choice for choice in declared.choices}, change, narrow=True)
+        if isinstance(value, bool):
+            box = QCheckBox(accessibleName=name)
+            box.clicked.connect(change)
+            return box
+        if not isinstance(value, float) or setting.name == "tolerance":
+            field = ValueField(name)
+            field.changed.connect(change)
+            return field
+        slider = NumberSlider(name, *_span(setting))
+        slider.slid.connect(partial(self.changed.emit, setting.path))
+        slider.released.connect(self.released)
+        slider.box.changed.connect(change)
+        return slider
+
+    def _change(self, path: str, value: object) -> None:
+        self.changed.emit(path, value, False)
+
+
+def _form() -> QFormLayout:
+    form = QFormLayout(verticalSpacing=3, horizontalSpacing=6)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return form
+
+
+def _span(setting: Setting) -> tuple[float, float, bool]:
+    """The ends of an option's slider, and whether its scale is logarithmic."""
+    declared, value = setting.option, setting.value
+    low = declared.least if declared.above is None else declared.above
+    high = declared.most if declared.below is None else declared.below
+    if low is None:
+        return -2 * max(1.0, abs(value)), 2 * max(1.0, abs(value)), False
+    if high is not None and high <= 2 and (value >= 0.01 or not value):
+        margin = 0.005 * (high - low)
+        return low + margin * (declared.above is not None), high - margin * (declared.below is not None), False
+    reach = 4 if low >= 1 else 30
+    size = value or 1.0
+    return max(size / reach, low * 1.05), min(size * reach, 0.995 * high if high else size * reach), True
+
+
+def _show(editor: QWidget, setting: Setting) -> None:
+    value = setting.plain_value
+    if isinstance(editor, QComboBox):
+        choose(editor, value)
+    elif isinstance(editor, QCheckBox):
+        editor.setChecked(value)
+    elif isinstance(editor, NumberSlider):
+        editor.show_value(value)
+    elif isinstance(editor, ValueField):
+        vertices = isinstance(value, tuple)
+        editor.show_text("; ".join(", ".join(map(exact, v)) for v in value) if vertices else exact(value))

@@ -1,0 +1,199 @@
+"""The Problem panel: the formulas, the start and the parameters."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QSpinBox
+
+from optviz.catalogue import examples
+from optviz.core import limits
+from optviz.core.errors import InputError, StartError
+from optviz.core.problem import Problem
+from optviz.core.text import count
+from optviz.formula import FormulaError, read_number, read_point
+from optviz.formula.tokens import canonical
+from optviz.formula.vocabulary import GREEK
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import Message, Scrolling, button, choose, clear, column, combo, holding, label, row
+from optviz.gui.widgets.fields import FormulaField, ValueField, exact
+from optviz.gui.widgets.maths import Maths
+from optviz.gui.widgets.slider import NumberSlider
+
+MOST_TYPESET_CONSTRAINTS = 5
+MOST_SLIDERS = 24
+
+
+class ProblemPanel(Scrolling):
+    entered = Signal()
+    """The user has finished typing, and wants the keys for playing again."""
+
+    def __init__(self, session: Session, open_gallery: Callable[[], None]) -> None:
+        super().__init__()
+        self._session = session
+        self.examples = button("Examples…", open_gallery, "Choose a built-in problem")
+        self.sense = combo("Minimise or maximise", {"min": "minimise", "max": "maximise"}, self._choose_sense)
+        self.objective = FormulaField("Objective", "100(y - x^2)^2 + (1 - x)^2")
+        self.constraints = FormulaField("Constraints", "e.g. x + y <= 1, one to a line", several_lines=True)
+        self.preview = Maths("The problem, as it was read")
+        self.start = ValueField("Start", "click the plot")
+        self.variables = QSpinBox(maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables")
+        self.objective_error, self.constraint_error, self.value_error = Message(), Message(), Message()
+        self.sliders: dict[str, NumberSlider] = {}
+        self._about = label(wrap=True, muted=True)
+        self._start_label = label("start")
+        self._size_row = holding(row(label("variables"), self.variables))
+        self._slider_form = QFormLayout(verticalSpacing=3)
+        self._slider_key: object = None
+        self._previewed: object = None
+        form = column(
+            row(self.sense, self.examples),
+            self.objective,
+            self.objective_error,
+            label("subject to"),
+            self.constraints,
+            self.constraint_error,
+            self.preview,
+            row(self._start_label, self.start),
+            self._size_row,
+            self._slider_form,
+            self.value_error,
+            self._about,
+            None,
+            margin=7,
+        )
+        self.setWidget(holding(form))
+
+        self.objective.typed.connect(lambda: session.edit_problem("objective", objective=self.objective.toPlainText()))
+        self.constraints.typed.connect(lambda: session.edit_problem("constraints", constraints=self._constraint_lines()))
+        for field in (self.objective, self.constraints):
+            field.ended.connect(session.end_gesture)
+            field.entered.connect(self.entered)
+        self.start.changed.connect(self._type_start)
+        self.start.returnPressed.connect(self.entered)
+        self.variables.valueChanged.connect(self._resize)
+        session.edited.connect(self._show_experiment)
+        session.solved.connect(self._show_solution)
+        session.failed.connect(self._show_error)
+        session.viewed.connect(self._show_start)
+
+    def flush(self) -> None:
+        self.objective.flush()
+        self.constraints.flush()
+
+    def _constraint_lines(self) -> tuple[str, ...]:
+        return tuple(line for line in self.constraints.toPlainText().split("\n") if line.strip())
+
+    def _choose_sense(self, sense: str) -> None:
+        self._session.edit_problem(maximize=sense == "max")
+
+    def _type_start(self, text: str) -> None:
+        try:
+            start = read_point(text)
+        except StartError as error:
+            self.value_error.say(str(error))
+        else:
+            self._session.move_start(start)
+
+    def _resize(self, variables: int) -> None:
+        block = self.variables.singleStep()
+        self._session.edit_problem(variables=max(1, round(variables / block)) * block, start=None)
+
+    def _set_parameter(self, name: str, value: float, dragging: bool = False) -> None:
+        given = {canonical(key): v for key, v in self._session.experiment.problem.parameters.items()}
+        self._session.edit_problem(f"parameter {name}" * dragging, dragging, parameters={**given, name: value})
+
+    def _type_parameter(self, name: str, text: str) -> None:
+        try:
+            self._set_parameter(name, read_number(text))
+        except InputError as error:
+            self.value_error.say(str(error))
+
+    def _show_experiment(self) -> None:
+        spec = self._session.experiment.problem
+        choose(self.sense, "max" if spec.maximize else "min")
+        if not self.objective.is_being_typed:
+            self.objective.show_text(spec.objective)
+        lines = tuple(" ".join(text.splitlines()) for text in spec.constraints)
+        if not self.constraints.is_being_typed and self._constraint_lines() != lines:
+            self.constraints.show_text("\n".join(lines))
+        if self._session.python_problem:
+            self.objective.setPlaceholderText("a Python function")
+        self.constraints.setEnabled(bool(spec.objective) or not self._session.python_problem)
+        self._show_start()
+
+    def _show_start(self) -> None:
+        session = self._session
+        start = session.run.start or session.experiment.problem.start
+        if start is None and session.trace:
+            start = tuple(session.trace.path[0].tolist())
+        self.start.show_text(", ".join(map(exact, start or ())))
+
+    def _show_solution(self) -> None:
+        session = self._session
+        assert session.trace
+        problem, example = session.trace.problem, examples().get(session.shown.problem.example)
+        self._show_error()
+        self._show_start()
+        names = ", ".join(GREEK.get(name, name) for name in problem.variables)
+        self._start_label.setText(f"start ({names})" if len(names) <= 10 else "start")
+        self._about.setText(f"{example.title}. {example.point}" if example else "")
+        self._size_row.setVisible(bool(example and example.block and not problem.constraints))
+        if example and example.block:
+            self.variables.blockSignals(True)
+            self.variables.setMinimum(example.block)
+            self.variables.setSingleStep(example.block)
+            self.variables.setValue(problem.size)
+            self.variables.blockSignals(False)
+        lines = _preview(problem)
+        if lines != self._previewed:
+            self._previewed = lines
+            self.preview.set_lines(lambda: lines)
+        self._show_sliders(problem, dict(example.ranges) if example else {})
+
+    def _show_sliders(self, problem: Problem, ranges: dict[str, Sequence[float]]) -> None:
+        values = dict(list(problem.parameters.items())[:MOST_SLIDERS])
+        if (key := (list(values), ranges)) != self._slider_key:
+            self._slider_key, self.sliders = key, {}
+            clear(self._slider_form)
+            for name, value in values.items():
+                reach = 5 * min(abs(value), 1e300) or 5.0
+                slider = self.sliders[name] = NumberSlider(name, *ranges.get(name, (-reach, reach)))
+                slider.slid.connect(partial(self._set_parameter, name))
+                slider.released.connect(self._session.end_gesture)
+                slider.box.changed.connect(partial(self._type_parameter, name))
+                self._slider_form.addRow(label(GREEK.get(name, name)[:12]), slider)
+        for name, value in values.items():
+            self.sliders[name].show_value(value)
+
+    def _show_error(self) -> None:
+        error = self._session.error
+        formula = error if isinstance(error, FormulaError) else None
+        in_objective = formula if formula and formula.source.constraint is None else None
+        in_constraint = formula if formula and not in_objective else None
+        self.objective.mark(in_objective and in_objective.span)
+        self.objective_error.say(_placed(in_objective))
+        self.constraints.mark(in_constraint and self._span_in_field(in_constraint))
+        self.constraint_error.say(_placed(in_constraint))
+        self.value_error.say(str(error) if isinstance(error, StartError) else "")
+
+    def _span_in_field(self, error: FormulaError) -> tuple[int, int] | None:
+        offsets, at = [], 0
+        for line in self.constraints.toPlainText().split("\n"):
+            offsets += [at] * bool(line.strip())
+            at += len(line) + 1
+        number = error.source.constraint or 0
+        return (offsets[number] + error.span.start, offsets[number] + error.span.end) if number < len(offsets) else None
+
+
+def _placed(error: FormulaError | None) -> str:
+    if error is None:
+        return ""
+    return f"Column {error.span.start + 1}: {error.cause}" if error.source.text.strip() else error.cause
+
+
+def _preview(problem: Problem) -> list[list[str]]:
+    lines = [list(problem.latex), *([c.latex] for c in problem.constraints[:MOST_TYPESET_CONSTRAINTS])]
+    if (more := len(problem.constraints) - MOST_TYPESET_CONSTRAINTS) > 0:
+        lines.append([rf"\text{{and {count(more, 'more constraint')}}}"])
+    return lines

@@ -1,0 +1,113 @@
+"""The rows of the table: each iteration and, folded under it, its inner iterations."""
+
+from bisect import bisect_left
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+
+from optviz.core.step import Depth
+from optviz.core.trace import Trace
+from optviz.report.columns import Column, columns, for_reading, in_full
+from optviz.report.tables import delimited
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+
+
+class IterationModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.trace: Trace | None = None
+        self.all_columns: list[Column] = []
+        self.columns: list[Column] = []
+        self.digits: int | None = None
+        """The user's choice. Without one, x and f get 4 digits and the other numbers 3."""
+        self.chosen: dict[str, bool] = {}
+        """The columns that the user has switched on or off, by key."""
+        self.unfolded: int | None = None
+        """The iteration whose inner iterations are shown."""
+        self._inner: list[int] = []
+        self._texts: dict[tuple[int, int], str] = {}
+
+    def show(self, trace: Trace | None) -> None:
+        self.beginResetModel()
+        if trace is not self.trace:
+            self.unfolded, self._inner = None, []
+        self.trace, self._texts = trace, {}
+        self.all_columns = columns(trace, inner=True) if trace else []
+        self.columns = [c for c in self.all_columns if self.chosen.get(c.key, c.shown)]
+        self.endResetModel()
+
+    def unfold(self, k: int | None) -> None:
+        """Show one iteration's inner iterations, or with None no one's."""
+        if k == self.unfolded or not self.trace:
+            return
+        self.beginResetModel()
+        steps, rows = self.trace.steps, self.trace.rows
+        within = range(rows[k - 1] + 1, rows[k]) if k else range(0)
+        self.unfolded, self._inner = k, [i for i in within if steps[i].depth == Depth.ITERATION]
+        self.endResetModel()
+
+    @property
+    def nests(self) -> bool:
+        return bool(self.trace and self.trace.method.inner_method)
+
+    def inner_number(self, row: int) -> int | None:
+        number = row - (self.unfolded or 0) - 1
+        return number if 0 <= number < len(self._inner) else None
+
+    def step_at(self, row: int) -> int:
+        assert self.trace
+        if (number := self.inner_number(row)) is not None:
+            return self._inner[number]
+        return self.trace.rows[row - len(self._inner) * (row > (self.unfolded or 0))]
+
+    def row_of(self, index: int) -> int:
+        """The row that a step belongs to."""
+        assert self.trace
+        k = min(self.trace.iteration_of(index), self.trace.iterations)
+        if k == self.unfolded and self._inner and index < self.trace.rows[k]:
+            return k + 1 + min(bisect_left(self._inner, index), len(self._inner) - 1)
+        return k + len(self._inner) * (k > (self.unfolded or 0))
+
+    def text(self, row: int, column: int) -> str:
+        index, shown = self.step_at(row), self.columns[column]
+        if shown.key == "k":
+            number, k = self.inner_number(row), shown.cell(index)
+            fold = ("▾ " if k == self.unfolded else "▸ ") if self.nests and k else ""
+            return f"{fold}{k}" if number is None else f"{k}.{number}"
+        if (index, column) not in self._texts:
+            self._texts = self._texts if len(self._texts) < 5000 else {}
+            self._texts[index, column] = self.written(shown, index)
+        return self._texts[index, column]
+
+    def written(self, column: Column, index: int) -> str:
+        main = column.key == "f" or column.meaning == "a variable"
+        return for_reading(column.cell(index), self.digits or (4 if main else 3))
+
+    def as_spreadsheet(self, rows: list[int]) -> str:
+        """Tab-separated, with every digit."""
+        body = ([in_full(c.cell(self.step_at(row))) for c in self.columns] for row in rows)
+        return delimited([[in_full(c.heading) for c in self.columns], *body], "\t")
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.trace.rows) + len(self._inner) if self.trace and not parent.isValid() else 0
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.columns)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        return self.text(index.row(), index.column()) if role == Qt.ItemDataRole.DisplayRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
+            return None
+        shown = self.columns[section]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return alignment(shown)
+        return {Qt.ItemDataRole.DisplayRole: shown.heading, Qt.ItemDataRole.ToolTipRole: shown.meaning}.get(Qt.ItemDataRole(role))
+
+
+def alignment(column: Column) -> Qt.AlignmentFlag:
+    side = Qt.AlignmentFlag.AlignLeft if column.key in ("move", "rule", "update") else Qt.AlignmentFlag.AlignRight
+    return side | Qt.AlignmentFlag.AlignVCenter

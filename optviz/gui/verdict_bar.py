@@ -1,0 +1,63 @@
+"""At the foot of the window: how the run ended, or what is in the way."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from optviz.gui.appearance import colour, error_colour
+from optviz.gui.session import Session
+from optviz.gui.widgets.basics import holding, label, row
+from optviz.scene.primitives import Colour
+
+_SIGNS = {"optimum": "✓", "stationary": "◆", "stalled": "■", "limit": "■", "infeasible": "✕", "diverged": "✕"}
+
+
+class VerdictBar(QStatusBar):
+    def __init__(self, session: Session) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._session = session
+        self.status = label(bold=True)
+        self.message = label(wrap=True)
+        self.message.setAccessibleName("Verdict")
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        line = row(self.status, self.message, spacing=10)
+        line.setContentsMargins(6, 0, 6, 0)
+        line.setStretch(1, 1)
+        self.addWidget(holding(line), 1)
+        self._slow = QTimer(self, singleShot=True, interval=400)
+        self._slow.timeout.connect(self._say_solving)
+        self._passing = QTimer(self, singleShot=True, interval=5000)
+        self._passing.timeout.connect(self._follow)
+        self._shown: object = None
+        session.edited.connect(self._slow.start)
+        for signal in (session.solved, session.failed, session.themed):
+            signal.connect(self._follow)
+        session.viewed.connect(lambda: session.trace is self._shown or self._follow())
+
+    def announce(self, text: str) -> None:
+        """A passing piece of news."""
+        self._say("", text, self._session.theme.text)
+        self._passing.start()
+
+    def _say_solving(self) -> None:
+        if self._session.solver.busy:
+            self._say("Solving…", "", self._session.theme.muted)
+
+    def _follow(self) -> None:
+        session, trace, inks = self._session, self._session.trace, self._session.theme.inks
+        self._shown = trace
+        if session.error:
+            stale = " The picture is of the last problem that worked." if trace else ""
+            self._say("⚠ Not solved", f"{session.error}{stale}", error_colour(session.theme))
+        elif trace:
+            ink = inks["green" if trace.status == "optimum" else "red"]
+            self._say(f"{_SIGNS[trace.status]} {trace.status.capitalize()}", " ".join([trace.message, *trace.notes]), ink)
+
+    def _say(self, status: str, message: str, ink: Colour) -> None:
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.WindowText, colour(ink))
+        self.status.setPalette(palette)
+        self.status.setText(status)
+        self.message.setText(message)

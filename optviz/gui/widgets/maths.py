@@ -1,0 +1,69 @@
+"""Typeset mathematics, flowed to the widget's width."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from optviz.gui.worker import Job, Worker
+from optviz.paint.typeset import SIZE, Typeset, shortened, typeset
+
+Lines = Sequence[Sequence[str]]
+"""Formulas, each in pieces between which it may be broken."""
+
+
+class Maths(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__(accessibleName=name)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(0)
+        self.latex: list[str] = []
+        """What is on show."""
+        self._lines: list[list[Typeset]] = []
+        self._placed: list[tuple[Typeset, float, float, float]] = []
+        self.worker = Worker(self)
+        self.worker.finished.connect(self._show)
+
+    def set_lines(self, lines: Callable[[], Lines]) -> None:
+        """Both `lines` and the typesetting run off the window's thread."""
+
+        def work(job: Job) -> tuple[Lines, list[list[Typeset]]]:
+            texts = lines()
+            pieces = [[typeset("{}" + piece) or typeset(r"\cdots") for piece in shortened(line) if not job.cancelled()] for line in texts]
+            return texts, [[piece for piece in line if piece] for line in pieces]
+
+        self.worker.submit(work)
+
+    def _show(self, result: tuple[Lines, list[list[Typeset]]]) -> None:
+        self.latex, self._lines = [" ".join(line) for line in result[0]], result[1]
+        self.setAccessibleDescription("; ".join(self.latex))
+        self._flow()
+
+    def _flow(self) -> None:
+        size, width = 1.12 * self.fontMetrics().height(), max(self.width() - 4, 40)
+        self._placed, top = [], 2.0
+        for line in self._lines:
+            rows: list[list[tuple[Typeset, float, float]]] = [[]]
+            left = 2.0
+            for piece in line:
+                if rows[-1] and left + piece.width * size / SIZE > width:
+                    rows.append([])
+                    left = 0.8 * size
+                factor = min(size / SIZE, (width - left) / max(piece.width, 1))
+                rows[-1].append((piece, left, factor))
+                left += piece.width * factor + 0.15 * size
+            for pieces in filter(None, rows):
+                baseline = top + max((p.height - p.depth) * factor for p, _, factor in pieces)
+                self._placed += [(p, x, baseline - (p.height - p.depth) * f, f) for p, x, f in pieces]
+                top = baseline + max(p.depth * factor for p, _, factor in pieces) + 0.25 * size
+        self.setFixedHeight(round(top) if self._placed else 0)
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._flow()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as target:
+            for piece, left, top, factor in self._placed:
+                piece.paint(target, left, top, factor, self.palette().windowText().color().name())

@@ -9,6 +9,8 @@ Coordinates = tuple[float, ...]
 
 VIEWS = ("auto", "contours", "surface", "space", "both")
 DETAILS = ("auto", "outer", "iteration", "move", "trial")
+PANELS = ("auto", "pseudo-code", "optimality", "convergence", "line-search")
+MEASURES = ("error", "gradient", "step", "violation", "bounds", "condition")
 RACE_CLOCKS = ("iterations", "evaluations")
 
 
@@ -71,6 +73,10 @@ class View:
     """The layers that are switched off."""
     side_by_side: bool = False
     race_by: str = "iterations"
+    panel: str = "auto"
+    """A panel to bring to the front when this view is opened."""
+    measure: str = "error"
+    """What the convergence chart plots."""
     run: int = 1
     """The run that the captions and panels follow, counted from 1."""
 

@@ -10,7 +10,7 @@ from optviz.core import limits
 from optviz.core.errors import InputError, suggestion
 from optviz.core.marks import Role
 from optviz.core.text import quoted
-from optviz.experiment.model import DETAILS, RACE_CLOCKS, VIEWS, Experiment, Page, ProblemSpec, RunSpec, View
+from optviz.experiment.model import DETAILS, MEASURES, PANELS, RACE_CLOCKS, VIEWS, Experiment, Page, ProblemSpec, RunSpec, View
 
 FORMAT = 1
 LAYERS = tuple(role.name.lower() for role in Role)
@@ -147,6 +147,8 @@ _VIEW: dict[str, Reader] = {
     "hidden": _list(_one_of(LAYERS)),
     "side_by_side": _truth,
     "race_by": _one_of(RACE_CLOCKS),
+    "panel": _one_of(PANELS),
+    "measure": _one_of(MEASURES),
     "run": _whole(1, limits.RUNS),
 }
 

@@ -41,4 +41,5 @@ def derivatives(function: Function) -> tuple[str, str] | None:
         return None
     names = {symbol: name_latex(name) for name, symbol in symbols.items()}
     settings = {"symbol_names": names, "mat_str": "pmatrix", "mat_delim": "", "ln_notation": True}
-    return rf"\nabla f = {sp.latex(gradient, **settings)}", rf"\nabla^2 f = {sp.latex(hessian, **settings)}"
+    spaced = sp.latex(hessian, **settings).replace(" & ", r" & \quad ")
+    return rf"\nabla f = {sp.latex(gradient, **settings)}", rf"\nabla^2 f = {spaced}"

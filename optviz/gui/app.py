@@ -13,6 +13,10 @@ from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
 from optviz.gui.window import Window
 
+SWITCH_INTERVAL = 2e-4
+"""Painting gives up the interpreter at many calls into Qt and numpy. While a solve runs, it would
+wait Python's usual 5 ms to get it back each time."""
+
 
 def launch(experiment: Experiment | None, path: Path | None) -> None:
     QApplication.setApplicationName("optviz")
@@ -30,9 +34,7 @@ def show_traces(traces: Sequence[Trace]) -> None:
 def _run(window: Window) -> None:
     """Show the window until it closes, then put back all that was changed for its sake."""
     interval, hook = sys.getswitchinterval(), sys.excepthook
-    # Painting gives up the interpreter at every call into Qt or numpy. While a solve runs, it
-    # would wait the default 5 ms to get it back each time.
-    sys.setswitchinterval(2e-4)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     sys.excepthook = lambda kind, error, trace: (hook(kind, error, trace), window.report_crash(error))
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     handlers = {number: signal.signal(number, lambda *_: QTimer.singleShot(0, window.close)) for number in signals}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtCore import QByteArray, QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from optviz.gui.session import Session
@@ -19,32 +19,43 @@ class Docks(QObject):
         self._suited: dict[str, bool] = {}
         self._put_away: QByteArray | None = None
         """The layout to come back to, while every dock is hidden."""
+        tidy = QTimer(self, singleShot=True, interval=0)
+        tidy.timeout.connect(self._hide_stray_tab_bars)
         for title, panel in panels.items():
             dock = self.all[title] = QDockWidget(title, window, objectName=title)
             dock.setWidget(panel)
+            dock.visibilityChanged.connect(lambda: tidy.start())
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
-        self.arrange()
+        self._lay_out()
+        self._usual = window.saveState()
+        self._wanted = ""
         session.solved.connect(self.suit)
+        session.viewed.connect(self._bring_forward)
 
     def arrange(self) -> None:
+        self._window.restoreState(self._usual)
+        self._size()
+        self._suited = {}
+        self.suit()
+
+    def _lay_out(self) -> None:
         """The default layout, which is whole at 1280×720."""
         window, docks = self._window, self.all
         for title, dock in docks.items():
-            dock.setFloating(False)
-            window.removeDockWidget(dock)
             window.addDockWidget(_LEFT if title in ("Lesson", "Problem", "Method") else _RIGHT, dock)
-            dock.show()
-        window.tabifyDockWidget(docks["Pseudo-code"], docks["Optimality"])
-        window.tabifyDockWidget(docks["Convergence"], docks["Line search"])
-        for title in ("Lesson", "Scoreboard", "Line search"):
+        for front, behind in (("Pseudo-code", "Optimality"), ("Convergence", "Line search")):
+            window.tabifyDockWidget(docks[front], docks[behind])
+        for title in ("Lesson", "Scoreboard"):
             docks[title].hide()
         docks["Pseudo-code"].raise_()
+        self._size()
+
+    def _size(self) -> None:
+        window, docks = self._window, self.all
         unit = window.fontMetrics().height()
         window.resizeDocks([docks["Problem"], docks["Iterations"]], [19 * unit, 29 * unit], _ACROSS)
         window.resizeDocks([docks["Problem"], docks["Method"]], [100, 100], _DOWN)
         window.resizeDocks([docks[t] for t in ("Iterations", "Pseudo-code", "Convergence")], [175, 255, 220], _DOWN)
-        self._suited = {}
-        self.suit()
 
     def suit(self) -> None:
         """A dock comes or goes when its relevance changes; between those times the user decides."""
@@ -72,11 +83,28 @@ class Docks(QObject):
             self.all["Pseudo-code"].raise_()
         if changed:
             self.all["Convergence"].raise_()
+            self._wanted = ""
 
-    def _hide_spare_tab_bars(self) -> None:
-        """Qt can leave a tab bar that it no longer uses on show, under one that it does."""
-        bars = self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        print([(b.isVisible(), b.geometry().getRect(), [b.tabText(i) for i in range(b.count())]) for b in bars])
+    def _bring_forward(self) -> None:
+        """The panel that the view names, or the line search when stepping through its trials."""
+        view = self._session.view
+        wanted = "line-search" if view.panel == "auto" and view.detail == "trial" else view.panel
+        if wanted != self._wanted and self._put_away is None:
+            self._wanted = wanted
+            for title in self.all:
+                if title.lower().replace(" ", "-") == wanted and self._suited.get(title, True):
+                    self.reveal(title)
+
+    def _hide_stray_tab_bars(self) -> None:
+        """When a group of tabs loses a dock, Qt may leave its old tab bar on show, under nothing."""
+        if layout := self._window.layout():
+            layout.activate()
+        feet = {(dock.x(), dock.width()) for dock in self.all.values() if dock.isVisible()}
+        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            titles = [bar.tabText(i) for i in range(bar.count())]
+            outdated = any(title in self.all and self.all[title].isHidden() for title in titles)
+            if bar.x() >= 0 and (outdated or (bar.x(), bar.width()) not in feet):
+                bar.move(-bar.width() - 500, -500)  # where Qt itself parks those it does not need
 
     def reveal(self, title: str) -> None:
         self.all[title].show()

@@ -32,8 +32,10 @@ class ViewBar(QWidget):
     def follow(self) -> None:
         if not (stage := self._session.stage):
             return
+        crowded_out = {"conjugate", "basins"} if len(stage.traces) > 1 or stage.problem.size > 2 else set()
+        crowded_out |= {"both"} if stage.problem.size > 2 else set()
         for name, each in self.buttons.items():
-            each.setVisible(self._actions[name].isEnabled() and not (name == "both" and stage.problem.size > 2))
+            each.setVisible(self._actions[name].isEnabled() and (name not in crowded_out or each.isChecked()))
         names, shown = stage.problem.variables, 3 if stage.kind == "space" else 2
         if (offered := (names, shown)) != self._offered:
             self._offered = offered

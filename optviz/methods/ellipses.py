@@ -22,7 +22,7 @@ def beside_the_truth(x: Vector, inverse_hessian: Matrix | None, radius: float) -
     truth = Curvature(x, radius, Role.HESSIAN)
     if most <= 0 or least < -1e-9 * most:  # an indefinite model has no ellipsoid
         return [truth]
-    return [truth, Ellipsoid(x, shape * (radius * radius / most), Role.MODEL)]
+    return [Ellipsoid(x, shape * (radius * radius / most), Role.MODEL), truth]
 
 
 def model_contour(x: Vector, g: Vector, hessian: Matrix | None) -> list[Mark]:

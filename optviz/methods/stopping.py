@@ -47,7 +47,7 @@ def start(here: Iterate) -> Step:
 class GradientTest:
     """Gives a reason to stop once the gradient is small, or once nothing improves any more."""
 
-    def __init__(self, f: Objective, tolerance: float, patience: int = 30) -> None:
+    def __init__(self, f: Objective, tolerance: float, patience: int = 8) -> None:
         self._small = tolerance * f.typical_slope()
         self._patience = patience
         self._idle = 0

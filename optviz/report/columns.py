@@ -23,6 +23,8 @@ class Column:
     cell: Callable[[int], Cell]
     """The value for the step with a given index."""
     shown: bool = True
+    inner: bool = False
+    """Whether only inner iterations have it."""
 
 
 def columns(trace: Trace, inner: bool = False) -> list[Column]:
@@ -33,10 +35,10 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
         shown = len(names) <= MOST_SHOWN_VARIABLES or i < 2
         return Column(names[i], names[i], "a variable", lambda s: float(steps[s].x[i]), shown)
 
-    def own(quantity: Quantity, shown: bool) -> Column:
+    def own(quantity: Quantity, is_inner: bool) -> Column:
         key = f"{quantity.key}_" if quantity.key in names else quantity.key
         return Column(
-            key, quantity.symbol, quantity.meaning, lambda s: steps[s].numbers.get(quantity), shown
+            key, quantity.symbol, quantity.meaning, lambda s: steps[s].numbers.get(quantity), quantity.shown, is_inner
         )
 
     nested = _inner_quantities(trace) if inner else []
@@ -45,9 +47,9 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
         Column("move", "move", "what the method did", lambda s: steps[s].kind),
         *map(coordinate, range(len(names))),
         Column("f", "f", "the objective", trace.objective_at),
-        *(own(quantity, quantity.shown) for quantity in trace.quantities),
+        *(own(quantity, False) for quantity in trace.quantities),
         Column("evaluations", "evals", "evaluations of f so far", lambda s: trace.spent[s].f),
-        *(own(quantity, quantity.shown) for quantity in nested),
+        *(own(quantity, True) for quantity in nested),
     ]
 
 

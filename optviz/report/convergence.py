@@ -12,7 +12,7 @@ from optviz.core.text import count, num
 from optviz.core.trace import Trace
 from optviz.report.optimality import residual
 
-MEASURES = {
+TITLES = {
     "error": "Error in f",
     "gradient": "Gradient",
     "step": "Step length",
@@ -38,7 +38,7 @@ def measures_for(traces: Sequence[Trace]) -> list[str]:
         absent.add("bounds")
     if not any(trace.steps[trace.rows[-1]].merit for trace in traces) or traces[0].problem.size > 100:
         absent.add("condition")
-    return [measure for measure in MEASURES if measure not in absent]
+    return [measure for measure in TITLES if measure not in absent]
 
 
 def optimal_value(trace: Trace, others: Sequence[Trace] = ()) -> tuple[float, bool]:
@@ -102,8 +102,10 @@ def observed_rate(trace: Trace) -> str:
         return "Quadratic: the digits double"
     span = max(1, len(drops) // 5)
     recent, before = drops[-span:].mean(), drops[-3 * span : -span].mean()
-    if recent > 1.5 and recent > 1.6 * before:
+    early, later = np.array_split(drops, 2)
+    quickened = later.mean() > 2.5 * early.mean() and later.std() > 0.1 * later.mean()
+    if recent > 1.5 and (recent > 1.6 * before or quickened):
         return "Superlinear: ever faster"
     ratio = math.exp(np.polyfit(np.arange(len(late)), late, 1)[0])
     digits = 2 + max(0, int(-math.log10(max(abs(1 - ratio), 1e-6))))
-    return f"Linear: error × {num(ratio, digits)} per iteration"
+    return f"Linear: distance × {num(ratio, digits)} per iteration"

@@ -87,7 +87,8 @@ class BasinMap:
         ]
         more = len(self.minima) - MOST_NAMED
         rest = [Entry(f"and {more} more", style.theme.muted)] * (more > 0)
-        return [*named, *rest, Entry("no optimum", style.theme.text, shape="cross")]
+        failures = [Entry("no optimum", style.theme.text, shape="cross")] * bool((self.basin == FAILED).any())
+        return [*named, *rest, *failures]
 
     def draw(self, lens: ContourLens) -> list[Primitive]:
         if lens.plane.axes.tobytes() != self.plane.axes.tobytes():

@@ -120,7 +120,7 @@ class Follower:
             if not moment.finished:
                 for mark in trace.marks(index):
                     if isinstance(mark, Curvature):
-                        reach = 0.7 * mark.radius * self._plane_at(stop).axes
+                        reach = 0.9 * mark.radius * self._plane_at(stop).axes
                         now += [*(mark.centre + reach), *(mark.centre - reach)]
                     else:
                         now += list(_points_of(mark))

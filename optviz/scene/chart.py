@@ -85,7 +85,10 @@ def log_range(values: Vector) -> tuple[float, float]:
     if not len(exponents):
         return -1.0, 1.0
     high = math.ceil(exponents.max() + 0.05)
-    return max(math.floor(exponents.min() - 0.05), min(high, math.ceil(exponents[0])) - 40), high
+    low = math.floor(exponents.min() - 0.05)
+    if (values == 0).any():  # zeros are drawn on the floor, which must be well below the rest
+        low = min(low - 1, high - 16)
+    return max(low, min(high, math.ceil(exponents[0])) - 40), high
 
 
 def notice(text: str, rect: Rect, style: Style) -> list[Primitive]:

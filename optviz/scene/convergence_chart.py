@@ -7,7 +7,7 @@ import numpy as np
 
 from optviz.core.arrays import Vector
 from optviz.core.trace import Trace
-from optviz.report.convergence import Series, observed_rate, series
+from optviz.report.convergence import Series, measures_for, observed_rate, series
 from optviz.scene.chart import Chart, log_range, notice
 from optviz.scene.primitives import Cached, Colour, Panel, Primitive, Rect, Strokes, Text, fitted, text_width
 from optviz.scene.theme import RUN_SHAPES, Style
@@ -17,7 +17,7 @@ from optviz.scene.timeline import Timeline
 class ConvergenceChart:
     def __init__(self, traces: Sequence[Trace], measure: str = "error", by_evaluations: bool = False):
         self.traces = traces
-        self.measure = measure
+        self.measure = measure if measure in measures_for(traces) else "error"
         self.by_evaluations = by_evaluations
 
     @cached_property

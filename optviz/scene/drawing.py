@@ -150,7 +150,7 @@ class Drawing:
         if mark.label and length > 1.6 * self._style.large:
             middle = pieces[len(pieces) // 2].reshape(2, 2).mean(axis=0)
             at_tip = mark.free and len(ends) == 2
-            self._labels.append(Label(ends[1] if at_tip else middle, mark.label, ink, along if at_tip else across))
+            self._labels.append(Label(ends[1] if at_tip else middle, mark.label, ink, along if at_tip else across, not at_tip))
 
     def _line(self, mark: Line) -> None:
         start, end = mark.start, mark.end

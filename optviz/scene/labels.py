@@ -18,6 +18,8 @@ class Label(NamedTuple):
     colour: Colour
     away: Array | None = None
     """The side on which it would best stand; by default, away from the other labelled marks."""
+    either_way: bool = False
+    """Whether the opposite side would do as well, as it would for a line."""
 
 
 def place_labels(labels: Sequence[Label], obstacles: Array, rect: Rect, style: Style) -> list[Text]:
@@ -29,6 +31,8 @@ def place_labels(labels: Sequence[Label], obstacles: Array, rect: Rect, style: S
     placed = []
     for label in labels:
         away = label.at - middle if label.away is None else label.away
+        if label.either_way and away @ (label.at - middle) < 0:
+            away = -away
         angles = (np.arctan2(away[1], away[0]) if away.any() else -0.8) + _ANGLES
         sides = np.column_stack([np.cos(angles), np.sin(angles)])
         half = np.array([text_width(label.text, size) * 0.56 + 0.25 * size, 0.65 * size])

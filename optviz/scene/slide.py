@@ -54,7 +54,7 @@ class Slide:
 
     @cached_property
     def _convergence(self) -> ConvergenceChart:
-        return ConvergenceChart(self.stage.traces, by_evaluations=self.stage.timeline.by_evaluations)
+        return ConvergenceChart(self.stage.traces, self.stage.view.measure, self.stage.timeline.by_evaluations)
 
     def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None, say: tuple[str, str] | None = None) -> Picture:
         """`say` takes the place of the heading and the caption."""

@@ -97,7 +97,7 @@ class Stage:
 
     def viewed(self, view: View) -> "Stage":
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
-        cheap = {name: getattr(view, name) for name in ("window", "orbit", "follow", "cursor", "hidden")}
+        cheap = {name: getattr(view, name) for name in ("window", "orbit", "follow", "cursor", "hidden", "panel", "measure")}
         if replace(self.view, **cheap) != view:
             same_plane = (view.plane, view.equal_scale) == (self.view.plane, self.view.equal_scale)
             return Stage(self.traces, view, self.home if same_plane else None)
@@ -291,8 +291,10 @@ class Stage:
                 for run, cell in enumerate(_cells(body, len(self.traces)))
             ]
         if self.kind == "both":
-            left, right = _cells(body, 2)
-            flat, solid = replace(setting, frame=left), replace(setting, frame=right, orbit=view.orbit)
+            left = body.inset(0, 0, 0.56 * body.width, 0)
+            right, small = body.inset(left.width, 0, 0, 0), replace(style, scale=0.88 * style.scale)
+            flat = replace(setting, frame=left, style=small)
+            solid = replace(setting, frame=right, style=small, orbit=view.orbit)
             return [Pane(ContourLens(flat), everyone, every_axis), Pane(SurfaceLens(solid), everyone, every_axis)]
         if self.kind == "space":
             return self._space_with_slices(setting, t)

@@ -44,7 +44,8 @@ class SurfaceLens(Lens):
     @cached_property
     def orbit(self) -> Orbit:
         azimuth, elevation = self.setting.orbit
-        return Orbit(azimuth, elevation, self.rect, 0.55, 2 * self.style.small)
+        tallness = min(max(0.8 * self.rect.height / self.rect.width, 0.55), 0.9)
+        return Orbit(azimuth, elevation, self.rect, tallness, 1.7 * self.style.small)
 
     @cached_property
     def grid(self) -> Grid:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from optviz.gui.session import Session
 from optviz.gui.widgets.basics import choose, column, combo, label, row
 from optviz.gui.widgets.canvas import Canvas
-from optviz.report.convergence import MEASURES, measures_for
+from optviz.report.convergence import TITLES, measures_for
 from optviz.scene.chart import notice
 from optviz.scene.convergence_chart import ConvergenceChart
 from optviz.scene.primitives import Primitive
@@ -69,8 +69,9 @@ class ConvergencePanel(QWidget):
         super().__init__()
         self._session = session
         self._race_clock = ""
+        self._shown: object = None
         self.plot = ConvergencePlot(session)
-        self.measure = combo("What to plot", {}, lambda _: self._replot())
+        self.measure = combo("What to plot", {}, lambda measure: session.set_view(measure=measure))
         self.against = combo("What to plot it against", {"iterations": "iterations", "evaluations": "evaluations"}, lambda _: self._replot())
         self.measure.setSizeAdjustPolicy(self.measure.SizeAdjustPolicy.AdjustToContents)
         self.setLayout(column(row(self.measure, label("against"), self.against, None, margin=2), self.plot, spacing=0))
@@ -78,18 +79,19 @@ class ConvergencePanel(QWidget):
         session.viewed.connect(self._follow)
 
     def _follow(self) -> None:
-        stage, chart = self._session.stage, self.plot.chart
-        if not stage or (chart and chart.traces is stage.traces and self._race_clock == stage.view.race_by):
+        stage = self._session.stage
+        if not stage or (shown := (stage.traces, stage.view.race_by, stage.view.measure)) == self._shown:
             return
+        self._shown = shown
         if self._race_clock != stage.view.race_by:
             self._race_clock = stage.view.race_by
             choose(self.against, self._race_clock)
-        chosen, offered = self.measure.currentData(), measures_for(stage.traces)
+        offered = measures_for(stage.traces)
         if offered != [self.measure.itemData(i) for i in range(self.measure.count())]:
             self.measure.clear()
             for measure in offered:
-                self.measure.addItem(MEASURES[measure], measure)
-            choose(self.measure, chosen)
+                self.measure.addItem(TITLES[measure], measure)
+        choose(self.measure, stage.view.measure)
         self._replot()
 
     def _replot(self) -> None:

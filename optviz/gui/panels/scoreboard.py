@@ -48,6 +48,7 @@ class Scoreboard(QTreeWidget):
                 item.setToolTip(0, name)
                 for figure in range(2, len(HEADINGS)):
                     item.setTextAlignment(figure, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.setFixedHeight(self.header().sizeHint().height() + len(stage.traces) * self.sizeHintForRow(0) + 4)
         if current := self.topLevelItem(stage.run):
             self.setCurrentItem(current)
         self.blockSignals(False)

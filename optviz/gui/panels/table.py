@@ -54,7 +54,7 @@ class IterationTable(QTableView):
         self.rows = IterationModel()
         self.rows.setParent(self)
         self._fonts = [self.font(), self.font(), self.font()]
-        for font, stretch in zip(self._fonts, (100, 88, 78), strict=True):
+        for font, stretch in zip(self._fonts, (100, 87, 75), strict=True):
             font.setPointSizeF(0.95 * font.pointSizeF())
             font.setStretch(stretch)
         self.setFont(self._fonts[0])
@@ -75,6 +75,7 @@ class IterationTable(QTableView):
         for widget in (self, self.horizontalHeader()):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             widget.customContextMenuRequested.connect(lambda at: self.menu.popup(self.mapToGlobal(at)))
+        self.rows.modelReset.connect(self._measure)
         self.clicked.connect(self._click)
         session.stepped.connect(self._follow)
 
@@ -92,7 +93,6 @@ class IterationTable(QTableView):
         moment = stage.moment(self._session.playback.t)
         if moment.trace is not self.rows.trace:
             self.rows.show(moment.trace)
-            self._measure()
         if self.rows.nests and stage.timeline.depths[stage.run] > Depth.OUTER:
             self.rows.unfold(min(moment.trace.iteration_of(moment.index), moment.trace.iterations))
         index = self.rows.index(self.rows.row_of(moment.index), 0)
@@ -162,7 +162,7 @@ class IterationTable(QTableView):
         """Narrow the type, if that is what it takes for every column to be seen."""
         room = self.width() - self.verticalScrollBar().sizeHint().width()
         for font in self._fonts:
-            needed = [QFontMetrics(font).horizontalAdvance(text) + 2 * _PADDING + 1 for text in self._longest]
+            needed = [QFontMetrics(font).horizontalAdvance(text) + 2 * _PADDING for text in self._longest]
             if sum(needed) <= room:
                 break
         if font != self.font():
@@ -193,7 +193,6 @@ class IterationTable(QTableView):
         self.rows.digits = digits
         self.rows.chosen |= chosen
         self.rows.show(self.rows.trace)
-        self._measure()
         self._follow()
 
     def showEvent(self, event: QShowEvent) -> None:

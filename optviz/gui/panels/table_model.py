@@ -27,7 +27,7 @@ class IterationModel(QAbstractTableModel):
         self.unfolded: int | None = None
         """The iteration whose inner iterations are shown."""
         self._inner: list[int] = []
-        self._texts: dict[tuple[int, int], str] = {}
+        self._texts: dict[tuple[int, str], str] = {}
 
     def show(self, trace: Trace | None) -> None:
         self.beginResetModel()
@@ -35,8 +35,12 @@ class IterationModel(QAbstractTableModel):
             self.unfolded, self._inner = None, []
         self.trace, self._texts = trace, {}
         self.all_columns = columns(trace, inner=True) if trace else []
-        self.columns = [c for c in self.all_columns if self.chosen.get(c.key, c.shown)]
+        self._choose_columns()
         self.endResetModel()
+
+    def _choose_columns(self) -> None:
+        relevant = [c for c in self.all_columns if self._inner or not c.inner]
+        self.columns = [c for c in relevant if self.chosen.get(c.key, c.shown)]
 
     def unfold(self, k: int | None) -> None:
         """Show one iteration's inner iterations, or with None no one's."""
@@ -46,6 +50,7 @@ class IterationModel(QAbstractTableModel):
         steps, rows = self.trace.steps, self.trace.rows
         within = range(rows[k - 1] + 1, rows[k]) if k else range(0)
         self.unfolded, self._inner = k, [i for i in within if steps[i].depth == Depth.ITERATION]
+        self._choose_columns()
         self.endResetModel()
 
     @property
@@ -76,10 +81,10 @@ class IterationModel(QAbstractTableModel):
             number, k = self.inner_number(row), shown.cell(index)
             fold = ("▾ " if k == self.unfolded else "▸ ") if self.nests and k else ""
             return f"{fold}{k}" if number is None else f"{k}.{number}"
-        if (index, column) not in self._texts:
+        if (index, shown.key) not in self._texts:
             self._texts = self._texts if len(self._texts) < 5000 else {}
-            self._texts[index, column] = self.written(shown, index)
-        return self._texts[index, column]
+            self._texts[index, shown.key] = self.written(shown, index)
+        return self._texts[index, shown.key]
 
     def written(self, column: Column, index: int) -> str:
         main = column.key == "f" or column.meaning == "a variable"

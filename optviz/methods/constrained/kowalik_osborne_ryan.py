@@ -56,16 +56,19 @@ class KowalikOsborneRyan(SequentialMethod):
         yield started(f, x)
         problem, level = f.problem, f(x)
         lower, upper, step = -math.inf, math.inf, self.step * max(1.0, abs(level))
-        steepness, retreat = 1.0, 1e-3
+        steepness, retreat, solved = 1.0, 1e-3, None
         while level > -1e100:
             close = self.negligible(f, x)
             reached = min(close / steepness, self.tolerance) / 2
             merit = Level(problem, level)
-            solved = yield from self.solve(f, merit, x, None, _below(reached * reached / 4))
+            # Where a level is reached F has no isolated minimum, so nothing useful is learnt.
+            earlier = solved if solved and solved.value > reached * reached else None
+            solved = yield from self.solve(f, merit, x, earlier, _below(reached * reached / 4))
             x, distance = solved.x, math.sqrt(solved.value)
             excess, tried = problem.height(x) - level, level
 
-            if distance < reached or excess < -reached:  # X is attained, or is above every f
+            above_every_f = excess < -reached and lower == -math.inf
+            if distance < reached or above_every_f:
                 upper = min(upper, level) if distance < reached else upper
                 if lower == -math.inf:
                     line, level, step = "descend", min(level, level + excess) - step, 2 * step

@@ -20,7 +20,7 @@ class Armijo(LineSearch):
     summary = "Shortens the step until f falls by a set share of what the slope promises."
 
     rho: float = option(
-        1e-4, "Share of the promised decrease that is required.", symbol="ρ", above=0, below=1
+        0.1, "Share of the promised decrease that is required.", symbol="ρ", above=0, below=1
     )
     backtrack: float = option(0.5, "Factor that shortens a step.", least=0.01, most=0.95)
 

@@ -44,6 +44,6 @@ class Cubic(LineSearch):
             falling = trial.slope < 0 and trial.value <= low.value + phi.noise
             low, high = (trial, high) if falling else (low, trial)
             yield phi.tried(alpha, "it replaces one end", (low.alpha, high.alpha), curve)
-            if high.alpha - low.alpha <= phi.resolution + 1e-14 * high.alpha:
+            if phi.is_exhausted(low.alpha, high.alpha):
                 break
         return phi.best()

@@ -117,6 +117,12 @@ class Phi:
     def is_far(self, alpha: float) -> bool:
         return abs(alpha) > FARTHEST * self.unit
 
+    def is_exhausted(self, a: float, b: float) -> bool:
+        """Whether a bracket holds nothing but rounding error, in its points or in its values."""
+        width = abs(b - a)
+        drowned = len(self.trials) >= 4 and -self.slope0 * width < self.noise
+        return drowned or width <= self.resolution + 1e-14 * abs(a)
+
     def best(self) -> float:
         """The step with the lowest value so far, which may be 0."""
         return min(self._values, key=self._values.__getitem__)

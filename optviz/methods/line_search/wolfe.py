@@ -70,10 +70,10 @@ class Wolfe(LineSearch):
                     break
                 curve = cubic(before, low, phi.noise)
                 alpha = _extrapolated(curve, low.alpha, number)
-            elif abs(high.alpha - low.alpha) > phi.resolution + 1e-14 * alpha:
-                alpha, curve = narrowing.propose(low, high)
-            else:
+            elif phi.is_exhausted(low.alpha, high.alpha):
                 break
+            else:
+                alpha, curve = narrowing.propose(low, high)
         return phi.best()
 
 

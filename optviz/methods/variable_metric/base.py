@@ -94,7 +94,7 @@ class VariableMetric(SearchingMethod):
                 metric, since_reset, learnt = Metric(identity, "I", note), 0, metric.h
             elif since_reset > 1 or learnt is None or earlier.inverse_hessian is learnt:
                 learnt = metric.h
-            yield _updated(here, metric, dot(s, y), norm(s))
+            yield _updated(here, metric, dot(s, y), 0.7 * norm(s))
         return stop._replace(inverse_hessian=learnt)
 
     def first_trial(self, gain: float, slope: float) -> float:
@@ -115,7 +115,7 @@ def _aim(here: Iterate, d: Vector, metric: Metric) -> Aim:
     def marks(alpha: float) -> list[Mark]:
         length = abs(alpha) * norm(d)
         steepest = Arrow(here.x, -here.g * (0.6 * length / norm(here.g)), Role.GRADIENT, "−g")
-        return [*beside_the_truth(here.x, h, length), *([] if rule == "I" else [steepest])]
+        return [*beside_the_truth(here.x, h, 0.7 * length), *([] if rule == "I" else [steepest])]
 
     kind = "reset" if reset else "descend" if rule == "I" else "quasi-Newton"
     return Aim(d, kind, "direction", why, marks, {UPDATE: rule})

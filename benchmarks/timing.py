@@ -44,6 +44,15 @@ def milliseconds(work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np
     return np.array(times)
 
 
+def taking_turns(ours: Callable[[int], object], theirs: Callable[[int], object], count: int, turn: int = 30) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Times for both, measured in alternating bursts so that a drifting machine slows both alike."""
+    our_times, their_times = [], []
+    for first in range(0, count, turn):
+        their_times.append(milliseconds(theirs, range(first, first + 4))[1:])
+        our_times.append(milliseconds(ours, range(first, min(first + turn, count)))[1:])
+    return np.concatenate(our_times), np.concatenate(their_times)
+
+
 def in_fresh_process(code: str) -> tuple[float, str]:
     """The seconds that a script takes from the interpreter's start, and what it prints."""
     began = time.perf_counter()

@@ -28,6 +28,10 @@ class _Commands(click.Group):
         while at < len(args) and args[at].startswith("--methods"):
             at += 1 if "=" in args[at] else 2
         if at >= len(args) or args[at] not in (*self.commands, "--help", "-h", "--version"):
+            word = args[at] if at < len(args) else ""
+            if word.isalpha() and not Path(word).exists():
+                hint = suggestion(word, [str(command.name) for command in COMMANDS])
+                raise InputError(f"There is no command or file called '{word}'.{hint}")
             args = [*args[:at], "open", *args[at:]]
         return super().parse_args(ctx, args)
 
@@ -47,9 +51,6 @@ def open_window(file: Path | None) -> None:
     from optviz.experiment.files import load
     from optviz.paint.platform import application
 
-    if file and not file.exists() and not file.suffix:
-        hint = suggestion(str(file), [str(command.name) for command in COMMANDS])
-        raise InputError(f"There is no command or file called '{file}'.{hint}")
     experiment = load(file) if file else None
     application(window=True)
     from optviz.gui.app import launch

@@ -78,12 +78,12 @@ class _Record:
     def add(self, step: Step) -> None:
         if step.depth > self._finest:
             return
-        self.steps.append(step)
+        self.steps.append(step._replace(search=None) if step.search and self._finest < Depth.TRIAL else step)
         self.spent.append(self._objective.evaluations)
         if len(self.steps) > limits.TRACE_STEPS and self._finest > self.top:
             self._finest = Depth.ITERATION if self._finest > Depth.ITERATION else self.top
             kept = [i for i, each in enumerate(self.steps) if each.depth <= self._finest]
-            self.steps = [self.steps[i] for i in kept]
+            self.steps = [self.steps[i]._replace(search=None) for i in kept]
             self.spent = [self.spent[i] for i in kept]
             self.notes = (
                 f"The run took more than {limits.TRACE_STEPS:,} steps, "

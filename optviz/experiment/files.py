@@ -103,7 +103,7 @@ def dumps(experiment: Experiment) -> str:
 
 
 def _scene(problem: ProblemSpec, runs: tuple[RunSpec, ...], view: View) -> dict[str, Any]:
-    described = _changed(problem, ProblemSpec(""))
+    described = {"objective": problem.objective} | _changed(problem, ProblemSpec(""))
     if problem.example:  # say everything, so that nothing is filled in from the example
         described |= {"constraints": problem.constraints, "maximize": problem.maximize}
         described |= {"parameters": dict(problem.parameters)}

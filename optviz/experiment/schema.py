@@ -10,7 +10,18 @@ from optviz.core import limits
 from optviz.core.errors import InputError, suggestion
 from optviz.core.marks import Role
 from optviz.core.text import quoted
-from optviz.experiment.model import DETAILS, MEASURES, PANELS, RACE_CLOCKS, VIEWS, Experiment, Page, ProblemSpec, RunSpec, View
+from optviz.experiment.model import (
+    DETAILS,
+    MEASURES,
+    PANELS,
+    RACE_CLOCKS,
+    VIEWS,
+    Experiment,
+    Page,
+    ProblemSpec,
+    RunSpec,
+    View,
+)
 
 FORMAT = 1
 LAYERS = tuple(role.name.lower() for role in Role)

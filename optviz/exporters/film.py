@@ -12,6 +12,8 @@ from PySide6.QtGui import QImage
 from optviz.core.arrays import Vector
 from optviz.exporters.settings import Progress, Settings
 from optviz.paint.painter import Painter
+from optviz.scene.lens import Pace
+from optviz.scene.picture import Pose
 from optviz.scene.primitives import Primitive, Rect
 from optviz.scene.slide import Slide, style_for
 from optviz.scene.stage import Stage
@@ -41,7 +43,7 @@ class Film:
         self._painter = Painter()
 
     def primitives(self, t: float) -> list[Primitive]:
-        return list(self.slide.picture(t, self.rect, self.style).primitives)
+        return list(self.slide.picture(t, self.rect, self.style, Pose(in_motion=Pace.FILMED)).primitives)
 
     def image(self, t: float) -> QImage:
         return self._painter.image(self.primitives(t), self.rect)

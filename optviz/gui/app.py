@@ -1,9 +1,11 @@
 """Running the window as an application."""
 
+import gc
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QStandardPaths, Qt, QTimer
@@ -13,9 +15,21 @@ from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
 from optviz.gui.window import Window
 
-SWITCH_INTERVAL = 2e-4
-"""Painting gives up the interpreter at many calls into Qt and numpy. While a solve runs, it would
-wait Python's usual 5 ms to get it back each time."""
+
+@contextmanager
+def tuned_for_latency() -> Iterator[None]:
+    """Two settings of the interpreter that would otherwise cost frames."""
+    interval, thresholds = sys.getswitchinterval(), gc.get_threshold()
+    # Painting gives up the interpreter at many calls into Qt and numpy. While a solve runs, it
+    # would wait the usual 5 ms to get it back each time.
+    sys.setswitchinterval(2e-4)
+    # A solve makes thousands of steps. At the usual rate, that would set off full collections.
+    gc.set_threshold(50_000, 20, 20)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(interval)
+        gc.set_threshold(*thresholds)
 
 
 def launch(experiment: Experiment | None, path: Path | None) -> None:
@@ -33,8 +47,7 @@ def show_traces(traces: Sequence[Trace]) -> None:
 
 def _run(window: Window) -> None:
     """Show the window until it closes, then put back all that was changed for its sake."""
-    interval, hook = sys.getswitchinterval(), sys.excepthook
-    sys.setswitchinterval(SWITCH_INTERVAL)
+    hook = sys.excepthook
     sys.excepthook = lambda kind, error, trace: (hook(kind, error, trace), window.report_crash(error))
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     handlers = {number: signal.signal(number, lambda *_: QTimer.singleShot(0, window.close)) for number in signals}
@@ -45,10 +58,10 @@ def _run(window: Window) -> None:
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     window.destroyed.connect(loop.quit)
     try:
-        window.show()
-        loop.exec()
+        with tuned_for_latency():
+            window.show()
+            loop.exec()
     finally:
-        sys.setswitchinterval(interval)
         sys.excepthook = hook
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -31,7 +31,7 @@ class Documents(QObject):
         self._recent: list[str] = []
         self._autosave = QTimer(self, singleShot=True, interval=700)
         self._autosave.timeout.connect(self.keep_state)
-        for signal in (session.edited, session.viewed, session.stepped):
+        for signal in (session.edited, session.moved):
             signal.connect(self._schedule)
         session.edited.connect(self.changed)
         if self.settings:

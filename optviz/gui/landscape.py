@@ -19,9 +19,11 @@ from optviz.scene.basins import BasinMap
 from optviz.scene.chart import notice
 from optviz.scene.geometry import Box
 from optviz.scene.handles import Handle, handle_at, iterate_at
+from optviz.scene.lens import Pace
+from optviz.scene.panes import Pane
+from optviz.scene.picture import Picture, Pose, picture_of
 from optviz.scene.primitives import Primitive, Text, fitted
 from optviz.scene.slide import Slide, style_for
-from optviz.scene.stage import Pane, Picture, Pose
 from optviz.scene.theme import Style
 
 DRAG_THRESHOLD = 4
@@ -64,7 +66,7 @@ class Landscape(Canvas):
         self._stretch.valueChanged.connect(lambda: self.update())
         self._stretch.finished.connect(self.update)
         session.viewed.connect(self._follow_view)
-        for signal in (session.moved, session.themed, session.failed):
+        for signal in (session.moved, session.redrawn, session.themed, session.failed):
             signal.connect(self.update)
 
     @property
@@ -93,8 +95,9 @@ class Landscape(Canvas):
             stage = stage.viewed(replace(stage.view, window=navigation.looking_at(self.pinned)["window"]))
         stretching = self._stretch.state() == QVariantAnimation.State.Running
         hurried = session.playback.playing and session.playback.speed >= 16
+        moving = stretching or (hurried and stage.view.follow) or session.landscape_in_flux
         pose = Pose(
-            rough=self._settle.isActive() or stretching or (hurried and stage.view.follow) or session.landscape_in_flux,
+            Pace.DRAGGED if self._settle.isActive() else Pace.MOVING if moving else Pace.STILL,
             conjugacy=self._stretch.currentValue() if stretching else None,
             basins=self.basins,
             legend=not self.presenting or len(stage.traces) > 1,
@@ -104,7 +107,7 @@ class Landscape(Canvas):
             slide = Slide(stage, ("caption", "numbers", *["legend"] * pose.legend))
             self.picture = slide.picture(session.playback.t, self.area, style, pose)
         else:
-            self.picture = stage.picture(session.playback.t, self.area, style, pose)
+            self.picture = picture_of(stage, session.playback.t, self.area, style, pose)
         if not self.readout:
             return self.picture.primitives
         rect, size = self.picture.panes[0].lens.rect, style.small

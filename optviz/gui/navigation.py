@@ -9,7 +9,7 @@ from optviz.scene.contours import ContourLens
 from optviz.scene.curve import CurveLens
 from optviz.scene.geometry import Box
 from optviz.scene.lens import Lens
-from optviz.scene.stage import Pane
+from optviz.scene.panes import Pane
 
 Changes = dict[str, Any]
 FlatLens = ContourLens | CurveLens

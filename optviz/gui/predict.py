@@ -14,8 +14,8 @@ from optviz.gui.quiz import Question, Score
 from optviz.gui.session import Session
 from optviz.gui.widgets.basics import button, clear, column, label, row
 from optviz.gui.widgets.fields import ValueField
+from optviz.scene.panes import Pane
 from optviz.scene.slices import Slice
-from optviz.scene.stage import Pane
 
 
 class PredictBar(QWidget):

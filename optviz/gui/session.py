@@ -1,7 +1,7 @@
 """The session: the experiment being edited, its latest good solution, and the cursor."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +24,8 @@ from optviz.scene.theme import LIGHT, Theme
 
 DRAGGED_ITERATIONS = 300
 """While something is being dragged, runs are cut to this length so as to keep up."""
+PANEL_INTERVAL = 250
+"""Milliseconds between updates of the panels during a drag."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Session(QObject):
     edited = Signal()
     """The experiment has changed; its solution will follow."""
     solved = Signal()
+    redrawn = Signal()
+    """There is a new solution. Unlike `solved`, this is never held back during a drag."""
     failed = Signal()
     viewed = Signal()
     """The stage is new: it has other runs, or another view of them."""
@@ -73,6 +77,9 @@ class Session(QObject):
         self._ticked = 0.0
         self._timer = QTimer(self, interval=15, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self._pending: dict[Callable[[], None], None] = {}
+        self._panel_timer = QTimer(self, singleShot=True, interval=PANEL_INTERVAL)
+        self._panel_timer.timeout.connect(self._catch_up)
 
     # The experiment
 
@@ -198,6 +205,28 @@ class Session(QObject):
             return request, experiment, solutions
 
         self.solver.submit(work, patience=0.5 if request.dragging else 0.0)
+        self._announce(request, self._announce_edit)
+
+    def _announce(self, request: _Request, *announcements: Callable[[], None]) -> None:
+        """During a drag the landscape follows every move, and the panels catch up at intervals."""
+        self._pending |= dict.fromkeys(announcements)
+        if not request.dragging:
+            self._catch_up()
+        elif not self._panel_timer.isActive():
+            self._panel_timer.start()
+
+    def _catch_up(self) -> None:
+        self._panel_timer.stop()
+        pending, self._pending = self._pending, {}
+        for announce in pending:
+            announce()
+
+    def _announce_solution(self) -> None:
+        self.solved.emit()
+        self.viewed.emit()
+        self.cursor_moved()
+
+    def _announce_edit(self) -> None:
         self.edited.emit()
 
     def _adopt(self, result: tuple[_Request, Experiment, list[tuple[ProblemSpec, RunSpec, Trace]]]) -> None:
@@ -207,14 +236,15 @@ class Session(QObject):
         before, self.shown, self.error = self.shown.problem, experiment, None
         same_landscape = replace(before, start=None, parameters={}) == replace(experiment.problem, start=None, parameters={})
         home = self.stage.home if self.stage and same_landscape and not request.opened else None
-        self.stage = Stage([trace for _, _, trace in self._solutions], self.view, home)
+        earlier, self.stage = self.stage, Stage([trace for _, _, trace in self._solutions], self.view, home)
+        if earlier and request.dragging:
+            self.stage.roles = earlier.roles  # a legend that changed size would shift the plot
         self.playback.length = length = self.stage.timeline.length
         self.playback.seek(self.view.cursor if request.opened and self.view.cursor is not None else length)
         if request.play:
             self.playback.play()
-        self.solved.emit()
-        self.viewed.emit()
-        self.cursor_moved()
+        self.redrawn.emit()
+        self._announce(request, self._announce_solution)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):
@@ -226,6 +256,7 @@ class Session(QObject):
     # The view and the cursor
 
     def set_view(self, **changes: Any) -> None:
+        camera_only = all(k in ("window", "orbit") or getattr(self.view, k) == v for k, v in changes.items())
         self.experiment = replace(self.experiment, view=replace(self.view, **changes))
         if old := self.stage:
             self.stage = new = old.viewed(self.view)
@@ -234,7 +265,8 @@ class Session(QObject):
                 self.playback.length = new.timeline.length
                 if new.timeline.stops != old.timeline.stops or new.timeline.by_evaluations != old.timeline.by_evaluations:
                     self.playback.seek(new.timeline.length if at_end else new.timeline.time_of(new.run, moment.index))
-        self.viewed.emit()
+        if not camera_only:
+            self.viewed.emit()
         self.cursor_moved()
 
     def toggle_layer(self, role: Role) -> None:

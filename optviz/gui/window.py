@@ -23,6 +23,8 @@ from PySide6.QtWidgets import (
 
 from optviz.core.errors import InputError
 from optviz.experiment.model import Experiment, View
+from optviz.exporters.film import Film
+from optviz.exporters.settings import Settings
 from optviz.gui.appearance import apply_theme
 from optviz.gui.basins import Basins
 from optviz.gui.commands import Commands
@@ -47,8 +49,6 @@ from optviz.gui.verdict_bar import VerdictBar
 from optviz.gui.view_bar import ViewBar
 from optviz.gui.widgets.basics import column, holding
 from optviz.gui.worker import Worker
-from optviz.exporters.film import Film
-from optviz.exporters.settings import Settings
 from optviz.scene.theme import DARK, LIGHT, THEMES
 
 _CONTROL_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End)

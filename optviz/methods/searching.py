@@ -89,11 +89,11 @@ class Searcher:
         the slope promises.
         """
         phi = Phi(self._f, here, aim.direction, "search")
-        yield _aiming(here, aim, phi)
+        yield _Aiming(aim, phi).step()
         alpha, there, _ = yield from self._searched(phi, first, enough)
         if not alpha or not isinstance(there, Iterate):
             return None
-        yield _arrival(here, aim, phi, alpha, there)
+        yield _Arrival(here, aim, alpha, there).step(phi)
         return there
 
     def _searched(
@@ -121,8 +121,7 @@ class Searcher:
         if not gains or np.array_equal(x, phi.origin.x):
             return stay
         point = Iterate(x, value, phi.gradient(alpha)) if phi.has_gradient else Sample(x, value)
-        phi.accepted = alpha
-        phi.forget_gradients()
+        phi.conclude(alpha)
         self._last_alpha, self._last_promise = abs(alpha), alpha * phi.slope0
         return Found(-alpha if phi.turned else alpha, point, phi)
 
@@ -134,32 +133,51 @@ class Searcher:
         return first if first > 1e-10 * phi.unit else max(first, 100 * phi.resolution)
 
 
-def _aiming(here: Iterate, aim: Aim, phi: Phi) -> Step:
-    def marks() -> list[Mark]:
+class _Aiming(NamedTuple):
+    """The choice of a direction, before the search along it."""
+
+    aim: Aim
+    phi: Phi
+
+    def step(self) -> Step:
+        here = self.phi.origin
+        return Step(self.aim.kind, Depth.MOVE, here.x, here.f, self.aim.line, self.caption, self.marks)
+
+    def caption(self) -> str:
+        return f"{self.aim.why()}."
+
+    def marks(self) -> list[Mark]:
+        """They are drawn later, when the step length is known, and so can be drawn to its scale."""
+        aim, phi = self
         alpha = (phi.accepted or 0.0) * (-1 if phi.turned else 1)
-        arrow = Arrow(here.x, (alpha or 1.0) * aim.direction, Role.DIRECTION, "d", free=not alpha)
+        arrow = Arrow(phi.origin.x, (alpha or 1.0) * aim.direction, Role.DIRECTION, "d", free=not alpha)
         return [*(aim.marks(alpha) if alpha else ()), arrow]
 
-    return Step(aim.kind, Depth.MOVE, here.x, here.f, aim.line, lambda: f"{aim.why()}.", marks)
 
+class _Arrival(NamedTuple):
+    """The move that ends an iteration."""
 
-def _arrival(here: Iterate, aim: Aim, phi: Phi, alpha: float, there: Iterate) -> Step:
-    return Step(
-        aim.kind,
-        Depth.ITERATION,
-        there.x,
-        there.f,
-        "move",
-        lambda: f"{aim.why()}; with α = {num(alpha)}, ƒ {change(here.f, there.f)}.",
-        lambda: [
+    here: Iterate
+    aim: Aim
+    alpha: float
+    there: Iterate
+
+    def step(self, phi: Phi) -> Step:
+        _, aim, alpha, there = self
+        numbers = {GRADIENT_NORM: norm(there.g), ALPHA: alpha, **aim.numbers}
+        return Step(aim.kind, Depth.ITERATION, there.x, there.f, "move", self.caption, self.marks, numbers, phi.state)
+
+    def caption(self) -> str:
+        return f"{self.aim.why()}; with α = {num(self.alpha)}, ƒ {change(self.here.f, self.there.f)}."
+
+    def marks(self) -> list[Mark]:
+        here, aim, alpha, there = self
+        return [
             Contour(there.x, Role.TANGENT),
             Line(here.x, there.x, Role.GUIDE, endless=True),
             *aim.marks(alpha),
             Arrow(here.x, alpha * aim.direction, Role.DIRECTION, "αd"),
-        ],
-        {GRADIENT_NORM: norm(there.g), ALPHA: alpha, **aim.numbers},
-        phi.state,
-    )
+        ]
 
 
 def downhill(here: Iterate, kind: str, line: str, why: str, numbers: Numbers | None = None) -> Aim:

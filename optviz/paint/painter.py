@@ -3,7 +3,7 @@
 import math
 from collections import OrderedDict
 from collections.abc import Hashable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -103,20 +103,17 @@ class Painter:
     def _fill(self, target: QPainter, fill: p.Fill) -> None:
         target.setRenderHint(_SMOOTH, fill.smooth)
         target.setPen(Qt.PenStyle.NoPen)
-        brushes = [QBrush(QColor(*fill.colour))]
-        if fill.hatch and not self._vector:
-            brushes.append(QBrush(QColor(*fill.hatch), Qt.BrushStyle.BDiagPattern))
-        path = None
-        if fill.rings is not None:
+        target.setBrush(_hatched(fill.colour, fill.hatch) if fill.hatch and not self._vector else QColor(*fill.colour))
+        if fill.rings is None:
+            target.drawPolygon(_polygon(fill.points))
+            return
+        ends = np.asarray(fill.rings)[1:].astype(int)
+        if self._vector:
             connect = np.ones(len(fill.points), dtype=np.int32)
-            connect[np.asarray(fill.rings)[1:] - 1] = 0
-            path = arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False)
-        for brush in brushes:
-            target.setBrush(brush)
-            if path is None:
-                target.drawPolygon(_polygon(fill.points))
-            else:
-                target.drawPath(path)
+            connect[ends - 1] = 0
+            target.drawPath(arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False))
+        else:  # one polygon that goes back the way it came between rings is quicker to build
+            target.drawPolygon(_polygon(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
 
     def _dots(self, target: QPainter, dots: p.Dots) -> None:
         colour, radius = QColor(*dots.colour), dots.radius
@@ -207,13 +204,27 @@ class Painter:
         polygon = create_qpolygonf(4)
         memory = ndarray_from_qpolygonf(polygon)
         codes = np.ascontiguousarray(faces.colours[:, [2, 1, 0, 3]]).view("<u4").ravel().tolist()
-        brushes = {code: QBrush(QColor.fromRgba(code)) for code in set(codes)}
+        set_brush, draw = target.setBrush, target.drawPolygon
         for quad, code in zip(corners, codes, strict=True):
             memory[:] = quad
-            target.setBrush(brushes[code])
+            set_brush(_brush(code))
             if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
-                target.setPen(QPen(brushes[code], 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen))
-            target.drawPolygon(polygon)
+                target.setPen(QPen(_brush(code), 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen))
+            draw(polygon)
+
+
+@lru_cache(maxsize=30_000)
+def _brush(code: int) -> QBrush:
+    return QBrush(QColor.fromRgba(code))
+
+
+@lru_cache(maxsize=8)
+def _hatched(colour: p.Colour, lines: p.Colour) -> QBrush:
+    tile = QImage(64, 64, QImage.Format.Format_ARGB32_Premultiplied)
+    tile.fill(QColor(*colour))
+    with QPainter(tile) as target:
+        target.fillRect(tile.rect(), QBrush(QColor(*lines), Qt.BrushStyle.BDiagPattern))
+    return QBrush(tile)
 
 
 def _polygon(points: Array) -> QPolygonF:

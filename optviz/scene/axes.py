@@ -1,6 +1,7 @@
 """The frame, ticks and names around a flat plot."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,8 @@ def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
     return frame.inset(label_width * style.small, 2, 0.7 * style.small, 1.75 * style.small)
 
 
-def linear_ticks(low: float, high: float, pixels: float, style: Style, across: bool) -> Ticks:
+@lru_cache(maxsize=32)
+def linear_ticks(low: float, high: float, pixels: float, style: Style, across: bool) -> list[tuple[float, str]]:
     found = ticks(low, high, pixels / (style.small * (5 if across else 4)))
     widest = max((text_width(label, style.small) for _, label in found), default=0.0)
     if across and widest > 3.2 * style.small:

@@ -11,7 +11,8 @@ from optviz.core.step import Depth
 from optviz.core.trace import Trace
 from optviz.scene.geometry import Box, eased
 from optviz.scene.slices import Slice
-from optviz.scene.timeline import Timeline, tracks
+from optviz.scene.timeline import Timeline
+from optviz.scene.tracks import tracks
 
 CAMERA_TIME = 0.55
 """The share of a step's time in which the camera moves."""

@@ -11,7 +11,17 @@ from optviz.core.arrays import Array, Vector
 from optviz.core.text import num
 from optviz.scene.axes import Ticks, draw_axes, inside_axes, linear_ticks
 from optviz.scene.geometry import clipped, ticks
-from optviz.scene.primitives import Colour, Dash, Dots, Panel, Paragraph, Primitive, Rect, Shape, Strokes
+from optviz.scene.primitives import (
+    Colour,
+    Dash,
+    Dots,
+    Panel,
+    Paragraph,
+    Primitive,
+    Rect,
+    Shape,
+    Strokes,
+)
 from optviz.scene.theme import Style
 
 

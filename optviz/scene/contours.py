@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,11 +10,21 @@ from optviz.core.arrays import Array, Vector
 from optviz.core.function import Function
 from optviz.core.marks import Role
 from optviz.scene.axes import draw_axes, inside_axes, linear_ticks
-from optviz.scene.field import Field, Grid, Terrain, boundary, constraint_grid, field, slack
-from optviz.scene.geometry import Box
-from optviz.scene.lens import Lens
+from optviz.scene.field import (
+    Field,
+    Grid,
+    Terrain,
+    boundary,
+    constraint_grid,
+    field,
+    infeasible_region,
+)
+from optviz.scene.geometry import Box, joined
+from optviz.scene.lens import NO_SEGMENTS, Lens, Pace
 from optviz.scene.primitives import Clipped, Fill, Panel, Primitive, Rect, Strokes, Text
 from optviz.scene.theme import PENS
+
+SAMPLES = {Pace.STILL: 110_000, Pace.FILMED: 25_000, Pace.MOVING: 9_000, Pace.DRAGGED: 9_000}
 
 
 class ContourLens(Lens):
@@ -32,8 +43,12 @@ class ContourLens(Lens):
     def _stretch(self) -> Array:
         return np.array([self.rect.width / 2, -self.rect.height / 2])
 
+    @cached_property
+    def _centre(self) -> Array:
+        return self.rect.centre
+
     def place(self, normalised: Array) -> Array:
-        return self.rect.centre + normalised * self._stretch
+        return self._centre + normalised * self._stretch
 
     def coordinates_at(self, x: float, y: float) -> Vector:
         return self.box.centre + self.box.half * (np.array([x, y]) - self.rect.centre) / self._stretch
@@ -44,7 +59,7 @@ class ContourLens(Lens):
     @cached_property
     def grid(self) -> Grid:
         width, height = self.rect[2:]
-        cell = max(6, (width * height / 14_000) ** 0.5) if self.setting.rough else max(2.5, (width * height / 110_000) ** 0.5)
+        cell = max(2.5, (width * height / SAMPLES[self.setting.pace]) ** 0.5)
         counts = width / cell, height / cell
         return Grid.affordable(self.plane, self.box, counts, self.setting.terrain.cost)
 
@@ -54,8 +69,7 @@ class ContourLens(Lens):
 
     @property
     def value_range(self) -> tuple[float, float] | None:
-        levels = self.field.levels
-        return (float(levels[0]), float(levels[-1])) if len(levels) else None
+        return self.field.level_range
 
     def _segments(self, normalised: Array) -> Array:
         return self.place(normalised.reshape(-1, 2)).reshape(-1, 4)
@@ -69,9 +83,21 @@ class ContourLens(Lens):
         across = linear_ticks(left, right, rect.width, style, True) if numbered else []
         up = linear_ticks(bottom, top, rect.height, style, False) if numbered else []
         return [
-            Panel(self.setting.frame, style.theme.paper),
+            *(Panel(part, style.theme.paper) for part in self._uncovered()),
             Clipped(rect, [*self._bands(), *self._constraints()]),
             *draw_axes(self.setting.frame, rect, across, up, self.plane.names, style),
+        ]
+
+    def _uncovered(self) -> list[Rect]:
+        """Where the bands will not paint: the margins and, if f has holes, the plot too."""
+        frame, rect = self.setting.frame, self.rect
+        if self.field.has_holes:
+            return [frame]
+        return [
+            frame._replace(height=rect.top + 1 - frame.top),
+            frame._replace(width=rect.left + 1 - frame.left),
+            frame._replace(top=rect.bottom - 1, height=frame.bottom - rect.bottom + 1),
+            frame._replace(left=rect.right - 1, width=frame.right - rect.right + 1),
         ]
 
     def _bands(self) -> list[Primitive]:
@@ -79,15 +105,17 @@ class ContourLens(Lens):
         if not len(self.field.known):
             x, y = self.rect.centre
             return [Text(x, y, "f is undefined everywhere in view", self.style.large, theme.muted, 0.5)]
-        drawn: list[Primitive] = []
-        for i, (low, high) in enumerate(zip([-np.inf, *levels], [*levels, np.inf], strict=True)):
-            if band := self.field.between(low, high):
-                shade = theme.shade(i / len(levels) if levels else 0.5)
-                drawn.append(Fill(self.place(band[0]), shade, band[1], smooth=False))
-        if levels:
-            lines = np.vstack([self.field.contour(level) for level in levels])
-            drawn.append(Strokes(self._segments(lines), theme.contour))
-        return drawn
+        bands = [self.field.between(*ends) for ends in pairwise([-np.inf, *levels, np.inf])]
+        fills = {
+            i: Fill(self.place(band[0]), theme.shade(i / len(levels) if levels else 0.5), band[1], smooth=False)
+            for i, band in enumerate(bands)
+            if band
+        }
+        if self.field.has_holes:
+            lines = [self._segments(self.field.contour(level)) for level in levels]
+        else:  # the edges of every other band are all the contours, and are already at hand
+            lines = [np.delete(joined(f.points), np.asarray(f.rings)[1:-1] - 1, axis=0) for i, f in fills.items() if i % 2]
+        return [*fills.values(), Strokes(np.vstack([NO_SEGMENTS, *lines]), theme.contour)]
 
     def _constraints(self) -> list[Primitive]:
         problem, theme = self.setting.problem, self.style.theme
@@ -95,9 +123,7 @@ class ContourLens(Lens):
             return []
         grid, drawn = constraint_grid(self.grid, problem), list[Primitive]()
         ink, width = theme.ink(Role.CONSTRAINT), PENS[Role.CONSTRAINT].width * self.style.scale
-        if (least := slack(problem, grid.points)) is not None and (
-            outside := Field(grid, np.broadcast_to(least, grid.counts)).between(-np.inf, -1e-300)
-        ):
+        if outside := infeasible_region(grid, problem.constraints):
             drawn.append(Fill(self.place(outside[0]), theme.dimming, outside[1], False, ink.faded(0.16)))
         for constraint in problem.constraints:
             curve = self._segments(boundary(grid, constraint.function))

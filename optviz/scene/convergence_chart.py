@@ -9,7 +9,17 @@ from optviz.core.arrays import Vector
 from optviz.core.trace import Trace
 from optviz.report.convergence import Series, measures_for, observed_rate, series
 from optviz.scene.chart import Chart, log_range, notice
-from optviz.scene.primitives import Cached, Colour, Panel, Primitive, Rect, Strokes, Text, fitted, text_width
+from optviz.scene.primitives import (
+    Cached,
+    Colour,
+    Panel,
+    Primitive,
+    Rect,
+    Strokes,
+    Text,
+    fitted,
+    text_width,
+)
 from optviz.scene.theme import RUN_SHAPES, Style
 from optviz.scene.timeline import Timeline
 

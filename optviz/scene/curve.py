@@ -85,7 +85,7 @@ class CurveLens(Lens):
             return []
         x, ink = self.box.centre[0] + self.box.half[0] * self._along, theme.ink(Role.CONSTRAINT)
         drawn: list[Primitive] = []
-        if (least := slack(problem, [x])) is not None:
+        if (least := slack(problem.constraints, [x])) is not None:
             edges = np.flatnonzero(np.diff(least < 0, prepend=False, append=False))
             for first, last in self._along[edges.clip(max=len(x) - 1)].reshape(-1, 2):
                 band = np.array([[first, -1], [last, -1], [last, 1], [first, 1]])

@@ -19,7 +19,7 @@ from optviz.core.marks import (
     Role,
 )
 from optviz.scene.geometry import clipped, eased, hull
-from optviz.scene.labels import Label, place_labels
+from optviz.scene.labels import Label, Offsets, choose_offsets, draw_labels
 from optviz.scene.lens import Lens
 from optviz.scene.primitives import Clipped, Colour, Dots, Fill, Primitive, Shape, Strokes
 from optviz.scene.theme import PENS
@@ -45,10 +45,16 @@ class Drawing:
         self._points: list[Primitive] = []
         self._labels: list[Label] = []
         self._obstacles: list[Array] = [np.zeros((0, 2))]
+        self._bold_lines: list[Array] = []
 
-    def finished(self, labelled: bool = True) -> Primitive:
-        obstacles = np.vstack(self._obstacles)
-        labels = place_labels(self._labels, obstacles, self.lens.rect, self._style) if labelled else []
+    def label_offsets(self) -> Offsets:
+        shares = np.linspace(0, 1, 14)[:, None, None]
+        along = [(s[:, :2] + shares * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines]
+        return choose_offsets(self._labels, np.vstack([*self._obstacles, *along]), self.lens.rect, self._style)
+
+    def finished(self, offsets: Offsets | None = None) -> Primitive:
+        """Only the labels that have `offsets` are drawn."""
+        labels = draw_labels(self._labels, offsets or {}, self._style)
         return Clipped(self.lens.rect, [*self._lines, *self._points, *labels])
 
     def shows(self, role: Role) -> bool:
@@ -57,7 +63,7 @@ class Drawing:
     def path(self, points: Matrix, role: Role, colour: Colour | None = None) -> None:
         if role in self._hidden or len(points) < 2:
             return
-        normalised = _thinned(self.lens.normalised(points), self.lens.rect.width)
+        normalised = self.lens.normalised(points)
         seen, unseen = self.lens.trace_out(*clipped(normalised[:-1], normalised[1:]))
         self._stroke(seen, unseen, role, colour, halo=role is Role.PATH and len(seen) < 300)
 
@@ -119,8 +125,7 @@ class Drawing:
         if len(seen):
             self._lines.append(Strokes(seen, ink, width, pen.dash, self._theme.halo if halo else None))
         if 0 < len(seen) <= 12 and pen.width > 2:
-            shares = np.linspace(0, 1, 14)[:, None, None]
-            self._obstacles.append((seen[:, :2] + shares * (seen[:, 2:] - seen[:, :2])).reshape(-1, 2))
+            self._bold_lines.append(seen)
 
     def _point(self, mark: Point, phase: float) -> None:
         at = mark.at if mark.source is None else mark.source + travel(phase) * (mark.at - mark.source)
@@ -210,14 +215,3 @@ class Drawing:
         else:
             return
         self._stroke(segments, segments[:0], mark.role, ink, halo=False)
-
-
-def _thinned(normalised: Array, pixels: float) -> Array:
-    """A long path without the points that fall in the same place as the one before."""
-    if len(normalised) < 200:
-        return normalised
-    with np.errstate(all="ignore"):
-        cells = np.rint(normalised * (pixels / 4))
-    kept = np.append(True, (cells[1:] != cells[:-1]).any(axis=1))
-    kept[-1] = True
-    return np.asarray(normalised[kept])

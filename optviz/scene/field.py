@@ -11,7 +11,7 @@ import numpy as np
 from optviz.core.arrays import EPSILON, Array, Coordinates, Vector
 from optviz.core.function import Function
 from optviz.core.merit import Merit
-from optviz.core.problem import Problem
+from optviz.core.problem import Constraint, Problem
 from optviz.scene.geometry import Box
 from optviz.scene.slices import Slice
 
@@ -86,11 +86,16 @@ class Field:
     def __init__(self, grid: Grid, values: Array, walls: bool = False) -> None:
         """With `walls`, +∞ is very high ground; otherwise it is undefined, like NaN."""
         self.grid = grid
+        self.raw = values
         known = np.isfinite(values)
         self.known = values[known].clip(-1e300, 1e300)
         top = float(self.known.max(initial=-1e300))
         wall = top + (top - float(self.known.min(initial=top)))
         self.values = np.where(known, values.clip(-1e300, 1e300), np.where(walls & (values > 0), wall, np.nan))
+
+    @cached_property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.values).any())
 
     @cached_property
     def _generator(self) -> Any:
@@ -113,6 +118,10 @@ class Field:
         distinct = np.diff(levels, prepend=sample[0]) > 40 * EPSILON * np.abs(levels) + 1e-290
         return np.asarray(levels[distinct])
 
+    @property
+    def level_range(self) -> tuple[float, float] | None:
+        return (float(self.levels[0]), float(self.levels[-1])) if len(self.levels) else None
+
     def contour(self, level: float) -> Array:
         """The level set as segments, one to a row."""
         points = self._generator.lines(level)[0][0] if np.isfinite(level) else None
@@ -133,14 +142,20 @@ def field(grid: Grid, function: Function | Terrain) -> Field:
     return Field(grid, grid.sample(function), walls=isinstance(shown, Merit))
 
 
-def slack(problem: Problem, points: Coordinates, without: int | None = None) -> Array | None:
+def slack(constraints: Sequence[Constraint], points: Coordinates, without: int | None = None) -> Array | None:
     """The least of the inequalities' values, negative where any is broken; None if there are none."""
     least = None
-    for i, constraint in enumerate(problem.constraints):
+    for i, constraint in enumerate(constraints):
         if not constraint.equality and i != without:
             values = np.nan_to_num(constraint.function.values(points), nan=-1.0)
             least = values if least is None else np.minimum(least, values)
     return least
+
+
+@lru_cache(maxsize=8)
+def infeasible_region(grid: Grid, constraints: tuple[Constraint, ...]) -> tuple[Array, Any] | None:
+    least = slack(constraints, grid.points)
+    return None if least is None else Field(grid, np.broadcast_to(least, grid.counts)).between(-np.inf, -1e-300)
 
 
 def constraint_grid(grid: Grid, problem: Problem) -> Grid:
@@ -148,6 +163,7 @@ def constraint_grid(grid: Grid, problem: Problem) -> Grid:
     return Grid.affordable(grid.plane, grid.box, grid.counts, cost)
 
 
+@lru_cache(maxsize=64)
 def boundary(grid: Grid, function: Function, level: float = 0.0) -> Array:
     """Where a constraint's function equals `level`. A change of sign across a pole is left out."""
     values = grid.sample(function)

@@ -6,9 +6,10 @@ import numpy as np
 
 from optviz.core.arrays import Matrix, Vector
 from optviz.scene.lens import Lens
+from optviz.scene.panes import Pane
 from optviz.scene.runs import first_simplex
-from optviz.scene.stage import Pane, Stage
-from optviz.scene.timeline import tracks
+from optviz.scene.stage import Stage
+from optviz.scene.tracks import tracks
 
 
 class Handle(NamedTuple):
@@ -19,7 +20,8 @@ class Handle(NamedTuple):
 
 
 def _nearest(lens: Lens, points: Matrix, x: float, y: float, reach: float) -> int | None:
-    normalised = lens.normalised(points)
+    with np.errstate(all="ignore"):
+        normalised = lens.normalised(points)
     in_view = np.flatnonzero((np.abs(normalised) <= 1).all(axis=1))
     if not len(in_view):
         return None

@@ -11,6 +11,9 @@ from optviz.scene.theme import Style
 
 _ANGLES = np.radians([0, 35, -35, 70, -70, 110, -110, 145, -145, 180])
 
+Offsets = dict[str, tuple[float, float]]
+"""For each label's text, where its middle is from its mark."""
+
 
 class Label(NamedTuple):
     at: Array
@@ -22,32 +25,36 @@ class Label(NamedTuple):
     """Whether the opposite side would do as well, as it would for a line."""
 
 
-def place_labels(labels: Sequence[Label], obstacles: Array, rect: Rect, style: Style) -> list[Text]:
+def choose_offsets(labels: Sequence[Label], obstacles: Array, rect: Rect, style: Style) -> Offsets:
     """Earlier labels choose first. One that finds no clear place is left out."""
-    if not labels:
-        return []
-    size, middle = style.large, np.mean([label.at for label in labels], axis=0)
+    size, middle = style.large, sum(label.at for label in labels) / max(len(labels), 1)
     taken: list[Rect] = []
-    placed = []
+    offsets: Offsets = {}
     for label in labels:
         away = label.at - middle if label.away is None else label.away
         if label.either_way and away @ (label.at - middle) < 0:
             away = -away
         angles = (np.arctan2(away[1], away[0]) if away.any() else -0.8) + _ANGLES
         sides = np.column_stack([np.cos(angles), np.sin(angles)])
-        half = np.array([text_width(label.text, size) * 0.56 + 0.25 * size, 0.65 * size])
-        edge = 1 / np.max(np.abs(sides) / half, axis=1)
-        centres = label.at + sides * (edge + 0.6 * size)[:, None]
+        width, height = 1.12 * text_width(label.text, size) + 0.5 * size, 1.3 * size
+        half = np.array([width, height]) / 2
+        shifts = sides * (1 / (np.abs(sides) / half).max(axis=1) + 0.6 * size)[:, None]
+        centres = label.at + shifts
         covered = (np.abs(obstacles[None] - centres[:, None]) <= half).all(axis=2).sum(axis=1)
-        best = None
         for i in np.argsort(np.minimum(covered, 6) * 4 + np.arange(len(centres)), kind="stable"):
-            place = Rect(*(centres[i] - half), *(2 * half))
-            inside = place.overlap(rect) >= 0.99 * place.width * place.height
-            if inside and not any(place.overlap(other) for other in taken):
-                best = place
+            x, y = centres[i].tolist()
+            place = Rect(x - width / 2, y - height / 2, width, height)
+            if place.overlap(rect) >= 0.99 * width * height and not any(map(place.overlap, taken)):
+                taken.append(place)
+                offsets[label.text] = tuple(shifts[i].tolist())
                 break
-        if best:
-            taken.append(best)
-            x, y = best.centre
-            placed.append(Text(x, y, label.text, size, label.colour, 0.5, True, style.theme.halo))
-    return placed
+    return offsets
+
+
+def draw_labels(labels: Sequence[Label], offsets: Offsets, style: Style) -> list[Text]:
+    drawn = []
+    for label in labels:
+        if label.text in offsets:
+            x, y = (label.at + offsets[label.text]).tolist()
+            drawn.append(Text(x, y, label.text, style.large, label.colour, 0.5, True, style.theme.halo))
+    return drawn

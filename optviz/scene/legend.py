@@ -7,7 +7,19 @@ import numpy as np
 
 from optviz.core.marks import Role
 from optviz.core.text import apart, num
-from optviz.scene.primitives import Colour, Dash, Dots, Panel, Primitive, Rect, Shape, Strokes, Text, fitted, text_width
+from optviz.scene.primitives import (
+    Colour,
+    Dash,
+    Dots,
+    Panel,
+    Primitive,
+    Rect,
+    Shape,
+    Strokes,
+    Text,
+    fitted,
+    text_width,
+)
 from optviz.scene.theme import PENS, Style
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,16 @@ from optviz.scene.theme import Style
 NO_SEGMENTS: Array = np.zeros((0, 4))
 
 
+class Pace(IntEnum):
+    """How quickly the backdrop is changing, and so how finely it is worth drawing."""
+
+    STILL = 0
+    FILMED = 1
+    """Moving, in an export, where a frame may take its time."""
+    MOVING = 2
+    DRAGGED = 3
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     """All that a backdrop depends on."""
@@ -33,15 +44,19 @@ class Setting:
     style: Style
     equal_scale: bool = True
     constraints: bool = True
-    rough: bool = False
-    """Whether the view is in motion, so that speed matters more than finish."""
+    pace: Pace = Pace.STILL
     orbit: tuple[float, ...] = (0.0, 0.0)
+
+    @property
+    def rough(self) -> bool:
+        """Whether speed matters more than finish."""
+        return self.pace >= Pace.MOVING
 
     @property
     def key(self) -> Hashable:
         constraints = tuple(c.function for c in self.problem.constraints) if self.constraints else ()
         where = self.plane.key, self.wanted, self.frame, self.equal_scale, self.orbit
-        return self.terrain, constraints, self.plane.names, where, self.style, self.rough
+        return self.terrain, constraints, self.plane.names, where, self.style, self.pace
 
 
 class Lens(ABC):
@@ -75,11 +90,10 @@ class Lens(ABC):
     def draw_backdrop(self) -> Sequence[Primitive]: ...
 
     def backdrop(self) -> Primitive:
-        return Cached(self.setting.frame, None if self.setting.rough else self.key, self.draw_backdrop)
+        return Cached(self.setting.frame, None if self.setting.pace else self.key, self.draw_backdrop)
 
     def normalised(self, points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return self.box.normalised(self.plane.coordinates(points))
+        return self.box.normalised(self.plane.coordinates(points))
 
     def pixels(self, points: Array) -> Array:
         """The pixels of those points that are in view."""

@@ -22,28 +22,29 @@ class Orbit:
         a, e = math.radians(azimuth), math.radians(elevation)
         self.towards_eye = np.array([math.cos(e) * math.cos(a), math.cos(e) * math.sin(a), math.sin(e)])
         self.right = np.array([-math.sin(a), math.cos(a), 0.0])
-        self.up = np.cross(self.towards_eye, self.right)
+        self.up = np.array([-math.sin(e) * math.cos(a), -math.sin(e) * math.sin(a), math.cos(e)])
         self.shape = np.array([1.0, 1.0, tallness])
-        self._rect = rect
+        self._rect, self._centre = rect, rect.centre
         # Sized for the worst azimuth, so that the picture does not breathe as it turns.
         height = math.sqrt(2) * abs(math.sin(e)) + tallness * math.cos(e)
         room = max(rect.width / 2 - 2.2 * margin, 4) / math.sqrt(2), max(rect.height / 2 - margin / 2, 4) / height
         self._to_screen = min(room) * np.array([self.right, -self.up]).T * self.shape[:, None]
 
     def project(self, points: Array) -> Array:
-        return self._rect.centre + points @ self._to_screen
+        return self._centre + (points.reshape(-1, 3) @ self._to_screen).reshape(*points.shape[:-1], 2)
 
     def nearness(self, points: Array) -> Array:
         return points @ (self.towards_eye * self.shape)
 
     def faces(self, corners: Array, colours: Array, order: Array, smooth: bool) -> Faces:
         """Lit quadrilaterals, sorted by increasing `order`. Colours have four channels."""
-        true = corners * self.shape
-        normals = np.cross(true[:, 2] - true[:, 0], true[:, 3] - true[:, 1])
+        normals = np.cross((corners[:, 2] - corners[:, 0]) * self.shape, (corners[:, 3] - corners[:, 1]) * self.shape)
         light = 0.75 * self.towards_eye + 0.55 * self.up - 0.45 * self.right
         lengths = np.linalg.norm(normals, axis=1) * np.linalg.norm(light)
         facing = (np.abs(normals @ light) / np.maximum(lengths, 1e-300))[:, None]
         lit = np.column_stack([colours[:, :3] * (_SHADOW + facing * (1.03 - _SHADOW)), colours[:, 3]])
+        if not smooth:  # fewer distinct colours are quicker to paint
+            lit[:, :3] = lit[:, :3] // 4 * 4 + 2
         back_first = np.argsort(order, kind="stable")
         return Faces(self.project(corners[back_first]), lit[back_first].clip(0, 255).astype(np.uint8), smooth)
 
@@ -55,13 +56,13 @@ class Orbit:
         for wall, (a, b) in enumerate([(1, 2), (0, 2), (0, 1)]):
             corners = np.full((4, 3), far[wall])
             corners[:, [a, b]] = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-            drawn.append(Fill(self.project(corners), theme.rule.faded(0.3 if wall == 2 else 0.16)))
+            drawn.append(Fill(self.project(corners), theme.paper.towards(theme.rule, 0.3 if wall == 2 else 0.16), smooth=False))
             for across, along in ((a, b), (b, a)):
-                for share in (0, 1, *(share for share, _ in ticks[across])):
-                    ends = np.full((2, 3), far[wall])
-                    ends[:, across], ends[:, along] = 2 * share - 1, (-1, 1)
-                    lines.append(self.project(ends).ravel())
-        return [*drawn, Strokes(np.array(lines), theme.rule)]
+                shares = np.array([0, 1, *(share for share, _ in ticks[across])])
+                ends = np.full((len(shares), 2, 3), far[wall])
+                ends[..., across], ends[..., along] = 2 * shares[:, None] - 1, (-1, 1)
+                lines.append(ends)
+        return [*drawn, Strokes(self.project(np.vstack(lines)).reshape(-1, 4), theme.rule)]
 
     def labels(self, ticks: Sequence[Ticks], names: Sequence[str], style: Style) -> list[Primitive]:
         """Ticks along the two nearest edges of the floor, and the leftmost upright edge."""
@@ -81,7 +82,7 @@ class Orbit:
             for share, label, gap in [*named, *((s, text, 0.8 * size) for s, text in ticks[axis])]:
                 point, width = edge.copy(), text_width(label, size)
                 point[axis] = 2 * share - 1
-                x, y = self.project(point) + outward * (gap + abs(outward[0]) * width / 2)
+                x, y = (self.project(point) + outward * (gap + abs(outward[0]) * width / 2)).tolist()
                 x = min(max(x, self._rect.left + width / 2 + 2), self._rect.right - width / 2 - 2)
                 place = Rect(x - width / 2 - 2, y - 0.6 * size, width + 4, 1.2 * size)
                 if not any(place.overlap(other) for other in taken):

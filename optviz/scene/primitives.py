@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -28,7 +29,7 @@ class Colour(NamedTuple):
         return "#" + bytes(self[:3]).hex()
 
     def faded(self, opacity: float) -> "Colour":
-        return self._replace(alpha=round(self.alpha * min(max(opacity, 0.0), 1.0)))
+        return Colour(*self[:3], round(self.alpha * min(max(opacity, 0.0), 1.0)))
 
     def towards(self, other: "Colour", share: float) -> "Colour":
         return Colour(*(round(a + share * (b - a)) for a, b in zip(self, other, strict=True)))
@@ -182,6 +183,7 @@ _NARROW = frozenset("iljftr.,:;|'!()[] ₀₁₂₃₄₅₆₇₈₉ₙₜ²³�
 _WIDE = frozenset("mwMW−+=<>≤≥→×…")
 
 
+@lru_cache(maxsize=2048)
 def text_width(text: str, size: float) -> float:
     """A close estimate for the typeface that pictures are drawn in."""
     return size * sum(0.37 if c in _NARROW else 0.86 if c in _WIDE else 0.635 for c in text)

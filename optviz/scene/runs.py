@@ -1,19 +1,23 @@
 """One run drawn at one moment: its path, its marks, and at the end its verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from optviz.core.arrays import Vector, finite
+from optviz.core.arrays import Matrix, Vector, finite
 from optviz.core.marks import Arrow, Mark, Point, Polytope, Role
 from optviz.core.step import Depth
 from optviz.core.text import point, subscript
 from optviz.core.trace import Trace
 from optviz.core.verdict.local import Local
 from optviz.scene.drawing import Drawing, travel
-from optviz.scene.theme import RUN_SHAPES
-from optviz.scene.timeline import Moment, tracks
+from optviz.scene.primitives import Colour
+from optviz.scene.theme import RUN_SHAPES, Theme
+from optviz.scene.timeline import Moment
+from optviz.scene.tracks import tracks
 
+_NOT_EARLIER = tuple(role for role in Role if role is not Role.EARLIER)
 NEED_A_PLANE = {Role.TANGENT, Role.MODEL, Role.HESSIAN, Role.GRADIENT, Role.MEMORY, Role.GUIDE}
 
 
@@ -72,35 +76,65 @@ def final_marks(trace: Trace) -> list[Mark]:
     return []
 
 
-def draw_run(
-    drawing: Drawing, moment: Moment, marks: Sequence[Mark], depth: Depth, number: int | None = None
-) -> None:
-    """`number` is the run's place in a race, which gives it its own ink and marker."""
-    trace, theme = moment.trace, drawing.lens.style.theme
-    racing = number is not None
-    ink = theme.run_ink(number) if number is not None else theme.ink(Role.PATH)
-    shape = RUN_SHAPES[number or 0]
-    main, inner = tracks(trace)
-    behind, tip = main.at(moment, travel(moment.phase))
-    current = tip
-    if inner:
-        inner_behind, inner_tip = inner.at(moment, travel(moment.phase))
-        faint = (ink if racing else theme.ink(Role.INNER_PATH)).faded(0.4 if racing else 0.7)
-        drawing.path(np.vstack([inner.points[:inner_behind], inner_tip]), Role.INNER_PATH, faint)
-        current = inner_tip if depth > Depth.OUTER else tip
-    drawing.path(np.vstack([main.points[:behind], tip]), Role.PATH, ink)
-    if drawing.shows(Role.PATH):
-        drawing.dots(main.points[max(0, behind - 3000) : behind], ink, 4.2 if inner else 3.1, shape)
-    if racing:
-        marks = [mark for mark in marks if isinstance(mark, Polytope) and mark.role is Role.SIMPLEX]
-    drawing.marks(marks, moment.phase, ink if racing else None)
-    announce = not racing and (moment.finished or (moment.index == 0 and not marks))
-    drawing.dots(main.points[:1], ink, 7, "ring", "start" if announce else "")
-    if not moment.finished:
-        drawing.dots(current[None], ink, 6 if racing else 5, shape)
-    elif trace.status == "optimum":
-        name = "maximum" if trace.problem.maximize else "minimum"
-        drawing.dots(trace.x[None], ink if racing else theme.inks["red"], 9, "star", "" if racing else name)
-    else:
-        last = trace.steps[trace.rows[-1]].x
-        drawing.dots(last[None], ink if racing else theme.inks["red"], 7, "cross", "" if racing else trace.status)
+@dataclass(frozen=True, eq=False)
+class RunPicture:
+    """Drawn in two layers, so that what stays still through a step can be kept as an image."""
+
+    moment: Moment
+    marks: Sequence[Mark]
+    depth: Depth
+    number: int | None
+    """The run's place in a race, which gives it its own ink and marker."""
+
+    @property
+    def key(self) -> Hashable:
+        return self.moment._replace(phase=1.0), self.depth, self.number
+
+    def _inks(self, theme: Theme) -> tuple[Colour, Colour]:
+        """For the path, and for the inner path."""
+        if self.number is None:
+            return theme.ink(Role.PATH), theme.ink(Role.INNER_PATH).faded(0.7)
+        return theme.run_ink(self.number), theme.run_ink(self.number).faded(0.4)
+
+    def draw_past(self, drawing: Drawing) -> None:
+        (ink, faint), lens = self._inks(drawing.lens.style.theme), drawing.lens
+        main, inner = tracks(self.moment.trace)
+        if self.number is None:
+            drawing.marks([mark for mark in self.marks if mark.role is Role.EARLIER], 1.0)
+        if inner:
+            drawing.path(inner.visible(inner.reached(self.moment.previous) + 1, lens), Role.INNER_PATH, faint)
+        behind = main.visible(main.reached(self.moment.previous) + 1, lens)
+        drawing.path(behind, Role.PATH, ink)
+        self._dots(drawing, behind, ink)
+
+    def draw_present(self, drawing: Drawing) -> None:
+        moment, theme, racing = self.moment, drawing.lens.style.theme, self.number is not None
+        (ink, faint), (main, inner) = self._inks(theme), tracks(moment.trace)
+        walked = main.walked(moment, travel(moment.phase))
+        current = walked[-1]
+        if inner:
+            inner_walked = inner.walked(moment, travel(moment.phase))
+            drawing.path(inner_walked, Role.INNER_PATH, faint)
+            current = inner_walked[-1] if self.depth > Depth.OUTER else current
+        drawing.path(walked, Role.PATH, ink)
+        self._dots(drawing, walked[:-1], ink)
+        shown = (Role.SIMPLEX,) if racing else _NOT_EARLIER
+        drawing.marks([mark for mark in self.marks if mark.role in shown], moment.phase, ink if racing else None)
+        announce = not racing and (moment.finished or (moment.index == 0 and not self.marks))
+        drawing.dots(main.points[:1], ink, 7, "ring", "start" if announce else "")
+        if moment.finished:
+            self._draw_end(drawing, ink if racing else theme.inks["red"])
+        else:
+            drawing.dots(current[None], ink, 6 if racing else 5, RUN_SHAPES[self.number or 0])
+
+    def _dots(self, drawing: Drawing, points: Matrix, ink: Colour) -> None:
+        if drawing.shows(Role.PATH) and len(points):
+            radius = 4.2 if self.moment.trace.method.inner_method else 3.1
+            drawing.dots(points[-3000:], ink, radius, RUN_SHAPES[self.number or 0])
+
+    def _draw_end(self, drawing: Drawing, ink: Colour) -> None:
+        trace, named = self.moment.trace, self.number is None
+        if trace.status == "optimum":
+            drawing.dots(trace.x[None], ink, 9, "star", named * ("maximum" if trace.problem.maximize else "minimum"))
+        else:
+            drawing.dots(trace.path[-1:], ink, 7, "cross", named * trace.status)

@@ -9,7 +9,7 @@ from optviz.core.function import Function
 from optviz.core.step import Search
 from optviz.scene import legend
 from optviz.scene.chart import Chart, notice
-from optviz.scene.labels import Label, place_labels
+from optviz.scene.labels import Label, choose_offsets, draw_labels
 from optviz.scene.primitives import Clipped, Panel, Primitive, Rect, Shape
 from optviz.scene.theme import Style
 from optviz.scene.timeline import Moment
@@ -119,7 +119,8 @@ class SearchChart:
             if len(dots.points) and (alpha == latest or all(np.abs(dots.points[0] - other.at).max() > 5 for other in labels)):
                 labels.insert(0 if alpha == latest else len(labels), Label(dots.points[0], str(number), ink, np.array([0.0, -1.0])))
         small = Style(style.theme, 0.8 * style.scale)
-        return [*drawn, *place_labels(labels, np.zeros((0, 2)), chart.rect, small)]
+        offsets = choose_offsets(labels, np.zeros((0, 2)), chart.rect, small)
+        return [*drawn, *draw_labels(labels, offsets, small)]
 
 
 def draw_search(moment: Moment, rect: Rect, style: Style) -> list[Primitive]:

@@ -9,7 +9,7 @@ import numpy as np
 from optviz.core.arrays import Array, Coordinates, Matrix, Vector, finite, largest, norm, unit
 from optviz.core.function import Function
 from optviz.core.trace import Trace
-from optviz.scene.timeline import tracks
+from optviz.scene.tracks import tracks
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,7 @@ class Slice:
         return len(self.axes) == len(self.origin)
 
     def coordinates(self, points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return (points - self.origin) @ self.duals.T
+        return (points - self.origin) @ self.duals.T
 
     def point(self, u: Array) -> Array:
         return self.origin + u @ self.axes

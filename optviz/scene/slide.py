@@ -9,8 +9,19 @@ from optviz.core.text import count, num, point
 from optviz.formula.latex import name_latex
 from optviz.report.columns import for_reading
 from optviz.scene.convergence_chart import ConvergenceChart
-from optviz.scene.primitives import Cached, Formula, Panel, Paragraph, Primitive, Rect, Text, fitted, text_width
-from optviz.scene.stage import Picture, Pose, Stage
+from optviz.scene.picture import Picture, Pose, picture_of
+from optviz.scene.primitives import (
+    Cached,
+    Formula,
+    Panel,
+    Paragraph,
+    Primitive,
+    Rect,
+    Text,
+    fitted,
+    text_width,
+)
+from optviz.scene.stage import Stage
 from optviz.scene.theme import Style, Theme
 from optviz.scene.timeline import Moment
 
@@ -56,29 +67,29 @@ class Slide:
     def _convergence(self) -> ConvergenceChart:
         return ConvergenceChart(self.stage.traces, self.stage.view.measure, self.stage.timeline.by_evaluations)
 
-    def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None, say: tuple[str, str] | None = None) -> Picture:
-        """`say` takes the place of the heading and the caption."""
+    def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
         stage, parts, size = self.stage, self._parts, style.small
         header = 3.4 * size * ("formula" in parts)
         lines = 2 if rect.width > 52 * size else 3
         caption = 1.85 * size * lines * ("caption" in parts)
         footer = caption + 2.1 * size * bool(caption or "numbers" in parts) + 0.4 * size * bool(caption)
         body = rect.inset(0, header, 0, footer)
-        drawn: list[Primitive] = [Panel(rect, style.theme.paper)]
+        drawn: list[Primitive] = []
         if "convergence" in parts:
+            drawn.append(Panel(body, style.theme.paper))
             side = body.inset(0.66 * body.width, 0.5 * size, 0.5 * size, 0)
             body = body.inset(0, 0, side.width + size, 0)
             drawn += self._convergence.draw(side, style, stage.timeline, t, stage.run)
-        picture = stage.picture(t, body, style, replace(pose or Pose(), legend="legend" in parts))
-        drawn += picture.primitives[1:]
+        picture = picture_of(stage, t, body, style, replace(pose or Pose(), legend="legend" in parts))
+        drawn += picture.primitives
         if header:
             top = Rect(rect.left, rect.top, rect.width, body.top - rect.top)
             drawn.append(Cached(top, (stage.traces[0], self._title, top, style), lambda: self._header(top, style)))
         if footer:
             bottom = Rect(rect.left, body.bottom, rect.width, rect.bottom - body.bottom)
             moment = stage.moment(t)
-            key = moment._replace(phase=1.0), tuple(parts), bottom, style, say
-            drawn.append(Cached(bottom, key, lambda: self._footer(moment, bottom, style, say)))
+            key = moment._replace(phase=1.0), tuple(parts), bottom, style, len(stage.traces)
+            drawn.append(Cached(bottom, key, lambda: self._footer(moment, bottom, style)))
         return Picture(drawn, picture.panes, picture.layers)
 
     def _header(self, rect: Rect, style: Style) -> list[Primitive]:
@@ -94,10 +105,10 @@ class Slide:
             Text(rect.right - size, y, name, 1.3 * size, theme.text, 1, bold=True),
         ]
 
-    def _footer(self, moment: Moment, rect: Rect, style: Style, say: tuple[str, str] | None) -> list[Primitive]:
+    def _footer(self, moment: Moment, rect: Rect, style: Style) -> list[Primitive]:
         size, theme = style.small, style.theme
-        heading, caption = say or (moment.heading, moment.caption)
-        if len(self.stage.traces) > 1 and not say:
+        heading, caption = moment.heading, moment.caption
+        if len(self.stage.traces) > 1:
             heading = f"{fitted(self.stage.names[self.stage.run], size, 0.25 * rect.width)}: {heading}"
         y = rect.top + 1.2 * size
         drawn: list[Primitive] = [Panel(rect, theme.window), Text(rect.left + size, y, heading, 1.1 * size, theme.text, bold=True)]

@@ -12,12 +12,12 @@ from optviz.core.problem import Problem
 from optviz.scene.axes import linear_ticks
 from optviz.scene.field import Grid, slack
 from optviz.scene.isosurface import isosurface
-from optviz.scene.lens import Lens, Setting
+from optviz.scene.lens import Lens, Pace, Setting
 from optviz.scene.orbit import Orbit
 from optviz.scene.primitives import Colour, Faces, Panel, Primitive
 
-FINE, COARSE = 38, 18
-"""Grid points each way, at rest and in motion."""
+MESH = {Pace.STILL: 38, Pace.FILMED: 38, Pace.MOVING: 24, Pace.DRAGGED: 18}
+"""Grid points each way."""
 MOST_SURFACES = 12
 
 
@@ -33,7 +33,7 @@ def _feasible_faces(grid: Grid, problem: Problem) -> Array:
     for i, constraint in enumerate(problem.constraints[:MOST_SURFACES]):
         corners = isosurface(grid.sample(constraint.function))
         u = grid.box.centre + grid.box.half * corners.mean(axis=1)
-        others = slack(problem, grid.plane.spread(list(u.T)), without=i) if len(u) else None
+        others = slack(problem.constraints, grid.plane.spread(list(u.T)), without=i) if len(u) else None
         faces.append(corners if others is None else corners[others >= 0])
     return np.vstack(faces)
 
@@ -68,7 +68,7 @@ class SpaceLens(Lens):
 
     def faces(self) -> Faces:
         setting, theme = self.setting, self.style.theme
-        points = COARSE if setting.rough else FINE
+        points = MESH[setting.pace]
         grid = Grid.affordable(self.plane, self.box, (points,) * 3, setting.terrain.cost)
         parts: list[tuple[Array, Colour]] = [
             (level_surface(grid, setting.terrain.function, self.level), theme.inks["sky"].faded(0.27))

@@ -6,6 +6,7 @@ survives colour blindness, and roles differ in dash or shape too, so colour neve
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ class Theme:
     """The landscape's colours, from the best values to the worst."""
     inks: Mapping[str, Colour]
 
-    @property
+    @cached_property
     def halo(self) -> Colour:
         return self.paper.faded(0.8)
 
@@ -82,7 +83,8 @@ class Theme:
         return np.stack([np.interp(shares, stops, table[:, i]) for i in range(3)], axis=-1)
 
     def shade(self, share: float) -> Colour:
-        return Colour(*(int(part) for part in self.shades(np.array(share))))
+        place = min(share * (len(self.ramp) - 1), len(self.ramp) - 1.000001)
+        return self.ramp[int(place)].towards(self.ramp[int(place) + 1], place % 1)
 
 
 def _inks(**codes: str) -> dict[str, Colour]:

@@ -9,11 +9,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optviz.core.arrays import Matrix, Vector
+from optviz.core.arrays import Vector
 from optviz.core.step import Depth, Step
 from optviz.core.text import count
 from optviz.core.trace import Trace
@@ -95,42 +94,3 @@ def _depth(trace: Trace, detail: str, racing: bool) -> Depth:
     if detail == "auto":
         return method.top if racing else method.natural_depth
     return max(Depth[detail.upper()], method.top)
-
-
-class Track:
-    """The distinct points that some of a run's steps visit, in order."""
-
-    def __init__(self, trace: Trace, inner: bool) -> None:
-        indices, last = [], None
-        for index, step in enumerate(trace.steps):
-            if step.x is not last and (inner or not step.inner):
-                indices.append(index)
-                last = step.x
-        points = np.array([trace.steps[index].x for index in indices])
-        moved = np.append(True, (points[1:] != points[:-1]).any(axis=1))
-        self.indices = np.array(indices)[moved]
-        self.points: Matrix = points[moved]
-
-    def reached(self, index: int) -> int:
-        """The number of the last point visited by the end of a step."""
-        return int(np.searchsorted(self.indices, index, side="right")) - 1
-
-    def at(self, moment: Moment, progress: float) -> tuple[int, Vector]:
-        """How many points lie wholly behind, and where the moving tip is."""
-        first, last = self.reached(moment.previous), self.reached(moment.index)
-        if progress >= 1 or first == last:
-            return last + 1, self.points[last]
-        whole, part = divmod(first + progress * (last - first), 1)
-        a, b = self.points[int(whole) : int(whole) + 2]
-        return int(whole) + 1, a + part * (b - a)
-
-
-_tracks: "WeakKeyDictionary[Trace, tuple[Track, Track | None]]" = WeakKeyDictionary()
-
-
-def tracks(trace: Trace) -> tuple[Track, Track | None]:
-    """The run's own path, and its inner method's if it has one."""
-    if trace not in _tracks:
-        inner = Track(trace, inner=True) if trace.method.inner_method else None
-        _tracks[trace] = Track(trace, inner=False), inner
-    return _tracks[trace]

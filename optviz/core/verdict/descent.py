@@ -81,6 +81,25 @@ class Descent:
             for direction in (*axes, *self._directions(MOST_AXES)):
                 yield self._extend(radius * direction, None)
                 yield self._extend(-radius * direction, None)
+        for axis in axes[:4] if size <= 50 else ():
+            yield self._back_to_crease(1e-3 * axis)
+            yield self._back_to_crease(-1e-3 * axis)
+
+    def _back_to_crease(self, step: Vector) -> Sample:
+        """Step aside, then bisect back down to the crease: a very sharp one allows no other way."""
+        local = self._local
+
+        def slope(at: Vector) -> Vector:
+            return self._problem.slope(self._here.x + local.scale * at) * local.scale
+
+        down, near, far = -unit(slope(step)), 0.0, 4 * norm(step)
+        if not (finite(down) and slope(step + far * down) @ down > 0):
+            return self._here
+        for _ in range(45):
+            middle = (near + far) / 2
+            near, far = (middle, far) if slope(step + middle * down) @ down < 0 else (near, middle)
+        found = self._at(step + near * down, None)
+        return found if self._lower(found) else self._here
 
     def _along_valley(self, step: Vector, firm: Mask) -> Sample:
         """Step along a flat axis, then drop to the floor of the valley, which may curve away."""

@@ -75,14 +75,15 @@ class Examination:
             return Finding.POLE
         negligible = 1e-3 * FLAT_GAIN * self._f_scale
         first = local = Local(problem, self.lowest.x)
-        for _ in range(40):
+        for turn in range(40):
             here, firm = self.lowest, self._firm(local)
             certain = problem.smooth and local.differentiable and bool(firm.all())
             # If Newton's model promises a gain that the search cannot find, the model is wrong.
             certain = certain and abs(local.residual @ local.newton_step()) <= self.small_gain
             descent = Descent(local, here, negligible)
             self.lowest = descent.by_derivatives()
-            if here.f - self.lowest.f <= negligible:
+            creeping = turn % 8 == 7  # small gains one way must not hide large ones another way
+            if creeping or here.f - self.lowest.f <= negligible:
                 probed = descent.past_inflection() if certain else descent.by_probing(firm)
                 self.lowest = probed if probed.f < self.lowest.f else self.lowest
             if not self._is_as_good():

@@ -171,6 +171,8 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
         return ending.forced or Status.STALLED, f"{message} {stopped}"
     message = f"f = {now} at {point(x)} can still be improved, to {better} at least. {stopped}"
     plunge = found.point.f - found.lowest.f > 1e9 * max(1.0, abs(found.point.f))
-    if ending.forced is None and (plunge or largest(x) > 1e7 * max(1.0, largest(start))):
+    size = max(1.0, largest(start))
+    receding = largest(x) > 100 * size and largest(found.lowest.x) > 1e7 * size
+    if ending.forced is None and (plunge or receding):
         return Status.DIVERGED, f"{message} The problem may be unbounded."
     return ending.forced or Status.STALLED, message

@@ -15,7 +15,18 @@ from optviz.formula import FormulaError, read_number, read_point
 from optviz.formula.tokens import canonical
 from optviz.formula.vocabulary import GREEK
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import Message, Scrolling, button, choose, clear, column, combo, holding, label, row
+from optviz.gui.widgets.basics import (
+    Message,
+    Scrolling,
+    button,
+    choose,
+    clear,
+    column,
+    combo,
+    holding,
+    label,
+    row,
+)
 from optviz.gui.widgets.fields import FormulaField, ValueField, exact
 from optviz.gui.widgets.maths import Maths
 from optviz.gui.widgets.slider import NumberSlider

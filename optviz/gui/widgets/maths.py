@@ -1,7 +1,9 @@
 """Typeset mathematics, flowed to the widget's width."""
 
+import sys
 from collections.abc import Callable, Sequence
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -32,7 +34,8 @@ class Maths(QWidget):
             pieces = [[typeset("{}" + piece) or typeset(r"\cdots") for piece in shortened(line) if not job.cancelled()] for line in texts]
             return texts, [[piece for piece in line if piece] for line in pieces]
 
-        self.worker.submit(work)
+        # Not before the first picture is up: loading the typesetter takes a moment.
+        QTimer.singleShot(0 if "ziamath" in sys.modules else 100, self, lambda: self.worker.submit(work))
 
     def _show(self, result: tuple[Lines, list[list[Typeset]]]) -> None:
         self.latex, self._lines = [" ".join(line) for line in result[0]], result[1]

@@ -56,20 +56,22 @@ class KowalikOsborneRyan(SequentialMethod):
         yield started(f, x)
         problem, level = f.problem, f(x)
         lower, upper, step = -math.inf, math.inf, self.step * max(1.0, abs(level))
-        steepness, retreat, solved = 1.0, 1e-3, None
+        steepness, retreat, solved, feasible = 1.0, 1e-3, None, x
         while level > -1e100:
             close = self.negligible(f, x)
             reached = min(close / steepness, self.tolerance) / 2
             merit = Level(problem, level)
+            x = min(x, feasible, key=merit.value)
             # Where a level is reached F has no isolated minimum, so nothing useful is learnt.
             earlier = solved if solved and solved.value > reached * reached else None
             solved = yield from self.solve(f, merit, x, earlier, _below(reached * reached / 4))
             x, distance = solved.x, math.sqrt(solved.value)
             excess, tried = problem.height(x) - level, level
 
-            above_every_f = excess < -reached and lower == -math.inf
+            above_every_f = excess < -reached and (lower, upper) == (-math.inf, math.inf)
             if distance < reached or above_every_f:
-                upper = min(upper, level) if distance < reached else upper
+                if not above_every_f or distance < reached:
+                    upper, feasible = min(upper, level), x
                 if lower == -math.inf:
                     line, level, step = "descend", min(level, level + excess) - step, 2 * step
                 else:

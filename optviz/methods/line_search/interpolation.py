@@ -78,7 +78,9 @@ class Narrowing:
                 low.slope * width,
                 high.value - low.value - low.slope * width,
             )
-            share = max((curve.minimiser() - low.alpha) / width, 1e-3)
+            share = (curve.minimiser() - low.alpha) / width
+            if not share > 1e-3:
+                return low.alpha + 1e-3 * width, None
         elif not 0 <= share <= 1 or abs(width) > 0.66 * self._widths[-3]:
             return low.alpha + width / 2, None
         return low.alpha + width * min(max(share, self._margin), 1 - self._margin), curve

@@ -11,7 +11,7 @@ from optviz.core.arrays import EPSILON, Array, Vector, dot, largest, norm, round
 from optviz.core.marks import Line, Mark, Point, Role
 from optviz.core.objective import Iterate, Objective, Sample
 from optviz.core.step import Depth, Search, Step, Trial
-from optviz.core.text import num
+from optviz.core.text import apart, num
 
 Curve = Callable[[Array], Array]
 FARTHEST = 1e18
@@ -127,9 +127,10 @@ class Phi:
         """The step with the lowest value so far, which may be 0."""
         return min(self._values, key=self._values.__getitem__)
 
-    def forget_gradients(self) -> None:
-        """Steps keep this object for their pictures, which need no gradients."""
-        self._gradients = {}
+    def conclude(self, alpha: float) -> None:
+        """Steps keep this object for their pictures, so let go of what those do not need."""
+        self.accepted = alpha
+        del self._values, self._gradients
 
     def tried(
         self,
@@ -139,22 +140,8 @@ class Phi:
         curve: Curve | None = None,
     ) -> Step:
         """The step that reports a trial. `outcome` ends its caption."""
-        number, value = len(self.trials), self(alpha)
-        return Step(
-            "trial",
-            Depth.TRIAL,
-            self.origin.x,
-            self.value0,
-            self._line,
-            lambda: (
-                f"Trial {number}: α = {num(alpha)} gives φ = {num(value, 6)}, against "
-                f"φ(0) = {num(self.value0, 6)}; {outcome}."
-                if value < math.inf
-                else f"Trial {number}: ƒ is undefined or infinite at α = {num(alpha)}, so come back."
-            ),
-            lambda: self._marks(alpha, number),
-            search=lambda: self.state(number, bracket, curve),
-        )
+        story = _TrialStory(self, alpha, self(alpha), len(self.trials), outcome, bracket, curve)
+        return Step("trial", Depth.TRIAL, self.origin.x, self.value0, self._line, story.caption, story.marks, search=story.search)
 
     def state(
         self,
@@ -176,10 +163,33 @@ class Phi:
             self.accepted if number is None else None,
         )
 
-    def _marks(self, alpha: float, number: int) -> list[Mark]:
-        earlier = [trial.alpha for trial in self.trials[:number] if trial.alpha != alpha]
+
+class _TrialStory(NamedTuple):
+    """Long runs keep these by the hundred thousand, and closures would be several times the size."""
+
+    phi: Phi
+    alpha: float
+    value: float
+    number: int
+    outcome: str
+    bracket: tuple[float, float] | None
+    curve: Curve | None
+
+    def caption(self) -> str:
+        trial, alpha = f"Trial {self.number}", f"α = {num(self.alpha)}"
+        if self.value == math.inf:
+            return f"{trial}: ƒ is undefined or infinite at {alpha}, so come back."
+        value, start = apart(self.value, self.phi.value0)
+        return f"{trial}: {alpha} gives φ = {value}, against φ(0) = {start}; {self.outcome}."
+
+    def marks(self) -> list[Mark]:
+        phi = self.phi
+        earlier = [trial.alpha for trial in phi.trials[: self.number] if trial.alpha != self.alpha]
         return [
-            Line(self.origin.x, self.x(self.accepted or alpha), Role.GUIDE, endless=True),
-            *(Point(self.x(a), Role.REJECTED) for a in earlier),
-            Point(self.x(alpha), Role.TRIAL, str(number), self.x(earlier[-1] if earlier else 0.0)),
+            Line(phi.origin.x, phi.x(phi.accepted or self.alpha), Role.GUIDE, endless=True),
+            *(Point(phi.x(alpha), Role.REJECTED) for alpha in earlier),
+            Point(phi.x(self.alpha), Role.TRIAL, str(self.number), phi.x(earlier[-1] if earlier else 0.0)),
         ]
+
+    def search(self) -> Search:
+        return self.phi.state(self.number, self.bracket, self.curve)

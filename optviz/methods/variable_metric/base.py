@@ -75,8 +75,9 @@ class VariableMetric(SearchingMethod):
             d, there = -metric.h.T @ here.g, None
             if abs(dot(here.g, d)) > 1e-14 * norm(here.g) * norm(d):
                 first = None if metric.rule == "I" else self.first_trial(gain, dot(here.g, d))
-                aim = _aim(here, d, metric)
-                there = yield from search.step(here, aim, first, first and self.enough_decrease())
+                trusted = metric.rule not in ("I", "kept")  # otherwise unit steps may creep for ever
+                enough = self.enough_decrease() if trusted else None
+                there = yield from search.step(here, _aim(here, d, metric), first, enough)
             if there is None:
                 if metric.rule == "I":
                     return NO_WAY_DOWN._replace(inverse_hessian=learnt)

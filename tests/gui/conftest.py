@@ -1,0 +1,10 @@
+import pytest
+from user import User
+
+
+@pytest.fixture
+def user(qtbot, tmp_path):
+    """Someone in front of a freshly launched window."""
+    someone = User(qtbot, tmp_path / "state")
+    yield someone
+    someone.leave()

@@ -1,0 +1,110 @@
+"""Each line search keeps its promise."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from support import example, quadratic, solve
+
+import optviz
+from optviz.methods import LINE_SEARCHES, METHODS
+
+SEARCHING = [m.id for m in METHODS.values() if any(s.path == "line_search" for s in m().settings())]
+
+
+def lines(trace):
+    """For each iteration: the values and slopes at both ends of its step."""
+    f, pairs = trace.problem.objective, pairwise(trace.path)
+    return [(f.value(a), f.value(b), f.gradient(a) @ (b - a), f.gradient(b) @ (b - a)) for a, b in pairs]
+
+
+def descend(**options):
+    return lines(solve("wood", "steepest-descent", max_iterations=25, **options))
+
+
+@pytest.mark.parametrize("sigma", [0.01, 0.1, 0.9])
+def test_wolfe_inequalities(sigma):
+    for before, after, slope, new_slope in descend(line_search="wolfe", sigma=sigma):
+        assert after <= before + 1e-4 * slope
+        assert abs(new_slope) <= sigma * abs(slope)
+
+
+def test_armijo_decrease():
+    for before, after, slope, _ in descend(line_search="armijo", rho=0.3):
+        assert after <= before + 0.3 * slope
+
+
+def test_goldstein_is_two_sided():
+    for before, after, slope, _ in descend(line_search="goldstein"):
+        assert before + 0.75 * slope <= after <= before + 0.25 * slope
+
+
+@pytest.mark.parametrize(
+    ("search", "flatness"), [("exact", 1e-9), ("cubic", 1e-2), ("golden", 1e-3), ("dichotomous", 1e-3)]
+)
+def test_minimising_searches_end_where_the_line_is_flat(search, flatness):
+    for _, _, slope, new_slope in descend(line_search=search):
+        assert abs(new_slope) <= flatness * abs(slope)
+
+
+def test_the_overstep_passes_the_minimum_and_still_descends():
+    for before, after, _, new_slope in descend(line_search="overstep", narrow=1e-12):
+        assert new_slope > 0
+        assert after < before
+
+
+@pytest.mark.parametrize(("ceiling", "alpha"), [(0, 1), (0.1, 0.5 + 0.382 * 0.5)])
+def test_the_oversteps_ceiling_by_hand(ceiling, alpha):
+    """On x² from 1, α = ½ is the minimum, and α = 1 is back up at φ(0)."""
+    trace = solve(optviz.problem("x^2"), "cleft-overstep", [1], ceiling=ceiling, max_iterations=1)
+    assert trace.history[1]["alpha"] == pytest.approx(alpha)
+
+
+@pytest.mark.parametrize("search", ["exact", "golden", "dichotomous"])
+@pytest.mark.parametrize("problem", ["rosenbrock", "rastrigin", "himmelblau"])
+def test_the_first_minimum_along_the_line_is_the_one_found(search, problem):
+    trace = solve(problem, "bfgs", line_search=search, max_iterations=4)
+    for a, b in pairwise(trace.path):
+        values = [trace.problem.height(a + t * (b - a)) for t in np.linspace(0, 0.99, 300)]
+        assert (np.diff(values) <= 1e-12).all()
+
+
+@pytest.mark.parametrize("method", ["steepest-descent", "coordinate-search"])
+def test_exact_is_exact_on_a_quadratic(method):
+    problem, hessian, minimiser = quadratic()
+    trace = solve(problem, method, np.zeros(4), line_search="exact", max_iterations=1)
+    moved = next(step.x for step in trace.steps if step.x.any())
+    assert moved @ hessian @ (moved - minimiser) == pytest.approx(0, abs=1e-11)
+
+
+def test_golden_section_shrinks_by_the_golden_ratio():
+    trace = solve("quadratic", "steepest-descent", line_search="golden", max_iterations=1)
+    brackets = [step.search().bracket for step in trace.steps if step.kind == "trial"]
+    widths = [high - low for low, high in filter(None, brackets)]
+    assert (widths[-1] / widths[-7]) ** (1 / 6) == pytest.approx(0.618, abs=0.01)
+
+
+def test_relaxation_multiplies_the_step():
+    full, relaxed = (solve("quadratic", "steepest-descent", line_search="exact", relaxation=r) for r in (1, 0.8))
+    assert relaxed.history[1]["alpha"] == pytest.approx(0.8 * full.history[1]["alpha"])
+
+
+@pytest.mark.parametrize("search", LINE_SEARCHES)
+def test_searches_back_away_from_undefined_ground(search):
+    trace = solve("entropy", "steepest-descent", line_search=search)
+    assert trace.x == pytest.approx([1 / 3, 1 / 3], abs=1e-5)
+
+
+@pytest.mark.parametrize("search", LINE_SEARCHES)
+def test_searches_cap_their_expansions(search):
+    trace = solve(optviz.problem("x + 2y"), "cg-fr", [0, 0], line_search=search)
+    assert trace.status == "diverged"
+
+
+@pytest.mark.parametrize("search", LINE_SEARCHES)
+@pytest.mark.parametrize("method", SEARCHING)
+def test_any_search_goes_with_any_method(method, search):
+    trace = solve(example("six-hump-camel"), method, line_search=search, max_iterations=500)
+    assert trace.status == "optimum"
+    direct = METHODS[method].family.name == "DIRECT"
+    assert (trace.evaluations.gradient == 0) == direct

@@ -44,11 +44,24 @@ def _compare(trace: Trace, path: Path, writer: str, target: int) -> Iterator[Res
     their_size = path.stat().st_size / 1e6
     for follow in (False, True):
         stage = Stage([trace], View(follow=follow))
-        ours = milliseconds(lambda s: formats.export(s, path, Settings(seconds=FRAMES / FPS)), [stage])[0] / 1000
+        ours = (
+            milliseconds(
+                lambda s: formats.export(s, path, Settings(seconds=FRAMES / FPS)), [stage]
+            )[0]
+            / 1000
+        )
         work = f"{name}{' with the follow camera' * follow}"
-        yield Result(f"{work}, against FuncAnimation.save", ours, theirs, "s", None if follow else target)
+        yield Result(
+            f"{work}, against FuncAnimation.save", ours, theirs, "s", None if follow else target
+        )
         if name == "GIF":
-            yield Result(f"Size of that {work}", path.stat().st_size / 1e6, their_size, "MB", None if follow else 10)
+            yield Result(
+                f"Size of that {work}",
+                path.stat().st_size / 1e6,
+                their_size,
+                "MB",
+                None if follow else 10,
+            )
 
 
 def memory() -> Iterator[Result]:
@@ -61,4 +74,10 @@ def memory() -> Iterator[Result]:
                 )
                 for seconds in (100, 10)
             )
-            yield Result(f"Peak memory for 100 s of {kind.upper()}, against 10 s", long, short, "MB", at_most=1.25)
+            yield Result(
+                f"Peak memory for 100 s of {kind.upper()}, against 10 s",
+                long,
+                short,
+                "MB",
+                at_most=1.25,
+            )

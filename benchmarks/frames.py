@@ -31,7 +31,9 @@ def window_on(example: str, run: RunSpec | None = None, **view: object) -> Itera
     window.resize(*SIZE)
     window.show()
     experiment = Experiment.of_example(example)
-    window.session.open(replace(experiment, runs=(run,) if run else experiment.runs, view=View(**view)))
+    window.session.open(
+        replace(experiment, runs=(run,) if run else experiment.runs, view=View(**view))
+    )
     settle(window)
     for _ in range(100):  # let the typesetter load
         time.sleep(0.01)
@@ -61,9 +63,17 @@ def playback() -> Iterator[Result]:
     plot, times = ContourPlot(*SIZE), np.arange(0, 40, 1 / 45).tolist()
     with window_on("rosenbrock", follow=False) as window:
         path = window.session.trace.path
-        ours, theirs = taking_turns(frames_at(window, times), lambda i: plot.redraw(path[: 1 + i // 45]), len(times), 100)
+        ours, theirs = taking_turns(
+            frames_at(window, times), lambda i: plot.redraw(path[: 1 + i // 45]), len(times), 100
+        )
     yield Result("Playback frame, against a redraw", ours.mean(), theirs.mean(), "ms", at_least=10)
-    yield Result("Its 95th percentile, against 60 frames a second", np.quantile(ours, 0.95), FRAME, "ms", at_most=1)
+    yield Result(
+        "Its 95th percentile, against 60 frames a second",
+        np.quantile(ours, 0.95),
+        FRAME,
+        "ms",
+        at_most=1,
+    )
 
     plot.redraw(path[:1])
     canvas = plot.figure.canvas
@@ -74,7 +84,12 @@ def playback() -> Iterator[Result]:
         plot.show(path[:k])
         plot.axes.draw_artist(plot.path)
 
-    yield Result("Playback frame, against blitting the path alone", ours.mean(), milliseconds(blit, range(1, 41)).mean(), "ms")
+    yield Result(
+        "Playback frame, against blitting the path alone",
+        ours.mean(),
+        milliseconds(blit, range(1, 41)).mean(),
+        "ms",
+    )
 
 
 def zoom() -> Iterator[Result]:
@@ -84,12 +99,19 @@ def zoom() -> Iterator[Result]:
         plot.look_at(0.97**number)
         plot.redraw([START])
 
-    for work, example, follow in (("Zooming frame", "rosenbrock", True), ("Morphing frame", "one-wall", False)):
+    for work, example, follow in (
+        ("Zooming frame", "rosenbrock", True),
+        ("Morphing frame", "one-wall", False),
+    ):
         with window_on(example, follow=follow) as window:
             stage = window.session.stage
-            moving = [t for t in np.arange(0.01, stage.timeline.length, 1 / 45) if stage.is_moving(t)]
+            moving = [
+                t for t in np.arange(0.01, stage.timeline.length, 1 / 45) if stage.is_moving(t)
+            ]
             ours, theirs = taking_turns(frames_at(window, moving), recontour, 300)
-        yield Result(f"{work}, against contourf and a redraw", ours.mean(), theirs.mean(), "ms", at_least=4)
+        yield Result(
+            f"{work}, against contourf and a redraw", ours.mean(), theirs.mean(), "ms", at_least=4
+        )
 
 
 def drag() -> Iterator[Result]:
@@ -114,19 +136,29 @@ def _drag(method: str, their_name: str) -> Result:
         def scripted(number: int) -> None:
             path = [lens.pick(*places[number])]
             jac = gradient if their_name == "BFGS" else None
-            minimize(rosenbrock, path[0], method=their_name, jac=jac, tol=1e-8, callback=path.append)
+            minimize(
+                rosenbrock, path[0], method=their_name, jac=jac, tol=1e-8, callback=path.append
+            )
             plot.redraw(path)
 
         ours, theirs = taking_turns(move, scripted, 300, 50)
         QTest.mouseRelease(window.landscape, Qt.MouseButton.LeftButton)
-    return Result(f"Dragging the start with {method}, against SciPy and a redraw", ours.mean(), theirs.mean(), "ms", at_least=5)
+    return Result(
+        f"Dragging the start with {method}, against SciPy and a redraw",
+        ours.mean(),
+        theirs.mean(),
+        "ms",
+        at_least=5,
+    )
 
 
 def orbit() -> Iterator[Result]:
     figure, lines = blank_figure(*SIZE), MESH[Pace.DRAGGED]
     axes = figure.add_subplot(projection="3d")
     x, y = np.meshgrid(np.linspace(-2, 2, lines), np.linspace(-1, 3, lines))
-    axes.plot_surface(x, y, np.arcsinh(rosenbrock([x, y]) / 50), rcount=lines, ccount=lines, cmap="viridis")
+    axes.plot_surface(
+        x, y, np.arcsinh(rosenbrock([x, y]) / 50), rcount=lines, ccount=lines, cmap="viridis"
+    )
 
     def their_turn(number: int) -> None:
         axes.view_init(32, 10 * number)
@@ -139,20 +171,35 @@ def orbit() -> Iterator[Result]:
             QApplication.processEvents()
 
         ours, theirs = taking_turns(turn, their_turn, 360)
-    yield Result("Orbit frame, against plot_surface on the same mesh", ours.mean(), theirs.mean(), "ms", at_least=5)
+    yield Result(
+        "Orbit frame, against plot_surface on the same mesh",
+        ours.mean(),
+        theirs.mean(),
+        "ms",
+        at_least=5,
+    )
 
 
 def long_run() -> Iterator[Result]:
     def descent(iterations: int) -> RunSpec:
-        return RunSpec("gradient-descent", {"rate": 1e-4, "tolerance": 0}, max_iterations=iterations)
+        return RunSpec(
+            "gradient-descent", {"rate": 1e-4, "tolerance": 0}, max_iterations=iterations
+        )
 
     with (
         window_on("rosenbrock", descent(100_000), follow=False) as long,
         window_on("rosenbrock", descent(10_000), follow=False) as short,
     ):
-        ends = [np.arange(-10, 0, 1 / 45) + window.session.trace.iterations for window in (long, short)]
+        ends = [
+            np.arange(-10, 0, 1 / 45) + window.session.trace.iterations for window in (long, short)
+        ]
         turns = [(frames_at(long, ends[0]), []), (frames_at(short, ends[1]), [])]
         for first in range(0, 450, 45):
             for frame, times in turns:
                 times.extend(milliseconds(frame, range(first, first + 45)))
-    yield Result("Frame at iteration 100,000, against 10,000", *(np.mean(times[45:]) for _, times in turns), "ms", at_most=1.25)
+    yield Result(
+        "Frame at iteration 100,000, against 10,000",
+        *(np.mean(times[45:]) for _, times in turns),
+        "ms",
+        at_most=1.25,
+    )

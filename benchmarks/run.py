@@ -1,6 +1,6 @@
 """Measure optviz beside what a lecturer would otherwise script, and print the ratios.
 
-    python benchmarks/run.py [NAME ...]
+python benchmarks/run.py [NAME ...]
 """
 
 import os

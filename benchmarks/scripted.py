@@ -36,7 +36,10 @@ class ContourPlot:
         self.look_at(1.0)
 
     def look_at(self, zoom: float) -> None:
-        x, y = np.meshgrid(np.linspace(1 - 3.2 * zoom, 1 + 1.2 * zoom, GRID), np.linspace(1 - 2 * zoom, 1 + 1.4 * zoom, GRID))
+        x, y = np.meshgrid(
+            np.linspace(1 - 3.2 * zoom, 1 + 1.2 * zoom, GRID),
+            np.linspace(1 - 2 * zoom, 1 + 1.4 * zoom, GRID),
+        )
         values = rosenbrock([x, y])
         levels = np.quantile(values, np.linspace(0, 1, LEVELS + 2) ** 2)
         for each in self._contours:

@@ -25,17 +25,36 @@ def _compare(method: str, name: str) -> Iterator[Result]:
     problem, jac = optviz.problem(ROSENBROCK), None if name == "Nelder-Mead" else gradient
     ours = theirs = np.full(len(STARTS), np.inf)
     for _ in range(5):
-        ours = np.minimum(ours, milliseconds(lambda start: optviz.solve(problem, method, start), STARTS))
-        theirs = np.minimum(theirs, milliseconds(lambda x: minimize(rosenbrock, x, method=name, jac=jac, tol=1e-8), STARTS))
-    yield Result(f"{method} recorded and judged, against SciPy", ours.mean(), theirs.mean(), "ms", at_most=2)
+        ours = np.minimum(
+            ours, milliseconds(lambda start: optviz.solve(problem, method, start), STARTS)
+        )
+        theirs = np.minimum(
+            theirs,
+            milliseconds(lambda x: minimize(rosenbrock, x, method=name, jac=jac, tol=1e-8), STARTS),
+        )
+    yield Result(
+        f"{method} recorded and judged, against SciPy", ours.mean(), theirs.mean(), "ms", at_most=2
+    )
 
     def our_count(start: np.ndarray) -> int:
-        return next(row["evaluations"] for row in optviz.solve(problem, method, start).history if row["f"] <= ACCURACY)
+        return next(
+            row["evaluations"]
+            for row in optviz.solve(problem, method, start).history
+            if row["f"] <= ACCURACY
+        )
 
     def their_count(start: np.ndarray) -> int:
         values: list[float] = []
-        minimize(lambda x: values.append(rosenbrock(x)) or values[-1], start, method=name, jac=jac, tol=1e-8)
-        return next((i for i, value in enumerate(values, start=1) if value <= ACCURACY), len(values))
+        minimize(
+            lambda x: values.append(rosenbrock(x)) or values[-1],
+            start,
+            method=name,
+            jac=jac,
+            tol=1e-8,
+        )
+        return next(
+            (i for i, value in enumerate(values, start=1) if value <= ACCURACY), len(values)
+        )
 
     counts = [np.mean([count(start) for start in STARTS]) for count in (our_count, their_count)]
     yield Result("Its evaluations to the same accuracy", *counts, "", at_most=1.25)
@@ -45,7 +64,9 @@ def trace_memory() -> Iterator[Result]:
     problem, sizes = optviz.problem(ROSENBROCK), []
     for iterations in (100_000, 10_000):
         tracemalloc.start()
-        trace = optviz.solve(problem, "gradient-descent", START, max_iterations=iterations, rate=1e-4, tolerance=0)
+        trace = optviz.solve(
+            problem, "gradient-descent", START, max_iterations=iterations, rate=1e-4, tolerance=0
+        )
         sizes.append(tracemalloc.get_traced_memory()[0] / trace.iterations)
         tracemalloc.stop()
     yield Result("Trace per iteration at 100,000, against 10,000", *sizes, "B", at_most=1.25)
@@ -58,4 +79,6 @@ def trace_memory() -> Iterator[Result]:
             "assert t.iterations == 100000\n"
             "app = QApplication([]); QTimer.singleShot(3000, app.closeAllWindows); optviz.show(t)"
         )
-        yield Result(f"Peak memory, the window on 100,000 iterations of {method}", peak, 500, "MB", at_most=1)
+        yield Result(
+            f"Peak memory, the window on 100,000 iterations of {method}", peak, 500, "MB", at_most=1
+        )

@@ -29,4 +29,6 @@ def launch() -> Iterator[Result]:
     compileall.compile_dir(Path(optviz.__file__).parent, quiet=1)  # as installing it does
     pairs = [[in_fresh_process(code)[0] for code in (LAUNCH, IMPORTS)] for _ in range(7)]
     ours, theirs = (min(times) for times in zip(*pairs, strict=True))
-    yield Result("Launch, against importing PySide6, pyqtgraph and sympy", ours, theirs, "s", at_most=1.5)
+    yield Result(
+        "Launch, against importing PySide6, pyqtgraph and sympy", ours, theirs, "s", at_most=1.5
+    )

@@ -30,7 +30,9 @@ class Result(NamedTuple):
         else:
             ratio = self.ours / self.theirs
             text, target, met = f"{ratio:.2f}×", f"≤ {self.at_most:g}×", ratio <= self.at_most
-        figures = (f"{float(f'{value:.3g}'):g} {self.unit}".strip() for value in (self.ours, self.theirs))
+        figures = (
+            f"{float(f'{value:.3g}'):g} {self.unit}".strip() for value in (self.ours, self.theirs)
+        )
         return f"| {' | '.join([self.work, *figures, text, (target or '') + ', missed' * (not met)])} |"
 
 
@@ -44,7 +46,9 @@ def milliseconds(work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np
     return np.array(times)
 
 
-def taking_turns(ours: Callable[[int], object], theirs: Callable[[int], object], count: int, turn: int = 30) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def taking_turns(
+    ours: Callable[[int], object], theirs: Callable[[int], object], count: int, turn: int = 30
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Times for both, measured in alternating bursts so that a drifting machine slows both alike."""
     our_times, their_times = [], []
     for first in range(0, count, turn):

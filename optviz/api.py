@@ -47,7 +47,9 @@ def problem(
             raise InputError(f"Expected a formula or a function, not {each!r}.")
     texts = [each for each in given if isinstance(each, str)]
     functions = tuple(
-        Constraint(PythonFunction(each), False, f"{getattr(each, '__name__', 'c')}(x) >= 0", r"c(x) \ge 0")
+        Constraint(
+            PythonFunction(each), False, f"{getattr(each, '__name__', 'c')}(x) >= 0", r"c(x) \ge 0"
+        )
         for each in given
         if callable(each)
     )
@@ -55,7 +57,11 @@ def problem(
         if gradient is not None:
             raise InputError("A formula is differentiated exactly, so it takes no gradient.")
         read = read_problem(objective, texts, parameters, maximize)
-        return replace(read, constraints=read.constraints + functions, formulas=None if functions else read.formulas)
+        return replace(
+            read,
+            constraints=read.constraints + functions,
+            formulas=None if functions else read.formulas,
+        )
     constraints = (*read_constraints(texts, parameters or {}), *functions)
     return Problem(PythonFunction(objective, gradient), (), constraints, maximize)
 
@@ -81,7 +87,9 @@ def solve(
     point = None if start is None else tuple(as_point(start).tolist())
     if not problem.variables:
         if point is None:
-            raise InputError("A Python function needs a start, which tells how many variables it has.")
+            raise InputError(
+                "A Python function needs a start, which tells how many variables it has."
+            )
         problem = problem.sized(len(point))
     return solve_run(problem, RunSpec(method, options, point, max_iterations))
 
@@ -106,7 +114,13 @@ def export(
     if view not in VIEWS:
         raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {view!r}.")
     check_view(view, traces[0].problem.size)
-    pixels: Any = read_size(size) if isinstance(size, str) else tuple(size) if isinstance(size, list) else size
+    pixels: Any = (
+        read_size(size)
+        if isinstance(size, str)
+        else tuple(size)
+        if isinstance(size, list)
+        else size
+    )
     formats.export(Stage(traces, View(view)), Path(path), Settings(pixels, fps, seconds, theme))
 
 
@@ -128,7 +142,12 @@ def _traces(given: Trace | Sequence[Trace]) -> list[Trace]:
     traces = list(given) if isinstance(given, Sequence) else [given]
     if not (0 < len(traces) <= limits.RUNS and all(isinstance(each, Trace) for each in traces)):
         raise InputError(f"Expected a result of optviz.solve, or a list of up to {limits.RUNS}.")
-    described = {(t.problem.formulas, t.problem.variables, t.problem.maximize, *t.problem.parameters.items()) for t in traces}
-    if len(described) > 1 or (not traces[0].problem.text and len({t.problem.objective for t in traces}) > 1):
+    described = {
+        (t.problem.formulas, t.problem.variables, t.problem.maximize, *t.problem.parameters.items())
+        for t in traces
+    }
+    if len(described) > 1 or (
+        not traces[0].problem.text and len({t.problem.objective for t in traces}) > 1
+    ):
         raise InputError("Runs that are shown together must be of the same problem.")
     return traces

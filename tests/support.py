@@ -60,16 +60,21 @@ def marks_of(trace, index, kind, role=None):
 def second_opinion(problem, start):
     """SciPy's local minimum from `start`, as a value of the objective."""
     constraints = [
-        {"type": "eq" if c.equality else "ineq", "fun": c.function.value} for c in problem.constraints
+        {"type": "eq" if c.equality else "ineq", "fun": c.function.value}
+        for c in problem.constraints
     ]
     with np.errstate(all="ignore"):
         if constraints:
             options = {"ftol": 1e-13, "maxiter": 1000}
-            found = minimize(problem.height, start, method="SLSQP", constraints=constraints, options=options)
+            found = minimize(
+                problem.height, start, method="SLSQP", constraints=constraints, options=options
+            )
         else:
             simplex = np.vstack([start, start + 1e-3 * np.eye(len(start))])
             options = {"initial_simplex": simplex, "maxfev": 20_000}
-            found = minimize(problem.height, start, method="Nelder-Mead", tol=1e-11, options=options)
+            found = minimize(
+                problem.height, start, method="Nelder-Mead", tol=1e-11, options=options
+            )
     return problem.sign * found.fun
 
 

@@ -56,9 +56,13 @@ class User:
 
     def press(self, *keys, wait=True):
         for key in keys:
-            target = QApplication.activePopupWidget() or QApplication.activeModalWidget() or self.window
+            target = (
+                QApplication.activePopupWidget() or QApplication.activeModalWidget() or self.window
+            )
             combination = QKeySequence(key)[0]
-            QTest.keyClick(target.focusWidget() or target, combination.key(), combination.keyboardModifiers())
+            QTest.keyClick(
+                target.focusWidget() or target, combination.key(), combination.keyboardModifiers()
+            )
             if wait:
                 self.wait()
 
@@ -72,7 +76,12 @@ class User:
                 QTest.keyClick(field, Qt.Key.Key_Return)
             QTest.keyClicks(field, line)
         if enter:
-            QTest.keyClick(field, Qt.Key.Key_Escape if field is self.window.problem.constraints else Qt.Key.Key_Return)
+            QTest.keyClick(
+                field,
+                Qt.Key.Key_Escape
+                if field is self.window.problem.constraints
+                else Qt.Key.Key_Return,
+            )
         self.wait()
 
     def click(self, widget, at=None, wait=True):
@@ -84,13 +93,17 @@ class User:
         """Move through a combo box with the arrow keys."""
         while box.currentData() != value:
             assert box.findData(value) >= 0
-            QTest.keyClick(box, Qt.Key.Key_Down if box.findData(value) > box.currentIndex() else Qt.Key.Key_Up)
+            QTest.keyClick(
+                box, Qt.Key.Key_Down if box.findData(value) > box.currentIndex() else Qt.Key.Key_Up
+            )
             self.wait()
 
     def choose_from_menu(self, menu, text):
         menu.popup(self.window.mapToGlobal(QPoint(0, 0)))
         (action,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(text))
         self.click(menu, menu.actionGeometry(action).center())
+        if not QApplication.activeModalWidget():
+            self.come_back()
 
     def choose_method(self, name):
         self.click(self.window.method.chooser)
@@ -127,7 +140,9 @@ class User:
         return self.window.landscape.picture.panes[pane].lens
 
     def pixel(self, point, pane=0):
-        return QPoint(*np.rint(self.lens(pane).pixels(np.array([point], dtype=float))[0]).astype(int).tolist())
+        return QPoint(
+            *np.rint(self.lens(pane).pixels(np.array([point], dtype=float))[0]).astype(int).tolist()
+        )
 
     def click_plot(self, point, pane=0, wait=True):
         self.click(self.window.landscape, self.pixel(point, pane), wait)
@@ -145,7 +160,16 @@ class User:
         landscape = self.window.landscape
         place = QPointF(at)
         buttons, keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
-        wheel = QWheelEvent(place, landscape.mapToGlobal(place), QPoint(), QPoint(0, 120 * notches), buttons, keys, Qt.ScrollPhase.NoScrollPhase, False)
+        wheel = QWheelEvent(
+            place,
+            landscape.mapToGlobal(place),
+            QPoint(),
+            QPoint(0, 120 * notches),
+            buttons,
+            keys,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        )
         QApplication.sendEvent(landscape, wheel)
         self.wait()
 

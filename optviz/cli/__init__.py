@@ -36,7 +36,12 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
 
-@click.group(cls=_Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}, subcommand_metavar="[FILE] | COMMAND [ARGS]...")
+@click.group(
+    cls=_Commands,
+    commands=COMMANDS,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    subcommand_metavar="[FILE] | COMMAND [ARGS]...",
+)
 @click.version_option(package_name="optviz", message="%(package)s %(version)s")
 @methods_option
 def optviz() -> None:
@@ -61,14 +66,20 @@ def open_window(file: Path | None) -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):  # a legacy console must not choke on a Greek letter
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that half-written files are removed
+            stream.reconfigure(
+                errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"})
+            )
+    signal.signal(
+        signal.SIGTERM, lambda *_: sys.exit(143)
+    )  # so that half-written files are removed
     try:
         status = optviz.main(arguments, "optviz", standalone_mode=False, windows_expand_args=False)
         sys.stdout.flush()
     except InputError as error:
         excerpt = getattr(error, "excerpt", str)().rstrip()
-        click.echo(f"optviz: {error}" + "".join(f"\n  {line}" for line in excerpt.splitlines()), err=True)
+        click.echo(
+            f"optviz: {error}" + "".join(f"\n  {line}" for line in excerpt.splitlines()), err=True
+        )
         status = 2
     except click.ClickException as error:
         error.show()

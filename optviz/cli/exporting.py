@@ -15,15 +15,28 @@ from optviz.core.text import quoted
 
 @click.command()
 @problem_options
-@click.option("-o", "--output", required=True, type=click.Path(path_type=Path), help="The file to write: gif, mp4, png, svg, pdf, html, csv, json or tex.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="The file to write: gif, mp4, png, svg, pdf, html, csv, json or tex.",
+)
 @click.option("--size", default="1280x720", show_default=True, metavar="WxH")
 @click.option("--fps", type=float, default=30, show_default=True)
 @click.option("--seconds", type=float, help="The whole length, with a short hold at the end.")
 @click.option("--view", type=click.Choice(["contours", "surface", "space"]))
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light")
 @click.option("--steps", metavar="A:B", help="Only these steps. A still shows the last of them.")
-@click.option("--include", metavar="PARTS", help="Any of formula,legend,caption,numbers,convergence; or none.")
-@click.option("--layout", type=click.Choice(["single", "frames", "handout"]), default="single", help="For stills: one picture, a numbered file per step, or a PDF with a panel per step.")
+@click.option(
+    "--include", metavar="PARTS", help="Any of formula,legend,caption,numbers,convergence; or none."
+)
+@click.option(
+    "--layout",
+    type=click.Choice(["single", "frames", "handout"]),
+    default="single",
+    help="For stills: one picture, a numbered file per step, or a PDF with a panel per step.",
+)
 def export(
     output: Path,
     size: str,
@@ -43,15 +56,21 @@ def export(
 
     settings = Settings(read_size(size), fps, seconds, theme, steps=_range(steps), layout=layout)
     if include is not None:
-        settings = replace(settings, parts=tuple(p for p in re.split(r"[,\s]+", include) if p not in ("", "none")))
+        settings = replace(
+            settings, parts=tuple(p for p in re.split(r"[,\s]+", include) if p not in ("", "none"))
+        )
     formats.check_target(output, settings)
     experiment = experiment_from(**problem)
     traces = solved(experiment)
     check_view(view or "auto", traces[0].problem.size)
     stage = Stage(traces, replace(experiment.view, kind=view or experiment.view.kind))
-    settings = replace(settings, title=experiment.title, at=None if steps else experiment.view.cursor)
+    settings = replace(
+        settings, title=experiment.title, at=None if steps else experiment.view.cursor
+    )
     with click.progressbar(length=100, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
-        written = formats.export(stage, output, settings, lambda done: bar.update(int(100 * done) - bar.pos))
+        written = formats.export(
+            stage, output, settings, lambda done: bar.update(int(100 * done) - bar.pos)
+        )
     for trace in traces:
         click.echo("\n".join([*trace.notes, f"{trace.method.id}: {trace.status}. {trace.message}"]))
     click.echo(f"Wrote {written[0]}" + (f" to {written[-1].name}." if len(written) > 1 else "."))
@@ -60,6 +79,8 @@ def export(
 def _range(text: str | None) -> tuple[int, int | None]:
     match = re.fullmatch(r"\s*(\d{0,9})\s*([:-]\s*(\d{0,9}))?\s*", text or "")
     if not match:
-        raise InputError(f"--steps takes a step or a range, as in 5 or 0:20, not {quoted(str(text))}.")
+        raise InputError(
+            f"--steps takes a step or a range, as in 5 or 0:20, not {quoted(str(text))}."
+        )
     last = match[3] if match[2] else match[1]
     return int(match[1] or 0), int(last) if last else None

@@ -48,7 +48,10 @@ def _problems() -> Rows:
 def _lessons() -> Rows:
     from optviz.experiment.files import lesson, lesson_ids
 
-    return [{"id": each, "pages": len(lesson(each).pages), "title": lesson(each).title} for each in lesson_ids()]
+    return [
+        {"id": each, "pages": len(lesson(each).pages), "title": lesson(each).title}
+        for each in lesson_ids()
+    ]
 
 
 def _studies() -> Rows:

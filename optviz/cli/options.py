@@ -43,8 +43,16 @@ _PROBLEM_OPTIONS = [
     click.option("--maximize", is_flag=True, help="Maximise the objective instead."),
     click.option("--param", multiple=True, metavar="NAME=VALUE", help="A parameter; repeatable."),
     click.option("--start", metavar="X,Y", help="The start point."),
-    click.option("--method", multiple=True, metavar="ID", help="The method; see `optviz list methods`."),
-    click.option("--set", "settings", multiple=True, metavar="OPTION=VALUE", help="A method's option; repeatable."),
+    click.option(
+        "--method", multiple=True, metavar="ID", help="The method; see `optviz list methods`."
+    ),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="OPTION=VALUE",
+        help="A method's option; repeatable.",
+    ),
     click.option("--max-iterations", type=int, metavar="N", help="Stop after N iterations."),
     methods_option,
 ]
@@ -83,7 +91,9 @@ def experiment_from(
     else:
         experiment = Experiment(ProblemSpec(str(objective)))
     spec = experiment.problem
-    parameters = {name: read_number(value) for name, value in _pairs(param, "--param", "a=2").items()}
+    parameters = {
+        name: read_number(value) for name, value in _pairs(param, "--param", "a=2").items()
+    }
     spec = replace(
         spec,
         constraints=spec.constraints + subject_to,
@@ -96,11 +106,16 @@ def experiment_from(
     if len(runs) > limits.RUNS:
         raise InputError(f"{len(runs)} methods is over the limit of {limits.RUNS}.")
     if start is not None:
-        spec, runs = replace(spec, start=read_point(start)), tuple(replace(r, start=None) for r in runs)
+        spec, runs = (
+            replace(spec, start=read_point(start)),
+            tuple(replace(r, start=None) for r in runs),
+        )
     if max_iterations is not None:
         runs = tuple(replace(run, max_iterations=max_iterations) for run in runs)
     options = _pairs(settings, "--set", "line_search=exact")
-    return replace(experiment, problem=spec, runs=_with_options(runs, options, bool(spec.constraints)))
+    return replace(
+        experiment, problem=spec, runs=_with_options(runs, options, bool(spec.constraints))
+    )
 
 
 def _pairs(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
@@ -108,20 +123,29 @@ def _pairs(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
     for text in texts:
         name, equals, value = text.partition("=")
         if not (equals and name.strip()):
-            raise InputError(f"{flag} needs a name and a value, as in {example}, not {quoted(text)}.")
+            raise InputError(
+                f"{flag} needs a name and a value, as in {example}, not {quoted(text)}."
+            )
         pairs[name.strip()] = value
     return pairs
 
 
-def _with_options(runs: "tuple[RunSpec, ...]", options: dict[str, str], constrained: bool) -> "tuple[RunSpec, ...]":
+def _with_options(
+    runs: "tuple[RunSpec, ...]", options: dict[str, str], constrained: bool
+) -> "tuple[RunSpec, ...]":
     """In a race, each option goes to the methods that have it; it is an error if none does."""
     from optviz.experiment.solving import accepted_options
 
-    shares = [accepted_options(run, options, constrained) if len(runs) > 1 else options for run in runs]
+    shares = [
+        accepted_options(run, options, constrained) if len(runs) > 1 else options for run in runs
+    ]
     for name in options:
         if not any(name in share for share in shares):
             raise OptionError(f"None of these methods has an option {quoted(name)}.")
-    return tuple(replace(run, options={**run.options, **share}) for run, share in zip(runs, shares, strict=True))
+    return tuple(
+        replace(run, options={**run.options, **share})
+        for run, share in zip(runs, shares, strict=True)
+    )
 
 
 def solved(experiment: "Experiment") -> "list[Trace]":

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 @click.command()
 @problem_options
-@click.option("--format", "form", type=click.Choice(["table", "csv", "json", "latex"]), default="table")
+@click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json", "latex"]), default="table"
+)
 @click.option("--detail", is_flag=True, help="Give every step, with its caption.")
 def run(form: str, detail: bool, **problem: Any) -> int:
     """Solve a problem and print its iterations."""
@@ -45,11 +47,15 @@ def _print(trace: "Trace", detail: bool) -> None:
     if detail:
         for index, step in enumerate(trace.steps):
             number = str(trace.iteration_of(index)) if step.depth <= trace.method.top else ""
-            click.echo(f"{number:>5}  {'  ' * (step.depth - trace.method.top)}{trace.caption(index)}")
+            click.echo(
+                f"{number:>5}  {'  ' * (step.depth - trace.method.top)}{trace.caption(index)}"
+            )
         click.echo()
     small = trace.problem.size <= 6
     shown = [c for c in columns(trace) if c.shown or (small and c.key in trace.problem.variables)]
-    rows = [[for_reading(c.cell(index), 6).replace("−", "-") for c in shown] for index in trace.rows]
+    rows = [
+        [for_reading(c.cell(index), 6).replace("−", "-") for c in shown] for index in trace.rows
+    ]
     print_table([column.heading for column in shown], rows, left=[1])
     spent = trace.evaluations
     click.secho(f"\n{trace.status}: {trace.message}", bold=True)

@@ -10,7 +10,12 @@ from optviz.cli.terminal import print_table
 @click.command()
 @click.argument("name")
 @click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table")
-@click.option("--max-size", type=click.IntRange(1), metavar="N", help="Leave out problems of more than N variables.")
+@click.option(
+    "--max-size",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Leave out problems of more than N variables.",
+)
 def study(name: str, form: str, max_size: int | None) -> None:
     """Repeat one of the papers' comparisons; see `optviz list studies`."""
     from optviz.experiment.studies import find_study, run_study
@@ -19,9 +24,14 @@ def study(name: str, form: str, max_size: int | None) -> None:
 
     chosen = find_study(name).up_to(max_size)
     with click.progressbar(length=100, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
-        results = Results(chosen, run_study(chosen, lambda done: bar.update(int(100 * done) - bar.pos)))
+        results = Results(
+            chosen, run_study(chosen, lambda done: bar.update(int(100 * done) - bar.pos))
+        )
     if form == "json":
-        click.echo(strict_json({"study": chosen.id, "title": chosen.title, "rows": results.rows()}), nl=False)
+        click.echo(
+            strict_json({"study": chosen.id, "title": chosen.title, "rows": results.rows()}),
+            nl=False,
+        )
     elif form == "csv":
         click.echo(results.to_csv(), nl=False)
     else:

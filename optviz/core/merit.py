@@ -114,7 +114,9 @@ class Subproblem(Objective):
     It is +∞ wherever one of the `fenced` constraints is broken.
     """
 
-    def __init__(self, merit: Merit, objective: CountedObjective, fenced: Mask | None = None) -> None:
+    def __init__(
+        self, merit: Merit, objective: CountedObjective, fenced: Mask | None = None
+    ) -> None:
         self._fenced = fenced
         self._merit = merit
         self._f = objective

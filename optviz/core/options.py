@@ -97,7 +97,10 @@ class Configurable:
         """Raise `OptionError` if options that are each in range contradict one another."""
 
     def own_settings(self) -> list[Setting]:
-        return [Setting(f.name, f.metadata["option"], getattr(self, f.name), f.default) for f in fields(self)]
+        return [
+            Setting(f.name, f.metadata["option"], getattr(self, f.name), f.default)
+            for f in fields(self)
+        ]
 
     def settings(self) -> Iterator[Setting]:
         """Every option, each part followed by its own."""

@@ -78,7 +78,9 @@ class _Record:
     def add(self, step: Step) -> None:
         if step.depth > self._finest:
             return
-        self.steps.append(step._replace(search=None) if step.search and self._finest < Depth.TRIAL else step)
+        self.steps.append(
+            step._replace(search=None) if step.search and self._finest < Depth.TRIAL else step
+        )
         self.spent.append(self._objective.evaluations)
         if len(self.steps) > limits.TRACE_STEPS and self._finest > self.top:
             self._finest = Depth.ITERATION if self._finest > Depth.ITERATION else self.top

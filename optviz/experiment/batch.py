@@ -74,7 +74,9 @@ def run_jobs(
 
     workers = max(1, min(loky.cpu_count(), -(-len(jobs) // chunk), 32))
     one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    pool = loky.ProcessPoolExecutor(workers, initializer=_prepare, initargs=(own.loaded(),), env=one_thread)
+    pool = loky.ProcessPoolExecutor(
+        workers, initializer=_prepare, initargs=(own.loaded(),), env=one_thread
+    )
     waiting = list(range(0, len(jobs), chunk))[::-1]
     running: dict[Future[list[Outcome]], int] = {}
     try:

@@ -48,7 +48,9 @@ def loads(text: str) -> Experiment:
     try:
         return read_experiment(tomllib.loads(text))
     except RecursionError:
-        raise InputError(f"it is nested deeper than the limit of {limits.NESTING} levels.") from None
+        raise InputError(
+            f"it is nested deeper than the limit of {limits.NESTING} levels."
+        ) from None
     except InputError:
         raise
     except ValueError as error:
@@ -83,12 +85,17 @@ def _decoded(data: bytes) -> str:
 def save(experiment: Experiment, path: Path, durable: bool = True) -> None:
     text = dumps(experiment)
     if len(text.encode(errors="replace")) > limits.FILE_BYTES:
-        raise InputError("The experiment is larger than the limit of 1 MB, so it would not open again.")
+        raise InputError(
+            "The experiment is larger than the limit of 1 MB, so it would not open again."
+        )
     write_text(path, text, durable=durable)
 
 
 def dumps(experiment: Experiment) -> str:
-    document: dict[str, Any] = {"format": FORMAT, **({"title": experiment.title} if experiment.title else {})}
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        **({"title": experiment.title} if experiment.title else {}),
+    }
     document |= _scene(experiment.problem, experiment.runs, experiment.view)
     if experiment.pages:
         document["pages"] = [
@@ -107,12 +114,22 @@ def _scene(problem: ProblemSpec, runs: tuple[RunSpec, ...], view: View) -> dict[
     if problem.example:  # say everything, so that nothing is filled in from the example
         described |= {"constraints": problem.constraints, "maximize": problem.maximize}
         described |= {"parameters": dict(problem.parameters)}
-    return {"problem": described, "runs": [_changed(run, RunSpec()) for run in runs], "view": _changed(view, View())}
+    return {
+        "problem": described,
+        "runs": [_changed(run, RunSpec()) for run in runs],
+        "view": _changed(view, View()),
+    }
 
 
-def _changed(value: ProblemSpec | RunSpec | View, default: ProblemSpec | RunSpec | View) -> dict[str, Any]:
+def _changed(
+    value: ProblemSpec | RunSpec | View, default: ProblemSpec | RunSpec | View
+) -> dict[str, Any]:
     plain = asdict(value)
-    return {f.name: plain[f.name] for f in fields(value) if getattr(value, f.name) != getattr(default, f.name)}
+    return {
+        f.name: plain[f.name]
+        for f in fields(value)
+        if getattr(value, f.name) != getattr(default, f.name)
+    }
 
 
 def lesson_ids() -> list[str]:
@@ -123,8 +140,12 @@ def lesson_ids() -> list[str]:
 def lesson(lesson_id: str) -> Experiment:
     for name in _lesson_files():
         if _lesson_id(name) == lesson_id:
-            return loads(files("optviz.catalogue").joinpath("lessons", name).read_text(encoding="utf-8"))
-    raise InputError(f"There is no lesson {quoted(lesson_id)}.{suggestion(lesson_id, lesson_ids())}")
+            return loads(
+                files("optviz.catalogue").joinpath("lessons", name).read_text(encoding="utf-8")
+            )
+    raise InputError(
+        f"There is no lesson {quoted(lesson_id)}.{suggestion(lesson_id, lesson_ids())}"
+    )
 
 
 def _lesson_files() -> list[str]:

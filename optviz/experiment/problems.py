@@ -35,7 +35,9 @@ def _compiled(
         problem = replace(problem, start=tuple(example.start), view=tuple(example.view) or None)
         if (constraints, maximize) == (tuple(example.constraints), example.maximize):
             unchanged = problem.parameters == example.parameters
-            problem = replace(problem, title=example.title, f_star=example.f_star if unchanged else None)
+            problem = replace(
+                problem, title=example.title, f_star=example.f_star if unchanged else None
+            )
     else:
         example = None
     if variables is None or variables == problem.size:

@@ -64,4 +64,6 @@ def _fitted(run: RunSpec, problem: Problem) -> RunSpec:
 
 
 def _vertex_count(vertices: object) -> int:
-    return len(vertices) if isinstance(vertices, tuple) else str(vertices).strip("; ").count(";") + 1
+    return (
+        len(vertices) if isinstance(vertices, tuple) else str(vertices).strip("; ").count(";") + 1
+    )

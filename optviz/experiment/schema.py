@@ -50,7 +50,9 @@ _any_table = _of_type(dict, "a table")
 
 def _formula(value: Any, where: str) -> str:
     if re.search(r"[\f\b\t\r](?:rac|eta|heta|imes|ight|ho|an|au|ig|ext)", _text(value, where)):
-        raise InputError(f"{where} has LaTeX in double quotes, which eat its backslashes. Use single quotes.")
+        raise InputError(
+            f"{where} has LaTeX in double quotes, which eat its backslashes. Use single quotes."
+        )
     return str(value)
 
 
@@ -95,12 +97,16 @@ def _table(value: Any, where: str, readers: Mapping[str, Reader]) -> dict[str, A
             hint = suggestion(key, readers) or f" The keys there are: {', '.join(readers)}."
             for table, keys in (("[problem]", _PROBLEM), ("[[runs]]", _RUN), ("[view]", _VIEW)):
                 hint = f" It belongs under {table}." if key in keys else hint
-            raise InputError(f"the key {quoted(key)}{' in ' * bool(where)}{where} is not known.{hint}")
+            raise InputError(
+                f"the key {quoted(key)}{' in ' * bool(where)}{where} is not known.{hint}"
+            )
     return {key: readers[key](item, f"{where}.{key}".lstrip(".")) for key, item in value.items()}
 
 
 def _parameters(value: Any, where: str) -> dict[str, float]:
-    return {name: _number(item, f"{where}.{name}") for name, item in _any_table(value, where).items()}
+    return {
+        name: _number(item, f"{where}.{name}") for name, item in _any_table(value, where).items()
+    }
 
 
 def _options(value: Any, where: str) -> dict[str, Any]:
@@ -169,7 +175,9 @@ def _problem(value: Any, where: str, inherited: ProblemSpec | None = None) -> Pr
     if "objective" in given:
         return ProblemSpec(**given)
     if "example" in given:
-        return replace(ProblemSpec.of_example(given.pop("example"), given.get("variables")), **given)
+        return replace(
+            ProblemSpec.of_example(given.pop("example"), given.get("variables")), **given
+        )
     if inherited is None:
         raise InputError(f'{where} needs an objective, as in objective = "x^2 + y^2".')
     return replace(inherited, **given)
@@ -196,11 +204,17 @@ def read_experiment(document: dict[str, Any]) -> Experiment:
     readers = {"format": _as_is, "title": _text, "problem": _as_is, "runs": _runs, "view": _view}
     top = _table(document, "", {**readers, "pages": _list(_as_is)})
     if "problem" not in top:
-        raise InputError('it has no [problem] table with an objective, as in objective = "x^2 + y^2".')
+        raise InputError(
+            'it has no [problem] table with an objective, as in objective = "x^2 + y^2".'
+        )
     problem, runs = _problem(top["problem"], "problem"), top.get("runs", (RunSpec(),))
 
     def page(value: Any, where: str) -> Page:
-        given = _table(value, where, {"title": _text, "text": _text, "problem": _as_is, "runs": _runs, "view": _view})
+        given = _table(
+            value,
+            where,
+            {"title": _text, "text": _text, "problem": _as_is, "runs": _runs, "view": _view},
+        )
         return Page(
             given.get("title", ""),
             given.get("text", ""),

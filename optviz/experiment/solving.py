@@ -28,11 +28,15 @@ def build_method(method_id: str, options: Mapping[str, object], constrained: boo
     own = {setting.name for setting in outer.own_settings()}
     shared = own & {setting.name for setting in method.settings()}
     if "inner" in options:
-        raise UnknownOptionError(f"{method.id} has no inner method; name a constrained one.", "inner")
+        raise UnknownOptionError(
+            f"{method.id} has no inner method; name a constrained one.", "inner"
+        )
     return outer.configured({f"inner.{k}" if k in shared else k: v for k, v in options.items()})
 
 
-def accepted_options(spec: RunSpec, options: Mapping[str, Any], constrained: bool) -> dict[str, Any]:
+def accepted_options(
+    spec: RunSpec, options: Mapping[str, Any], constrained: bool
+) -> dict[str, Any]:
     """Those of `options` that the run's method has."""
     kept = dict(options)
     while spec.method:
@@ -49,8 +53,13 @@ def accepted_options(spec: RunSpec, options: Mapping[str, Any], constrained: boo
 def options_of(method: Method) -> dict[str, object]:
     """The fewest options that make a method out of its defaults."""
     parts: dict[str, object] = {}
-    for setting in method.settings():  # a part comes before its own options, and sets their defaults
-        if setting.option.parts and _values(type(method)().configured(parts))[setting.path] != setting.plain_value:
+    for (
+        setting
+    ) in method.settings():  # a part comes before its own options, and sets their defaults
+        if (
+            setting.option.parts
+            and _values(type(method)().configured(parts))[setting.path] != setting.plain_value
+        ):
             parts[setting.path] = setting.plain_value
     usual = _values(type(method)().configured(parts))
     return parts | {path: value for path, value in _values(method).items() if value != usual[path]}
@@ -126,7 +135,9 @@ def _solve_somehow(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Tra
         candidates = candidates[:1]  # these were meant for one method
     traces = []
     for candidate in candidates:
-        attempt = replace(spec, method=candidate.method, options={**candidate.options, **spec.options})
+        attempt = replace(
+            spec, method=candidate.method, options={**candidate.options, **spec.options}
+        )
         traces.append(trace := solve_run(problem, attempt, cancelled))
         if trace.status == "optimum":
             failed = ", ".join(_name(each.method) for each in traces[:-1])

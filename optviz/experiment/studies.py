@@ -106,7 +106,9 @@ def _study(
     options: Mapping[str, object] | None = None,
     **described: Any,
 ) -> Study:
-    every = [Entrant(**{**e, "options": {**(options or {}), **e.get("options", {})}}) for e in entrants]
+    every = [
+        Entrant(**{**e, "options": {**(options or {}), **e.get("options", {})}}) for e in entrants
+    ]
     sized = [Task(**task, variables=size) for size in (None, *sizes) for task in tasks]
     return Study(**described, entrants=tuple(every), tasks=tuple(sized))
 

@@ -33,7 +33,9 @@ class Film:
         self.settings = settings
         self.first, self.last = settings.span(stage.timeline.length)
         steps = self.last - self.first
-        self.seconds = settings.seconds or round(min(max(2 + 0.9 * steps, 3), 14 + 0.06 * steps, 24), 1)
+        self.seconds = settings.seconds or round(
+            min(max(2 + 0.9 * steps, 3), 14 + 0.06 * steps, 24), 1
+        )
         if moving and steps > FASTEST_FOLLOWED * self.seconds and not stage.view.window:
             stage = stage.viewed(replace(stage.view, follow=False))
         self.stage = stage
@@ -43,7 +45,9 @@ class Film:
         self._painter = Painter()
 
     def primitives(self, t: float) -> list[Primitive]:
-        return list(self.slide.picture(t, self.rect, self.style, Pose(in_motion=Pace.FILMED)).primitives)
+        return list(
+            self.slide.picture(t, self.rect, self.style, Pose(in_motion=Pace.FILMED)).primitives
+        )
 
     def image(self, t: float) -> QImage:
         return self._painter.image(self.primitives(t), self.rect)

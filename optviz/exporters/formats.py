@@ -22,7 +22,11 @@ def check_target(path: Path, settings: Settings) -> None:
     """Whatever can be refused before any solving is done."""
     kind = path.suffix.lower()
     if kind not in EXTENSIONS:
-        found = f"'{path.suffix}' is not a format that optviz writes" if kind else f"{path.name} has no extension"
+        found = (
+            f"'{path.suffix}' is not a format that optviz writes"
+            if kind
+            else f"{path.name} has no extension"
+        )
         raise InputError(f"{found}. Use one of: {', '.join(EXTENSIONS)}.")
     if settings.layout == "handout" and kind != ".pdf":
         raise InputError("A handout is a PDF, so the file's name must end in .pdf.")
@@ -32,7 +36,9 @@ def check_target(path: Path, settings: Settings) -> None:
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
 
 
-def export(stage: Stage, path: Path, settings: Settings, progress: Progress = lambda done: None) -> list[Path]:
+def export(
+    stage: Stage, path: Path, settings: Settings, progress: Progress = lambda done: None
+) -> list[Path]:
     """Write the file, or the numbered files, whole or not at all. Returns their paths."""
     check_target(path, settings)
     kind = path.suffix.lower()
@@ -47,7 +53,9 @@ def export(stage: Stage, path: Path, settings: Settings, progress: Progress = la
     from optviz.exporters.film import Film
 
     if kind == ".html":
-        settings = replace(settings, parts=tuple(p for p in settings.parts if p not in ("caption", "numbers")))
+        settings = replace(
+            settings, parts=tuple(p for p in settings.parts if p not in ("caption", "numbers"))
+        )
     film = Film(stage, settings, moving=kind in ANIMATIONS)
     if settings.layout != "single" and film.last - film.first >= MOST_STILLS:
         raise InputError(
@@ -67,7 +75,11 @@ def export(stage: Stage, path: Path, settings: Settings, progress: Progress = la
         if settings.layout == "handout":
             stills.write_handout(film, temporary, progress)
         elif still:
-            still(film, min(film.last if settings.at is None else settings.at, stage.timeline.length), temporary)
+            still(
+                film,
+                min(film.last if settings.at is None else settings.at, stage.timeline.length),
+                temporary,
+            )
         elif kind == ".gif":
             from optviz.exporters.gif import write_gif
 

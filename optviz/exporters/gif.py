@@ -22,7 +22,9 @@ class Palette:
     def __init__(self, film: Film) -> None:
         theme = film.style.theme
         shades = [theme.shade(i / LEVELS) for i in range(LEVELS + 1)]
-        own = [c[:3] for c in (theme.paper, theme.window, theme.muted, *theme.inks.values(), *shades)]
+        own = [
+            c[:3] for c in (theme.paper, theme.window, theme.muted, *theme.inks.values(), *shades)
+        ]
         times = np.unique(np.linspace(film.first, film.last, 4).round())
         stride = max(1, film.rect.width // 400)
         sample = np.concatenate([film.pixels(t)[:: int(stride)].ravel() for t in times])
@@ -38,7 +40,10 @@ class Palette:
         found = self._lookup.take(codes)
         if (unknown := found == UNCHANGED).any():
             new = np.unique(codes[unknown])
-            closeness = _channels(new).astype(np.float32) @ self.colours.T - (self.colours**2).sum(axis=1) / 2
+            closeness = (
+                _channels(new).astype(np.float32) @ self.colours.T
+                - (self.colours**2).sum(axis=1) / 2
+            )
             self._lookup[new] = closeness.argmax(axis=1)
             found[unknown] = self._lookup.take(codes[unknown])
         return found
@@ -65,7 +70,11 @@ def write_gif(film: Film, path: Path, progress: Progress) -> None:
 
         def flush(until: int) -> None:
             delay = 10 * max(2, until - began)
-            file.writelines(GifImagePlugin.getdata(patch, corner, duration=delay, disposal=1, transparency=UNCHANGED))
+            file.writelines(
+                GifImagePlugin.getdata(
+                    patch, corner, duration=delay, disposal=1, transparency=UNCHANGED
+                )
+            )
 
         for number, pixels in enumerate(film.frames(fps, progress)):
             if previous is None:
@@ -80,7 +89,11 @@ def write_gif(film: Film, path: Path, progress: Progress) -> None:
                 else:
                     indices = np.full(inside.shape, UNCHANGED, dtype=np.uint8)
                     indices[inside] = palette.indices(pixels[box][inside])
-                patch, corner, began = Image.fromarray(indices), (int(columns[0]), int(rows[0])), now
+                patch, corner, began = (
+                    Image.fromarray(indices),
+                    (int(columns[0]), int(rows[0])),
+                    now,
+                )
             previous = pixels
         flush(length)
         file.write(b";")

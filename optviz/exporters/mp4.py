@@ -18,7 +18,11 @@ def write_mp4(film: Film, path: Path, progress: Progress) -> None:
     with av.open(str(path), "w", format="mp4", options={"movflags": "+faststart"}) as container:
         stream = container.add_stream("libx264", rate, {"crf": "20", "preset": "superfast"})
         assert isinstance(stream, av.VideoStream)
-        stream.width, stream.height, stream.pix_fmt = width + width % 2, height + height % 2, "yuv420p"
+        stream.width, stream.height, stream.pix_fmt = (
+            width + width % 2,
+            height + height % 2,
+            "yuv420p",
+        )
         context = stream.codec_context
         context.colorspace = context.color_primaries = context.color_trc = _BT709
         context.thread_type = "FRAME"
@@ -26,9 +30,18 @@ def write_mp4(film: Film, path: Path, progress: Progress) -> None:
         previous, frame = None, None
         for number, pixels in enumerate(film.frames(float(rate), progress)):
             if frame is None or pixels is not previous:
-                even = np.pad(pixels, ((0, height % 2), (0, width % 2)), "edge") if (width | height) & 1 else pixels
-                colours = av.VideoFrame.from_numpy_buffer(even.view(np.uint8).reshape(*even.shape, 4), format="bgra")
-                previous, frame = pixels, converter.reformat(colours, format="yuv420p", dst_colorspace="itu709")
+                even = (
+                    np.pad(pixels, ((0, height % 2), (0, width % 2)), "edge")
+                    if (width | height) & 1
+                    else pixels
+                )
+                colours = av.VideoFrame.from_numpy_buffer(
+                    even.view(np.uint8).reshape(*even.shape, 4), format="bgra"
+                )
+                previous, frame = (
+                    pixels,
+                    converter.reformat(colours, format="yuv420p", dst_colorspace="itu709"),
+                )
             frame.pts = number
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))

@@ -37,7 +37,11 @@ class Settings:
 
     def __post_init__(self) -> None:
         size, (widest, tallest) = self.size, limits.EXPORT_SIZE
-        if not (isinstance(size, tuple) and len(size) == 2 and all(isinstance(s, Integral) for s in size)):
+        if not (
+            isinstance(size, tuple)
+            and len(size) == 2
+            and all(isinstance(s, Integral) for s in size)
+        ):
             raise InputError("The size must be two whole numbers of pixels, as in 1280x720.")
         if max(size) > widest or min(size) > tallest:
             raise InputError(f"{size[0]}×{size[1]} is over the limit of {widest}×{tallest} pixels.")
@@ -62,7 +66,9 @@ class Settings:
         """The first and last positions on a timeline of this length."""
         first, last = self.steps
         if first > length or (last is not None and last < first):
-            raise InputError(f"The steps must be a range within 0:{length}, the last being the verdict.")
+            raise InputError(
+                f"The steps must be a range within 0:{length}, the last being the verdict."
+            )
         return first, length if last is None else min(last, length)
 
 

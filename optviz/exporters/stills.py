@@ -55,7 +55,9 @@ def _pdf(buffer: QBuffer, size: tuple[int, int], title: str) -> QPdfWriter:
     pdf = QPdfWriter(buffer)
     pdf.setResolution(96)
     points = QSizeF(0.75 * size[0], 0.75 * size[1])
-    pdf.setPageSize(QPageSize(points, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+    pdf.setPageSize(
+        QPageSize(points, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
+    )
     pdf.setPageMargins(QMarginsF())
     pdf.setTitle(title)
     pdf.setCreator("optviz")
@@ -71,14 +73,18 @@ def write_pdf(film: Film, t: float, path: Path) -> None:
 
 def write_handout(film: Film, path: Path, progress: Progress) -> None:
     stage, style = film.stage, Style(film.style.theme, 0.68)
-    slide = Slide(stage, [part for part in film.settings.parts if part in ("legend", "caption", "numbers")])
+    slide = Slide(
+        stage, [part for part in film.settings.parts if part in ("legend", "caption", "numbers")]
+    )
     title = film.settings.title or " against ".join(stage.names)
     sheet = Rect(0, 0, *_PAGE).inset(_MARGIN, _MARGIN + _HEADER, _MARGIN, _MARGIN)
     width, height = sheet.width / _COLUMNS, sheet.height / _ROWS
     ink, times = Style().theme.text, range(film.first, film.last + 1)
     header = [
         Text(_MARGIN, _MARGIN, fitted(title, 18, sheet.width), 16, ink, bold=True),
-        Formula(Rect(_MARGIN, _MARGIN + 11, sheet.width, 28), problem_latex(stage.problem), 14, ink),
+        Formula(
+            Rect(_MARGIN, _MARGIN + 11, sheet.width, 28), problem_latex(stage.problem), 14, ink
+        ),
     ]
     painter = Painter(vector=True)
     with _into(path) as buffer:
@@ -91,5 +97,7 @@ def write_handout(film: Film, path: Path, progress: Progress) -> None:
                     if number:
                         pdf.newPage()
                     painter.paint(target, header[: 2 if "formula" in film.settings.parts else 1])
-                cell = Rect(sheet.left + column * width, sheet.top + row * height, width, height).inset(0, 0, 8, 10)
+                cell = Rect(
+                    sheet.left + column * width, sheet.top + row * height, width, height
+                ).inset(0, 0, 8, 10)
                 painter.paint(target, [Clipped(cell, slide.picture(t, cell, style).primitives)])

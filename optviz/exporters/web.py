@@ -34,7 +34,9 @@ def write_html(film: Film, path: Path, progress: Progress) -> None:
         "title": escape(film.settings.title or f"{' against '.join(stage.names)} on {problem}"),
         "accent": theme.inks["blue"].code,
         "width": str(film.settings.size[0]),
-        "table": _table(film, {k: n for n, k in enumerate(ks) if not moments[n].finished or k not in ks[:n]}),
+        "table": _table(
+            film, {k: n for n, k in enumerate(ks) if not moments[n].finished or k not in ks[:n]}
+        ),
     }
     template = files("optviz.exporters").joinpath("page.html").read_text(encoding="utf-8")
     before, after = (Template(half).substitute(fields) for half in template.split("$frames"))
@@ -42,13 +44,20 @@ def write_html(film: Film, path: Path, progress: Progress) -> None:
         file.write(before)
         for number, (t, moment, k) in enumerate(zip(times, moments, ks, strict=True)):
             progress(number / len(times))
-            frame = {"k": k, "heading": moment.heading, "caption": moment.caption, "image": _data_url(film, t)}
+            frame = {
+                "k": k,
+                "heading": moment.heading,
+                "caption": moment.caption,
+                "image": _data_url(film, t),
+            }
             file.write("," * bool(number) + json.dumps(frame).replace("<", "\\u003c") + "\n")
         file.write(after)
 
 
 def _data_url(film: Film, t: float) -> str:
-    image = Image.frombuffer("RGB", film.settings.size, film.pixels(t).tobytes(), "raw", "BGRX", 0, 1)
+    image = Image.frombuffer(
+        "RGB", film.settings.size, film.pixels(t).tobytes(), "raw", "BGRX", 0, 1
+    )
     encoded = io.BytesIO()
     image.save(encoded, "WEBP", quality=88, method=2)
     return "data:image/webp;base64," + base64.b64encode(encoded.getvalue()).decode()

@@ -146,7 +146,9 @@ class CompiledFunction(Function):
                 operands = (operands[1 if values[operands[0]] else 2],)
             if not (bad := [s for s in operands if not np.isfinite(values[s])]):
                 numbers = [num(float(values[s])) for s in operands]
-                overflows = np.isinf(values[slot]) and all(abs(values[s]) > 1e-300 for s in operands)
+                overflows = np.isinf(values[slot]) and all(
+                    abs(values[s]) > 1e-300 for s in operands
+                )
                 mishap = _MISHAPS.get(op.primitive, f"it takes {op.primitive} of {{0}}")
                 return "it overflows" if overflows else mishap.format(*numbers)
             slot = bad[0]

@@ -163,7 +163,9 @@ class _Expander:
                 return -a
             if primitive in _EXACT and (b or primitive != "/"):
                 exact = Fraction(_EXACT[primitive](a, b))
-                return exact if max(abs(exact.numerator), exact.denominator) < 2**53 else float(exact)
+                return (
+                    exact if max(abs(exact.numerator), exact.denominator) < 2**53 else float(exact)
+                )
         with np.errstate(all="ignore"):
             return float(_evaluator(primitive)(*(np.float64(float(each)) for each in operands)))
 
@@ -247,7 +249,9 @@ class _Expander:
             return self.apply("*", even, base) if exponent % 2 else even
         if isinstance(exponent, Fraction) and exponent.denominator % 2 and exponent.denominator > 1:
             size = self.apply("power", self.apply("abs", base), exponent)
-            return self.apply("*", self.apply("side", base), size) if exponent.numerator % 2 else size
+            return (
+                self.apply("*", self.apply("side", base), size) if exponent.numerator % 2 else size
+            )
         return self.apply("power", base, exponent)
 
     def _call(self, node: tree.Call) -> Operand:

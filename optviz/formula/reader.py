@@ -56,7 +56,9 @@ def read_problem(
     return Problem(
         CompiledFunction(programs[0], variables),
         tuple(variables),
-        tuple(_constraint(f, p, variables) for f, p in zip(formulas[1:], programs[1:], strict=True)),
+        tuple(
+            _constraint(f, p, variables) for f, p in zip(formulas[1:], programs[1:], strict=True)
+        ),
         maximize=maximize,
         parameters=values,
         text=objective.strip(),
@@ -85,7 +87,9 @@ def read_constraints(texts: Sequence[str], parameters: Mapping[str, float]) -> l
                 cause = f"with a Python objective, use x, y, z or x1, x2, …, not {quoted(name)}."
                 raise formula.source.error(program.places[name], cause)
         read = _constraint(formula, program, list(program.inputs))
-        result.append(Constraint(OfSome(read.function, positions), read.equality, read.text, read.latex))
+        result.append(
+            Constraint(OfSome(read.function, positions), read.equality, read.text, read.latex)
+        )
     return result
 
 
@@ -163,7 +167,9 @@ def _expand_all(
     names = {name for program in programs for name in program.places}
     for name in sorted(given.keys() - names - set(head)):
         hint = suggestion(name, names)
-        raise UnknownParameterError(f"The problem has no parameter called {quoted(name)}.{hint}", name)
+        raise UnknownParameterError(
+            f"The problem has no parameter called {quoted(name)}.{hint}", name
+        )
     free = names - given.keys() - {name for program in programs for name in program.sizes}
     variables = [name for name in choose_variables(free, head) if name not in given]
     if not variables:

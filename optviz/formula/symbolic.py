@@ -32,9 +32,15 @@ def derivatives(function: Function) -> tuple[str, str] | None:
         for primitive, operands, slot in program.operations:
             rule, parts = PRIMITIVES[primitive].rule, [slots[s] for s in operands]
             sizes[slot] = 1 + sum(sizes[s] for s in operands)
-            if sizes[slot] > 3 * MOST_OPERATIONS or primitive == "if" or not (rule or primitive in plain):
+            if (
+                sizes[slot] > 3 * MOST_OPERATIONS
+                or primitive == "if"
+                or not (rule or primitive in plain)
+            ):
                 return None
-            slots[slot] = plain[primitive](*parts) if primitive in plain else rule and rule(sp, *parts)
+            slots[slot] = (
+                plain[primitive](*parts) if primitive in plain else rule and rule(sp, *parts)
+            )
         gradient = sp.Matrix([slots[program.result].diff(symbol) for symbol in symbols.values()])
         hessian = gradient.jacobian(list(symbols.values())).replace(sp.DiracDelta, lambda *_: 0)
     except (ValueError, TypeError, ArithmeticError):  # sympy refuses to compare undefined constants

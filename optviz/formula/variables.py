@@ -26,7 +26,9 @@ def choose_variables(names: Collection[str], head: tuple[str, ...]) -> list[str]
 
     if head:  # in "f(x) = x1 + x2", x stands for the whole family
         return [
-            member for name in head for member in ([name] if name in names else members(name) or [name])
+            member
+            for name in head
+            for member in ([name] if name in names else members(name) or [name])
         ]
     usual = [m for letter in "xyz" for m in ([letter] if letter in names else members(letter))]
     if usual:

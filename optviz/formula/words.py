@@ -65,7 +65,10 @@ class Words:
                 whole = len(token.text) > 1 and token.text[-1] not in "xyz"
                 pieces = [token._replace(kind="NAME")] if whole else None
                 pieces = pieces or self._pieces(formula.source, token, tokens[i])
-                result += [*pieces[:-1], self._named(pieces[-1], f"_{label}", tokens[i + taken - 1])]
+                result += [
+                    *pieces[:-1],
+                    self._named(pieces[-1], f"_{label}", tokens[i + taken - 1]),
+                ]
                 i += taken
                 continue
             *leading, last = self._pieces(formula.source, token, tokens[i])

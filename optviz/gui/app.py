@@ -34,7 +34,9 @@ def tuned_for_latency() -> Iterator[None]:
 
 def launch(experiment: Experiment | None, path: Path | None) -> None:
     QApplication.setApplicationName("optviz")
-    window = Window(Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)))
+    window = Window(
+        Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
+    )
     window.documents.start_from(experiment, path) if experiment else window.documents.restore()
     _run(window)
 
@@ -48,9 +50,19 @@ def show_traces(traces: Sequence[Trace]) -> None:
 def _run(window: Window) -> None:
     """Show the window until it closes, then put back all that was changed for its sake."""
     hook = sys.excepthook
-    sys.excepthook = lambda kind, error, trace: (hook(kind, error, trace), window.report_crash(error))
-    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    handlers = {number: signal.signal(number, lambda *_: QTimer.singleShot(0, window.close)) for number in signals}
+    sys.excepthook = lambda kind, error, trace: (
+        hook(kind, error, trace),
+        window.report_crash(error),
+    )
+    signals = (
+        (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        else ()
+    )
+    handlers = {
+        number: signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
+        for number in signals
+    }
     heartbeat = QTimer(window, interval=250)
     heartbeat.timeout.connect(lambda: None)  # Python handles a signal only when some Python runs
     heartbeat.start()

@@ -50,7 +50,9 @@ def apply_theme(theme: Theme) -> None:
         for each in roles:
             palette.setColor(each, colour(ink))
     for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, colour(theme.muted.towards(theme.window, 0.45)))
+        palette.setColor(
+            QPalette.ColorGroup.Disabled, each, colour(theme.muted.towards(theme.window, 0.45))
+        )
     app.setPalette(palette)
 
 
@@ -75,8 +77,12 @@ def _icon(primitives: list[Primitive]) -> QIcon:
 
 def transport_icon(name: str, theme: Theme) -> QIcon:
     shapes = [np.array(shape, dtype=float) for shape in _GLYPHS[_MIRRORED.get(name, name)]]
-    return _icon([Fill(s * [-1, 1] + [20, 0] if name in _MIRRORED else s, theme.text) for s in shapes])
+    return _icon(
+        [Fill(s * [-1, 1] + [20, 0] if name in _MIRRORED else s, theme.text) for s in shapes]
+    )
 
 
 def run_icon(run: int, theme: Theme) -> QIcon:
-    return _icon([Dots(np.array([[10.0, 10.0]]), theme.run_ink(run), 6, RUN_SHAPES[run], theme.paper)])
+    return _icon(
+        [Dots(np.array([[10.0, 10.0]]), theme.run_ink(run), 6, RUN_SHAPES[run], theme.paper)]
+    )

@@ -39,7 +39,9 @@ class Basins(QObject):
         session, landscape = self._session, self._landscape
         if not session.shown.problem.objective:
             raise InputError("A basin map needs a problem that is given by formulas.")
-        session.set_view(kind="contours", conjugate=False, side_by_side=False, plane=session.view.plane or (1, 2))
+        session.set_view(
+            kind="contours", conjugate=False, side_by_side=False, plane=session.view.plane or (1, 2)
+        )
         landscape.primitives()
         assert landscape.picture and session.stage and session.trace
         lens, trace = landscape.picture.panes[0].lens, session.trace
@@ -48,12 +50,17 @@ class Basins(QObject):
         landscape.basins = found = BasinMap(lens.plane, lens.box, trace.method.title)
         named = session.shown.runs[session.stage.run]
         run = named if named.method else spec_of(trace)
-        limit = named.max_iterations or min(MOST_ITERATIONS, trace.method.iteration_budget(trace.problem.size))
+        limit = named.max_iterations or min(
+            MOST_ITERATIONS, trace.method.iteration_budget(trace.problem.size)
+        )
         problem = replace(session.shown.problem, start=None)
 
         def work(job: Job) -> None:
             starts = (tuple(found.start_of(cell).tolist()) for cell in found.cells)
-            jobs = [batch.Job(problem, replace(run, start=start, max_iterations=limit)) for start in starts]
+            jobs = [
+                batch.Job(problem, replace(run, start=start, max_iterations=limit))
+                for start in starts
+            ]
             for group in batch.run_jobs(jobs, 16, job.cancelled):
                 job.report([(found.cells[index], outcome) for index, outcome in group])
 
@@ -71,7 +78,13 @@ class Basins(QObject):
         experiment: Experiment = self._session.shown
         stage, view = self._session.stage, self._session.view
         run = experiment.runs[stage.run if stage else 0]
-        return replace(experiment.problem, start=None), replace(run, start=None), view.kind, view.plane, view.conjugate
+        return (
+            replace(experiment.problem, start=None),
+            replace(run, start=None),
+            view.kind,
+            view.plane,
+            view.conjugate,
+        )
 
     def _check(self) -> None:
         if self.map and self._present_subject() != self._subject:

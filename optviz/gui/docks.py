@@ -12,7 +12,9 @@ _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Docks(QObject):
-    def __init__(self, window: QMainWindow, session: Session, panels: Mapping[str, QWidget]) -> None:
+    def __init__(
+        self, window: QMainWindow, session: Session, panels: Mapping[str, QWidget]
+    ) -> None:
         super().__init__(window)
         self._window, self._session = window, session
         self.all: dict[str, QDockWidget] = {}
@@ -42,7 +44,9 @@ class Docks(QObject):
         """The default layout, which is whole at 1280×720."""
         window, docks = self._window, self.all
         for title, dock in docks.items():
-            window.addDockWidget(_LEFT if title in ("Lesson", "Problem", "Method") else _RIGHT, dock)
+            window.addDockWidget(
+                _LEFT if title in ("Lesson", "Problem", "Method") else _RIGHT, dock
+            )
         for front, behind in (("Pseudo-code", "Optimality"), ("Convergence", "Line search")):
             window.tabifyDockWidget(docks[front], docks[behind])
         for title in ("Lesson", "Scoreboard"):
@@ -55,7 +59,9 @@ class Docks(QObject):
         unit = window.fontMetrics().height()
         window.resizeDocks([docks["Problem"], docks["Iterations"]], [19 * unit, 29 * unit], _ACROSS)
         window.resizeDocks([docks["Problem"], docks["Method"]], [100, 100], _DOWN)
-        window.resizeDocks([docks[t] for t in ("Iterations", "Pseudo-code", "Convergence")], [175, 255, 220], _DOWN)
+        window.resizeDocks(
+            [docks[t] for t in ("Iterations", "Pseudo-code", "Convergence")], [175, 255, 220], _DOWN
+        )
 
     def suit(self) -> None:
         """A dock comes or goes when its relevance changes; between those times the user decides."""
@@ -100,7 +106,9 @@ class Docks(QObject):
         if layout := self._window.layout():
             layout.activate()
         feet = {(dock.x(), dock.width()) for dock in self.all.values() if dock.isVisible()}
-        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        for bar in self._window.findChildren(
+            QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly
+        ):
             titles = [bar.tabText(i) for i in range(bar.count())]
             outdated = any(title in self.all and self.all[title].isHidden() for title in titles)
             if bar.x() >= 0 and (outdated or (bar.x(), bar.width()) not in feet):

@@ -25,7 +25,11 @@ class Documents(QObject):
         """`folder` is where settings and the last state are kept; with None, nothing is."""
         super().__init__(window)
         self._session, self._window, self._folder = session, window, folder
-        self.settings = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat, self) if folder else None
+        self.settings = (
+            QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat, self)
+            if folder
+            else None
+        )
         self.path: Path | None = None
         self._saved: Experiment | None = None
         self._recent: list[str] = []
@@ -35,7 +39,9 @@ class Documents(QObject):
             signal.connect(self._schedule)
         session.edited.connect(self.changed)
         if self.settings:
-            self._recent = [path for path in str(self.settings.value("recent", "")).split("\n") if path]
+            self._recent = [
+                path for path in str(self.settings.value("recent", "")).split("\n") if path
+            ]
 
     @property
     def recent(self) -> list[Path]:
@@ -44,7 +50,9 @@ class Documents(QObject):
     @property
     def modified(self) -> bool:
         """Whether the file lacks an edit. Looking around does not count as one."""
-        return self._saved is not None and replace(self._saved, view=View()) != replace(self._session.experiment, view=View())
+        return self._saved is not None and replace(self._saved, view=View()) != replace(
+            self._session.experiment, view=View()
+        )
 
     def restore(self) -> None:
         """The state at the last quit or crash, or else a good first example."""
@@ -66,7 +74,9 @@ class Documents(QObject):
 
     def open(self, path: Path | None = None) -> None:
         if path is None:
-            name, _ = QFileDialog.getOpenFileName(self._window, "Open an experiment", self.folder(), FILTER)
+            name, _ = QFileDialog.getOpenFileName(
+                self._window, "Open an experiment", self.folder(), FILTER
+            )
             path = Path(name) if name else None
         if path:
             self.start_from(files.load(path), path)
@@ -76,7 +86,12 @@ class Documents(QObject):
         if self._session.python_problem and not experiment.problem.objective:
             raise InputError("A Python function cannot be saved: experiment files hold no code.")
         if ask or path is None:
-            path = ask_to_save(self._window, "Save the experiment", path or Path(self.folder(), self.stem + ".toml"), FILTER)
+            path = ask_to_save(
+                self._window,
+                "Save the experiment",
+                path or Path(self.folder(), self.stem + ".toml"),
+                FILTER,
+            )
         if path:
             files.save(experiment, path)
             self._belong_to(path, experiment)
@@ -86,7 +101,10 @@ class Documents(QObject):
     def stem(self) -> str:
         """A name for files made from the experiment."""
         experiment = self._session.experiment
-        parts = [experiment.problem.example or "experiment", *(run.method or "" for run in experiment.runs[:1])]
+        parts = [
+            experiment.problem.example or "experiment",
+            *(run.method or "" for run in experiment.runs[:1]),
+        ]
         return self.path.stem if self.path else "-".join(filter(str.strip, parts))
 
     def folder(self) -> str:

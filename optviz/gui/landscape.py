@@ -62,7 +62,9 @@ class Landscape(Canvas):
         self._conjugate = False
         self._settle = QTimer(self, singleShot=True, interval=160)
         self._settle.timeout.connect(self.update)
-        self._stretch = QVariantAnimation(self, duration=900, easingCurve=QEasingCurve(QEasingCurve.Type.InOutCubic))
+        self._stretch = QVariantAnimation(
+            self, duration=900, easingCurve=QEasingCurve(QEasingCurve.Type.InOutCubic)
+        )
         self._stretch.valueChanged.connect(lambda: self.update())
         self._stretch.finished.connect(self.update)
         session.viewed.connect(self._follow_view)
@@ -74,7 +76,9 @@ class Landscape(Canvas):
         theme = self._session.theme
         if self.presenting:
             return style_for(theme, self.width(), self.height(), 1.6)
-        return Style(theme, round(min(max(min(self.width() / 760, self.height() / 620), 1.0), 1.6), 1))
+        return Style(
+            theme, round(min(max(min(self.width() / 760, self.height() / 620), 1.0), 1.6), 1)
+        )
 
     def _follow_view(self) -> None:
         conjugate = self._session.view.conjugate
@@ -92,7 +96,9 @@ class Landscape(Canvas):
         if not stage:
             return notice(str(session.error or ""), self.area, style)
         if self.pinned:
-            stage = stage.viewed(replace(stage.view, window=navigation.looking_at(self.pinned)["window"]))
+            stage = stage.viewed(
+                replace(stage.view, window=navigation.looking_at(self.pinned)["window"])
+            )
         stretching = self._stretch.state() == QVariantAnimation.State.Running
         hurried = session.playback.playing and session.playback.speed >= 16
         moving = stretching or (hurried and stage.view.follow) or session.landscape_in_flux
@@ -113,7 +119,18 @@ class Landscape(Canvas):
         rect, size = self.picture.panes[0].lens.rect, style.small
         text = fitted(self.readout, size, self.width() - 2 * size)
         x = min(rect.right, self.width()) - 0.6 * size
-        return [*self.picture.primitives, Text(x, rect.bottom - size, text, size, style.theme.text, 1, backing=style.theme.paper.faded(0.9))]
+        return [
+            *self.picture.primitives,
+            Text(
+                x,
+                rect.bottom - size,
+                text,
+                size,
+                style.theme.text,
+                1,
+                backing=style.theme.paper.faded(0.9),
+            ),
+        ]
 
     # The camera
 
@@ -130,16 +147,22 @@ class Landscape(Canvas):
     def zoom(self, factor: float) -> None:
         if self.picture:
             pane = self.picture.panes[0]
-            self._move_camera(navigation.zoomed(self.camera(), pane, *pane.lens.rect.centre, factor))
+            self._move_camera(
+                navigation.zoomed(self.camera(), pane, *pane.lens.rect.centre, factor)
+            )
 
     def nudge(self, across: int, down: int) -> None:
         """The keyboard's drag: it pans a flat view and turns a solid one."""
         if self.picture:
-            pane = self.picture.panes[-1 if self._session.stage and self._session.stage.kind == "both" else 0]
+            pane = self.picture.panes[
+                -1 if self._session.stage and self._session.stage.kind == "both" else 0
+            ]
             if isinstance(pane.lens, FlatLens):
                 self._move_camera(navigation.panned(self.camera(), pane, -50 * across, -50 * down))
             else:
-                self._move_camera(navigation.orbited(self._session.view.orbit, 22 * across, 18 * down))
+                self._move_camera(
+                    navigation.orbited(self._session.view.orbit, 22 * across, 18 * down)
+                )
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         at = event.position()
@@ -155,7 +178,11 @@ class Landscape(Canvas):
 
     def _handle_at(self, pane: Pane, at: QPointF) -> Handle | None:
         stage = self._session.stage
-        return handle_at(stage, pane, self._session.playback.t, at.x(), at.y()) if stage and not self.guess else None
+        return (
+            handle_at(stage, pane, self._session.playback.t, at.x(), at.y())
+            if stage and not self.guess
+            else None
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at, session = event.position(), self._session
@@ -163,9 +190,19 @@ class Landscape(Canvas):
             if place.contains(at.x(), at.y()):
                 session.toggle_layer(role)
         if pane := self._pane_at(at):
-            plain = event.button() == _BUTTON.LeftButton and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            plain = (
+                event.button() == _BUTTON.LeftButton
+                and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            )
             handle = self._handle_at(pane, at) if plain else None
-            self._press = _Press(at, pane, self.camera(), session.view.orbit, handle, not plain or isinstance(pane.lens, FlatLens))
+            self._press = _Press(
+                at,
+                pane,
+                self.camera(),
+                session.view.orbit,
+                handle,
+                not plain or isinstance(pane.lens, FlatLens),
+            )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, press = event.position(), self._press
@@ -186,7 +223,9 @@ class Landscape(Canvas):
 
     def _drag_handle(self, press: _Press, handle: Handle, at: QPointF) -> None:
         lens, rect = press.pane.lens, press.pane.lens.rect
-        picked = lens.pick(min(max(at.x(), rect.left), rect.right), min(max(at.y(), rect.top), rect.bottom))
+        picked = lens.pick(
+            min(max(at.x(), rect.left), rect.right), min(max(at.y(), rect.top), rect.bottom)
+        )
         if picked is None:
             return
         self.pinned = press.camera  # the picture must hold still under the mouse
@@ -213,28 +252,43 @@ class Landscape(Canvas):
         if self.guess:
             if picked is not None:
                 self.guess(picked, pane)
-        elif not self.basins and (found := iterate_at(stage, pane, session.playback.t, at.x(), at.y())):
+        elif not self.basins and (
+            found := iterate_at(stage, pane, session.playback.t, at.x(), at.y())
+        ):
             session.show_step(found[1], found[0])
         elif picked is not None:
             run = stage.run if stage.run in pane.runs else pane.runs[0]
-            start = picked if self.basins else pane.lens.plane.slid(stage.traces[run].path[0], picked)
+            start = (
+                picked if self.basins else pane.lens.plane.slid(stage.traces[run].path[0], picked)
+            )
             session.move_start(navigation.tidy(start, pane.lens), run, play=bool(self.basins))
 
     def _hover(self, at: QPointF) -> None:
         pane, stage, readout = self._pane_at(at), self._session.stage, ""
         shape = Qt.CursorShape.ArrowCursor
         if pane and stage:
-            shape = Qt.CursorShape.CrossCursor if isinstance(pane.lens, FlatLens) else Qt.CursorShape.OpenHandCursor
+            shape = (
+                Qt.CursorShape.CrossCursor
+                if isinstance(pane.lens, FlatLens)
+                else Qt.CursorShape.OpenHandCursor
+            )
             if self._handle_at(pane, at):
                 shape = Qt.CursorShape.SizeAllCursor
-            elif not self.guess and iterate_at(stage, pane, self._session.playback.t, at.x(), at.y()):
+            elif not self.guess and iterate_at(
+                stage, pane, self._session.playback.t, at.x(), at.y()
+            ):
                 shape = Qt.CursorShape.PointingHandCursor
             if (x := pane.lens.pick(at.x(), at.y())) is not None:
                 with np.errstate(all="ignore"):
-                    f, gradient = stage.problem.objective.value(x), stage.problem.objective.gradient(x)
+                    f, gradient = (
+                        stage.problem.objective.value(x),
+                        stage.problem.objective.gradient(x),
+                    )
                 slope = f"    ∇f = {point(gradient, 3, 3)}" if math.isfinite(f) else ""
                 readout = f"x = {point(navigation.tidy(x, pane.lens), 9, 3)}    f = {num(f)}{slope}"
-        elif self.picture and any(place.contains(at.x(), at.y()) for place, _ in self.picture.layers):
+        elif self.picture and any(
+            place.contains(at.x(), at.y()) for place, _ in self.picture.layers
+        ):
             shape = Qt.CursorShape.PointingHandCursor
         self.setCursor(shape)
         if readout != self.readout:

@@ -35,7 +35,9 @@ def panned(camera: Box, pane: Pane, dx: float, dy: float) -> Changes:
     """The picture moves by so many pixels."""
     lens: Lens = pane.lens
     if isinstance(lens, FlatLens):
-        shift = _pivot(camera, pane, *lens.rect.centre) - _pivot(camera, pane, *(lens.rect.centre + np.array([dx, dy])))
+        shift = _pivot(camera, pane, *lens.rect.centre) - _pivot(
+            camera, pane, *(lens.rect.centre + np.array([dx, dy]))
+        )
     else:
         projection = (lens.orbit.project(np.eye(3)) - lens.rect.centre)[: len(camera.middle)]  # type: ignore[attr-defined]
         shift = -np.linalg.lstsq(projection.T, np.array([dx, dy]), rcond=1e-2)[0] * lens.box.half

@@ -37,7 +37,13 @@ class PredictBar(QWidget):
         self._choices = row()
         top = row(self.prompt, self.tally)
         top.setStretch(0, 1)
-        self.setLayout(column(top, row(self._choices, self.typed, None, self.next, button("Stop", self.ended.emit)), margin=6))
+        self.setLayout(
+            column(
+                top,
+                row(self._choices, self.typed, None, self.next, button("Stop", self.ended.emit)),
+                margin=6,
+            )
+        )
         self.hide()
         session.solved.connect(lambda: self.active and self.begin())
 
@@ -47,9 +53,13 @@ class PredictBar(QWidget):
             return
         self.active, self.score = True, Score()
         trace = stage.traces[stage.run]
-        session.set_view(detail=trace.method.top.name.lower(), race_by="iterations", follow=True, window=None)
+        session.set_view(
+            detail=trace.method.top.name.lower(), race_by="iterations", follow=True, window=None
+        )
         moment = (session.stage or stage).moment(session.playback.stop)
-        session.seek(0 if moment.finished or moment.index == trace.rows[-1] else session.playback.stop)
+        session.seek(
+            0 if moment.finished or moment.index == trace.rows[-1] else session.playback.stop
+        )
         self._landscape.guess = self._click
         self.show()
         self.ask()
@@ -71,7 +81,10 @@ class PredictBar(QWidget):
         self.question = question = Question.after(stage.traces[stage.run], session.playback.stop)
         self.answered, self._landscape.extra_marks, self._landscape.pinned = False, (), None
         clear(self._choices)
-        self.choices = {move: button(move.capitalize(), partial(self._choose, move)) for move in (question.choices if question else ())}
+        self.choices = {
+            move: button(move.capitalize(), partial(self._choose, move))
+            for move in (question.choices if question else ())
+        }
         for each in self.choices.values():
             self._choices.addWidget(each)
         self.typed.setVisible(bool(question and not self.choices))
@@ -100,15 +113,22 @@ class PredictBar(QWidget):
         stage = self._session.stage
         assert stage
         try:
-            self._guess(stage.problem.checked_start(read_point(text)), stage.plane(self._session.playback.t))
+            self._guess(
+                stage.problem.checked_start(read_point(text)), stage.plane(self._session.playback.t)
+            )
         except InputError:
-            self.prompt.setText(f"Type {stage.problem.size} numbers, parted by commas, at which f is defined.")
+            self.prompt.setText(
+                f"Type {stage.problem.size} numbers, parted by commas, at which f is defined."
+            )
 
     def _guess(self, guess: Vector, plane: Slice) -> None:
         question = self.question
         if question and not self.answered and not question.choices:
             answer = question.trace.path[question.k]
-            self._landscape.extra_marks = [Line(guess, answer, Role.DISCARDED), Point(guess, Role.TRIAL, "your guess")]
+            self._landscape.extra_marks = [
+                Line(guess, answer, Role.DISCARDED),
+                Point(guess, Role.TRIAL, "your guess"),
+            ]
             self._reveal(self.score.mark_point(question.miss(guess, plane)))
 
     def _reveal(self, remark: str) -> None:

@@ -45,7 +45,9 @@ class Question:
 
     def miss(self, guess: Vector, plane: Slice) -> float:
         """The guess's distance from the answer in the plane of view, as a share of the step."""
-        here, there, guessed = plane.coordinates(np.vstack([self.trace.path[self.k - 1 : self.k + 1], guess]))
+        here, there, guessed = plane.coordinates(
+            np.vstack([self.trace.path[self.k - 1 : self.k + 1], guess])
+        )
         return norm(guessed - there) / (norm(there - here) or 1.0)
 
 
@@ -60,7 +62,9 @@ class Score:
         return f"Right: {move}." if right else f"Not {move}, but {question.move}."
 
     def mark_point(self, miss: float) -> str:
-        points, word = (1, "A hit") if miss <= HIT else (0.5, "Close") if miss <= NEAR else (0, "A miss")
+        points, word = (
+            (1, "A hit") if miss <= HIT else (0.5, "Close") if miss <= NEAR else (0, "A miss")
+        )
         self._add(points)
         return f"{word}: off by {miss:.0%} of the step."
 

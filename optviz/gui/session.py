@@ -104,7 +104,10 @@ class Session(QObject):
         if self.solver.busy and self._request.opened:
             return self.experiment
         stop = self.playback.stop
-        return replace(self.experiment, view=replace(self.view, cursor=stop if stop < self.playback.length else None))
+        return replace(
+            self.experiment,
+            view=replace(self.view, cursor=stop if stop < self.playback.length else None),
+        )
 
     def open(self, experiment: Experiment) -> None:
         if self.stage or self.experiment.problem.objective:
@@ -115,7 +118,9 @@ class Session(QObject):
         problem = traces[0].problem
         objective, *constraints = problem.formulas or ("",)
         runs = [spec_of(trace) for trace in traces]
-        spec = ProblemSpec(objective, tuple(constraints), problem.maximize, runs[0].start, dict(problem.parameters))
+        spec = ProblemSpec(
+            objective, tuple(constraints), problem.maximize, runs[0].start, dict(problem.parameters)
+        )
         self.python_problem = None if problem.formulas else problem
         runs = [replace(run, start=None) if run.start == spec.start else run for run in runs]
         self._solutions = [(spec, run, trace) for run, trace in zip(runs, traces, strict=True)]
@@ -135,7 +140,11 @@ class Session(QObject):
         self.edit(experiment, gesture, dragging=dragging, retyped=retyped)
 
     def edit_run(self, gesture: str = "", dragging: bool = False, **changes: Any) -> None:
-        self.edit(self.experiment.with_run(self.run_number, replace(self.run, **changes)), gesture, dragging=dragging)
+        self.edit(
+            self.experiment.with_run(self.run_number, replace(self.run, **changes)),
+            gesture,
+            dragging=dragging,
+        )
 
     def move_start(self, start: Coordinates, run: int | None = None, **how: bool) -> None:
         """Move a run's own start if it has one, and otherwise the start that the runs share."""
@@ -200,8 +209,16 @@ class Session(QObject):
             for run in experiment.runs:
                 trace = next((t for p, r, t in known if (p, r) == (spec, run)), None)
                 if request.dragging and trace is None and run.method:
-                    run = replace(run, max_iterations=min(run.max_iterations or 10**9, DRAGGED_ITERATIONS))
-                solutions.append((spec, run, trace or solve_run(problem, run, job.cancelled, spec.start is not None)))
+                    run = replace(
+                        run, max_iterations=min(run.max_iterations or 10**9, DRAGGED_ITERATIONS)
+                    )
+                solutions.append(
+                    (
+                        spec,
+                        run,
+                        trace or solve_run(problem, run, job.cancelled, spec.start is not None),
+                    )
+                )
             return request, experiment, solutions
 
         self.solver.submit(work, patience=0.5 if request.dragging else 0.0)
@@ -229,18 +246,27 @@ class Session(QObject):
     def _announce_edit(self) -> None:
         self.edited.emit()
 
-    def _adopt(self, result: tuple[_Request, Experiment, list[tuple[ProblemSpec, RunSpec, Trace]]]) -> None:
+    def _adopt(
+        self, result: tuple[_Request, Experiment, list[tuple[ProblemSpec, RunSpec, Trace]]]
+    ) -> None:
         request, experiment, self._solutions = result
         if request is self._request:
             self.experiment = replace(experiment, view=self.view)
         before, self.shown, self.error = self.shown.problem, experiment, None
-        same_landscape = replace(before, start=None, parameters={}) == replace(experiment.problem, start=None, parameters={})
+        same_landscape = replace(before, start=None, parameters={}) == replace(
+            experiment.problem, start=None, parameters={}
+        )
         home = self.stage.home if self.stage and same_landscape and not request.opened else None
-        earlier, self.stage = self.stage, Stage([trace for _, _, trace in self._solutions], self.view, home)
+        earlier, self.stage = (
+            self.stage,
+            Stage([trace for _, _, trace in self._solutions], self.view, home),
+        )
         if earlier and request.dragging:
             self.stage.roles = earlier.roles  # a legend that changed size would shift the plot
         self.playback.length = length = self.stage.timeline.length
-        self.playback.seek(self.view.cursor if request.opened and self.view.cursor is not None else length)
+        self.playback.seek(
+            self.view.cursor if request.opened and self.view.cursor is not None else length
+        )
         if request.play:
             self.playback.play()
         self.redrawn.emit()
@@ -256,15 +282,27 @@ class Session(QObject):
     # The view and the cursor
 
     def set_view(self, **changes: Any) -> None:
-        camera_only = all(k in ("window", "orbit") or getattr(self.view, k) == v for k, v in changes.items())
+        camera_only = all(
+            k in ("window", "orbit") or getattr(self.view, k) == v for k, v in changes.items()
+        )
         self.experiment = replace(self.experiment, view=replace(self.view, **changes))
         if old := self.stage:
             self.stage = new = old.viewed(self.view)
             if new.timeline is not old.timeline:
-                moment, at_end = old.timeline.moment(new.run, self.playback.stop), self.playback.stop >= old.timeline.length
+                moment, at_end = (
+                    old.timeline.moment(new.run, self.playback.stop),
+                    self.playback.stop >= old.timeline.length,
+                )
                 self.playback.length = new.timeline.length
-                if new.timeline.stops != old.timeline.stops or new.timeline.by_evaluations != old.timeline.by_evaluations:
-                    self.playback.seek(new.timeline.length if at_end else new.timeline.time_of(new.run, moment.index))
+                if (
+                    new.timeline.stops != old.timeline.stops
+                    or new.timeline.by_evaluations != old.timeline.by_evaluations
+                ):
+                    self.playback.seek(
+                        new.timeline.length
+                        if at_end
+                        else new.timeline.time_of(new.run, moment.index)
+                    )
         if not camera_only:
             self.viewed.emit()
         self.cursor_moved()
@@ -310,7 +348,14 @@ class Session(QObject):
         self.moved.emit()
         if self.stage:
             timeline, t = self.stage.timeline, self.playback.t
-            step = timeline, self.stage.run, [timeline.moment(run, t)._replace(phase=1.0) for run in range(len(timeline.traces))]
+            step = (
+                timeline,
+                self.stage.run,
+                [
+                    timeline.moment(run, t)._replace(phase=1.0)
+                    for run in range(len(timeline.traces))
+                ],
+            )
             if step != self._step:
                 self._step = step
                 self.stepped.emit()

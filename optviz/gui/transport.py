@@ -46,7 +46,11 @@ class Transport(QWidget):
         self.caption.setFixedHeight(3 * self.caption.fontMetrics().lineSpacing() + 2)
         self.scrubber = _Scrubber(Qt.Orientation.Horizontal, accessibleName="Step")
         self.scrubber.valueChanged.connect(session.seek)
-        self.position = QSpinBox(accessibleName="Step number", keyboardTracking=False, buttonSymbols=QSpinBox.ButtonSymbols.NoButtons)
+        self.position = QSpinBox(
+            accessibleName="Step number",
+            keyboardTracking=False,
+            buttonSymbols=QSpinBox.ButtonSymbols.NoButtons,
+        )
         self.position.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.position.setFixedWidth(self.fontMetrics().horizontalAdvance("000000") + 8)
         self.position.valueChanged.connect(session.seek)
@@ -54,8 +58,19 @@ class Transport(QWidget):
         choose(self.speed, "1.0")
         self.detail = combo("What one step is", {}, lambda detail: session.set_view(detail=detail))
         self.detail.setSizeAdjustPolicy(self.detail.SizeAdjustPolicy.AdjustToContents)
-        self.buttons = {name: tool(actions[name]) for name in ("start", "back", "play", "forward", "end")}
-        self.controls = holding(row(*self.buttons.values(), self.scrubber, self.position, self.speed, self.detail, spacing=3))
+        self.buttons = {
+            name: tool(actions[name]) for name in ("start", "back", "play", "forward", "end")
+        }
+        self.controls = holding(
+            row(
+                *self.buttons.values(),
+                self.scrubber,
+                self.position,
+                self.speed,
+                self.detail,
+                spacing=3,
+            )
+        )
         self.setLayout(column(self.heading, self.caption, self.controls, margin=6, spacing=2))
         session.moved.connect(self._follow_cursor)
         session.themed.connect(self._follow_cursor)
@@ -86,7 +101,9 @@ class Transport(QWidget):
             self._icons = icons
             self._actions["play"].setText("&Pause" if playback.playing else "&Play")
             for name in self.buttons:
-                self._actions[name].setIcon(transport_icon("pause" if name == "play" and playback.playing else name, theme))
+                self._actions[name].setIcon(
+                    transport_icon("pause" if name == "play" and playback.playing else name, theme)
+                )
 
     def _follow_step(self) -> None:
         if stage := self._session.stage:
@@ -104,4 +121,6 @@ class Transport(QWidget):
             self.detail.clear()
             for depth in depths:
                 self.detail.addItem(DETAIL_NAMES[depth], depth.name.lower())
-        self.detail.setCurrentIndex(sum(depth <= stage.timeline.depths[stage.run] for depth in depths) - 1)
+        self.detail.setCurrentIndex(
+            sum(depth <= stage.timeline.depths[stage.run] for depth in depths) - 1
+        )

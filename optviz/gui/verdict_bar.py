@@ -9,7 +9,14 @@ from optviz.gui.session import Session
 from optviz.gui.widgets.basics import holding, label, row
 from optviz.scene.primitives import Colour
 
-_SIGNS = {"optimum": "✓", "stationary": "◆", "stalled": "■", "limit": "■", "infeasible": "✕", "diverged": "✕"}
+_SIGNS = {
+    "optimum": "✓",
+    "stationary": "◆",
+    "stalled": "■",
+    "limit": "■",
+    "infeasible": "✕",
+    "diverged": "✕",
+}
 
 
 class VerdictBar(QStatusBar):
@@ -53,7 +60,11 @@ class VerdictBar(QStatusBar):
             self._say("⚠ Not solved", f"{session.error}{stale}", error_colour(session.theme))
         elif trace:
             ink = inks["green" if trace.status == "optimum" else "red"]
-            self._say(f"{_SIGNS[trace.status]} {trace.status.capitalize()}", " ".join([trace.message, *trace.notes]), ink)
+            self._say(
+                f"{_SIGNS[trace.status]} {trace.status.capitalize()}",
+                " ".join([trace.message, *trace.notes]),
+                ink,
+            )
 
     def _say(self, status: str, message: str, ink: Colour) -> None:
         palette = QPalette()

@@ -21,7 +21,10 @@ class ViewBar(QWidget):
         self._session, self._actions = session, actions
         self._offered: object = None
         self.buttons = {name: tool(actions[name]) for name in (*KINDS, *SWITCHES)}
-        self.axes = [combo(name, {}, lambda _: self._choose_plane()) for name in ("Across", "Up", "Third axis")]
+        self.axes = [
+            combo(name, {}, lambda _: self._choose_plane())
+            for name in ("Across", "Up", "Third axis")
+        ]
         for box in self.axes:
             box.setMaximumWidth(6 * self.fontMetrics().height())
             box.setMaxVisibleItems(20)
@@ -32,10 +35,14 @@ class ViewBar(QWidget):
     def follow(self) -> None:
         if not (stage := self._session.stage):
             return
-        crowded_out = {"conjugate", "basins"} if len(stage.traces) > 1 or stage.problem.size > 2 else set()
+        crowded_out = (
+            {"conjugate", "basins"} if len(stage.traces) > 1 or stage.problem.size > 2 else set()
+        )
         crowded_out |= {"both"} if stage.problem.size > 2 else set()
         for name, each in self.buttons.items():
-            each.setVisible(self._actions[name].isEnabled() and (name not in crowded_out or each.isChecked()))
+            each.setVisible(
+                self._actions[name].isEnabled() and (name not in crowded_out or each.isChecked())
+            )
         names, shown = stage.problem.variables, 3 if stage.kind == "space" else 2
         if (offered := (names, shown)) != self._offered:
             self._offered = offered
@@ -49,11 +56,18 @@ class ViewBar(QWidget):
         turning = not stage.view.plane and shown == 2
         for number, box in enumerate(self.axes):
             box.setVisible(len(names) > shown and number < (1 if turning else shown))
-            choose(box, _DIRECTIONS if turning else stage.chosen_variables[min(number, len(stage.chosen_variables) - 1)] + 1)
+            choose(
+                box,
+                _DIRECTIONS
+                if turning
+                else stage.chosen_variables[min(number, len(stage.chosen_variables) - 1)] + 1,
+            )
 
     def _choose_plane(self) -> None:
         chosen = [box.currentData() for box in self.axes if not box.isHidden()]
         if chosen[0] == _DIRECTIONS:
             self._session.set_view(plane=(), window=None)
         else:
-            self._session.set_view(plane=tuple(chosen) if len(chosen) > 1 else (chosen[0], 1), window=None)
+            self._session.set_view(
+                plane=tuple(chosen) if len(chosen) > 1 else (chosen[0], 1), window=None
+            )

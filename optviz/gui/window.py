@@ -51,7 +51,13 @@ from optviz.gui.widgets.basics import column, holding
 from optviz.gui.worker import Worker
 from optviz.scene.theme import DARK, LIGHT, THEMES
 
-_CONTROL_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End)
+_CONTROL_KEYS = (
+    Qt.Key.Key_Space,
+    Qt.Key.Key_Left,
+    Qt.Key.Key_Right,
+    Qt.Key.Key_Home,
+    Qt.Key.Key_End,
+)
 LAYOUT_VERSION = 1
 
 
@@ -167,7 +173,11 @@ class Window(QMainWindow):
         self.landscape.presenting = on
         if on:
             self._clear_the_stage()
-        self.setWindowState(self.windowState() | Qt.WindowState.WindowFullScreen if on else self.windowState() & ~Qt.WindowState.WindowFullScreen)
+        self.setWindowState(
+            self.windowState() | Qt.WindowState.WindowFullScreen
+            if on
+            else self.windowState() & ~Qt.WindowState.WindowFullScreen
+        )
         self._clear_the_stage()
 
     def predict(self, on: bool) -> None:
@@ -196,7 +206,12 @@ class Window(QMainWindow):
 
     def copy_picture(self) -> None:
         if stage := self.session.stage:
-            film = Film(stage, Settings((1920, 1080), theme=self.session.theme.name, title=self.session.shown.title))
+            film = Film(
+                stage,
+                Settings(
+                    (1920, 1080), theme=self.session.theme.name, title=self.session.shown.title
+                ),
+            )
             QApplication.clipboard().setImage(film.image(self.session.playback.stop))
             self.verdict.announce("Copied the picture.")
 
@@ -205,7 +220,9 @@ class Window(QMainWindow):
     def open_gallery(self) -> None:
         if not self.gallery:
             self.gallery = Gallery(self)
-            self.gallery.picked.connect(lambda example: self._start_from(Experiment.of_example(example)))
+            self.gallery.picked.connect(
+                lambda example: self._start_from(Experiment.of_example(example))
+            )
         self.gallery.open_in(self.session.theme)
 
     def open_export(self) -> None:
@@ -228,10 +245,16 @@ class Window(QMainWindow):
 
     def show_help(self) -> None:
         text = files("optviz.gui").joinpath("help.html").read_text(encoding="utf-8")
-        self._tell("Formulas and the mouse", text, QMessageBox.Icon.NoIcon).setTextFormat(Qt.TextFormat.RichText)
+        self._tell("Formulas and the mouse", text, QMessageBox.Icon.NoIcon).setTextFormat(
+            Qt.TextFormat.RichText
+        )
 
     def show_about(self) -> None:
-        self._tell("About optviz", f"optviz {version('optviz')}\nWatch nonlinear optimization methods think.", QMessageBox.Icon.Information)
+        self._tell(
+            "About optviz",
+            f"optviz {version('optviz')}\nWatch nonlinear optimization methods think.",
+            QMessageBox.Icon.Information,
+        )
 
     def complain(self, text: str) -> None:
         self._tell("optviz", text, QMessageBox.Icon.Warning)
@@ -242,7 +265,9 @@ class Window(QMainWindow):
         if self.message_box and self.message_box.isVisible():
             return  # a fault in painting would otherwise bring a box with every frame
         text = f"Something went wrong inside optviz: {type(error).__name__}: {error}\n\nYour work is still here, and can be saved."
-        self._tell("Unexpected error", text, QMessageBox.Icon.Critical).setDetailedText("".join(traceback.format_exception(error)))
+        self._tell("Unexpected error", text, QMessageBox.Icon.Critical).setDetailedText(
+            "".join(traceback.format_exception(error))
+        )
 
     def _tell(self, title: str, text: str, icon: QMessageBox.Icon) -> QMessageBox:
         if self.message_box:
@@ -254,7 +279,11 @@ class Window(QMainWindow):
 
     def _retitle(self) -> None:
         path = self.documents.path
-        name = f"{path.name}{' (edited)' * self.documents.modified}" if path else self.session.experiment.title
+        name = (
+            f"{path.name}{' (edited)' * self.documents.modified}"
+            if path
+            else self.session.experiment.title
+        )
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} – optviz" if name else "optviz")
 
     # Events
@@ -280,7 +309,11 @@ class Window(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         try:
-            self.documents.open(next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
+            self.documents.open(
+                next(
+                    Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+                )
+            )
         except InputError as error:
             self.complain(str(error))
 

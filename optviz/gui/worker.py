@@ -83,7 +83,9 @@ class Worker(QObject):
         self._running = job
         if job:
             job.began = time.monotonic()
-            self._thread = threading.Thread(target=self._run, args=(job,), name="optviz", daemon=True)
+            self._thread = threading.Thread(
+                target=self._run, args=(job,), name="optviz", daemon=True
+            )
             self._thread.start()
 
     def _run(self, job: Job) -> None:

@@ -74,7 +74,11 @@ def load(path: str | Path) -> list[str]:
 
 
 def _located(error: BaseException, file: str) -> MethodError:
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == file
+    ]
     line, cause = lines[-1] if lines else None, str(error)
     if isinstance(error, SyntaxError) and error.filename == file:
         line, cause = error.lineno, error.msg
@@ -96,7 +100,9 @@ class _Function:
             raise RuntimeError("it used f 200,000 times without yielding a point")
         array = np.array(x, dtype=float)
         if array.shape != (self._size,):
-            raise ValueError(f"a point must be {self._size} numbers, not an array of shape {array.shape}")
+            raise ValueError(
+                f"a point must be {self._size} numbers, not an array of shape {array.shape}"
+            )
         return array
 
     def yielded(self, x: Any) -> Vector:
@@ -128,7 +134,9 @@ class _OwnMethod(UnconstrainedMethod):
 
     def minimise(self, f: Objective, x: Vector) -> Run:
         here, given = f.sample(x), _Function(f, len(x))
-        yield _step(here, here, self.source[0].label, f"Start at {point(x)}, where ƒ = {num(here.f)}.")
+        yield _step(
+            here, here, self.source[0].label, f"Start at {point(x)}, where ƒ = {num(here.f)}."
+        )
         function = type(self).generator
         points: Any = function(given, x.copy(), **{s.name: s.value for s in self.own_settings()})
         file = function.__code__.co_filename
@@ -142,14 +150,20 @@ class _OwnMethod(UnconstrainedMethod):
             except (Exception, SystemExit) as error:
                 raise _located(error, file) from None
             line = points.gi_frame.f_lineno
-            captioned = isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], str)
+            captioned = (
+                isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], str)
+            )
             try:
                 to = given.yielded(result[0] if captioned else result)
             except (TypeError, ValueError) as error:
-                raise MethodError(f"{Path(file).name}, line {line}: yield x, or x and a caption; {error}") from None
+                raise MethodError(
+                    f"{Path(file).name}, line {line}: yield x, or x and a caption; {error}"
+                ) from None
             there = f.sample(to)
             if there.f == math.inf:
-                return Stop("its next point is where f is undefined or overflows", not norm(to) < 1e9)
+                return Stop(
+                    "its next point is where f is undefined or overflows", not norm(to) < 1e9
+                )
             yield _step(here, there, str(line), result[1] if captioned else "")
             here = there
 
@@ -174,10 +188,21 @@ def _as_method(function: Any) -> type[UnconstrainedMethod]:
     fields = []
     for name, parameter in list(inspect.signature(function).parameters.items())[2:]:
         if not isinstance(parameter.default, int | float):
-            raise MethodError(f"{where}: the option {name} needs a number, True or False as its default.")
-        if hasattr(_OwnMethod, name) or name in ("id", "name", "summary", "code", "source", "generator"):
+            raise MethodError(
+                f"{where}: the option {name} needs a number, True or False as its default."
+            )
+        if hasattr(_OwnMethod, name) or name in (
+            "id",
+            "name",
+            "summary",
+            "code",
+            "source",
+            "generator",
+        ):
             raise MethodError(f"{where}: an option cannot be called {name}; choose another name.")
-        fields.append((name, type(parameter.default), option(parameter.default, f"The argument {name}.")))
+        fields.append(
+            (name, type(parameter.default), option(parameter.default, f"The argument {name}."))
+        )
     texts = dedent("".join(lines)).splitlines()
     namespace = {
         "id": function.__name__.replace("_", "-").lower(),
@@ -186,4 +211,6 @@ def _as_method(function: Any) -> type[UnconstrainedMethod]:
         "generator": function,
         "source": [CodeLine(str(first + i), text) for i, text in enumerate(texts)],
     }
-    return make_dataclass(function.__name__, fields, bases=(_OwnMethod,), namespace=namespace, frozen=True)
+    return make_dataclass(
+        function.__name__, fields, bases=(_OwnMethod,), namespace=namespace, frozen=True
+    )

@@ -141,7 +141,9 @@ class _Aiming(NamedTuple):
 
     def step(self) -> Step:
         here = self.phi.origin
-        return Step(self.aim.kind, Depth.MOVE, here.x, here.f, self.aim.line, self.caption, self.marks)
+        return Step(
+            self.aim.kind, Depth.MOVE, here.x, here.f, self.aim.line, self.caption, self.marks
+        )
 
     def caption(self) -> str:
         return f"{self.aim.why()}."
@@ -150,7 +152,9 @@ class _Aiming(NamedTuple):
         """They are drawn later, when the step length is known, and so can be drawn to its scale."""
         aim, phi = self
         alpha = (phi.accepted or 0.0) * (-1 if phi.turned else 1)
-        arrow = Arrow(phi.origin.x, (alpha or 1.0) * aim.direction, Role.DIRECTION, "d", free=not alpha)
+        arrow = Arrow(
+            phi.origin.x, (alpha or 1.0) * aim.direction, Role.DIRECTION, "d", free=not alpha
+        )
         return [*(aim.marks(alpha) if alpha else ()), arrow]
 
 
@@ -165,10 +169,22 @@ class _Arrival(NamedTuple):
     def step(self, phi: Phi) -> Step:
         _, aim, alpha, there = self
         numbers = {GRADIENT_NORM: norm(there.g), ALPHA: alpha, **aim.numbers}
-        return Step(aim.kind, Depth.ITERATION, there.x, there.f, "move", self.caption, self.marks, numbers, phi.state)
+        return Step(
+            aim.kind,
+            Depth.ITERATION,
+            there.x,
+            there.f,
+            "move",
+            self.caption,
+            self.marks,
+            numbers,
+            phi.state,
+        )
 
     def caption(self) -> str:
-        return f"{self.aim.why()}; with α = {num(self.alpha)}, ƒ {change(self.here.f, self.there.f)}."
+        return (
+            f"{self.aim.why()}; with α = {num(self.alpha)}, ƒ {change(self.here.f, self.there.f)}."
+        )
 
     def marks(self) -> list[Mark]:
         here, aim, alpha, there = self

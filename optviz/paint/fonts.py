@@ -12,7 +12,9 @@ def family() -> str:
     spec = find_spec("ziafont")
     if spec and spec.origin:
         file = Path(spec.origin).parent / "fonts" / "DejaVuSans.ttf"
-        if names := QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(file))):
+        if names := QFontDatabase.applicationFontFamilies(
+            QFontDatabase.addApplicationFont(str(file))
+        ):
             return names[0]
     return QFont().family()
 

@@ -40,7 +40,11 @@ class Painter:
                 getattr(self, f"_{type(primitive).__name__.lower()}")(target, primitive)
 
     def image(self, primitives: Iterable[p.Primitive], rect: p.Rect, ratio: float = 1.0) -> QImage:
-        image = QImage(math.ceil(rect.width * ratio), math.ceil(rect.height * ratio), QImage.Format.Format_RGB32)
+        image = QImage(
+            math.ceil(rect.width * ratio),
+            math.ceil(rect.height * ratio),
+            QImage.Format.Format_RGB32,
+        )
         image.setDevicePixelRatio(ratio)
         with QPainter(image) as target:
             target.translate(-rect.left, -rect.top)
@@ -56,7 +60,8 @@ class Painter:
         if key not in self._images:
             self._images[key] = self.image(cached.build(), cached.rect, ratio)
             while len(self._images) > 24 or (
-                len(self._images) > 6 and sum(i.width() * i.height() for i in self._images.values()) > _CACHE_PIXELS
+                len(self._images) > 6
+                and sum(i.width() * i.height() for i in self._images.values()) > _CACHE_PIXELS
             ):
                 self._images.popitem(last=False)
         self._images.move_to_end(key)
@@ -82,7 +87,9 @@ class Painter:
         if not len(segments):
             return
         if strokes.dash != "solid":
-            segments = _dashed(segments, *(length * max(strokes.width, 1.5) for length in _DASHES[strokes.dash]))
+            segments = _dashed(
+                segments, *(length * max(strokes.width, 1.5) for length in _DASHES[strokes.dash])
+            )
         width = strokes.width or (0.7 if self._vector else 0)
         # A wide antialiased path takes Qt a hundred times as long as its segments one by one.
         few = len(segments) <= 40 and strokes.dash == "solid"
@@ -96,14 +103,20 @@ class Painter:
                 target.setPen(QPen(QColor(*colour), width + extra, c=cap))
                 if self._vector:
                     target.setBrush(Qt.BrushStyle.NoBrush)
-                    target.drawPath(_joined_path(strokes.segments if strokes.dash == "solid" else segments))
+                    target.drawPath(
+                        _joined_path(strokes.segments if strokes.dash == "solid" else segments)
+                    )
                 else:
                     target.drawLines(*self._lines.drawargs())
 
     def _fill(self, target: QPainter, fill: p.Fill) -> None:
         target.setRenderHint(_SMOOTH, fill.smooth)
         target.setPen(Qt.PenStyle.NoPen)
-        target.setBrush(_hatched(fill.colour, fill.hatch) if fill.hatch and not self._vector else QColor(*fill.colour))
+        target.setBrush(
+            _hatched(fill.colour, fill.hatch)
+            if fill.hatch and not self._vector
+            else QColor(*fill.colour)
+        )
         if fill.rings is None:
             target.drawPolygon(_polygon(fill.points))
             return
@@ -111,7 +124,9 @@ class Painter:
         if self._vector:
             connect = np.ones(len(fill.points), dtype=np.int32)
             connect[ends - 1] = 0
-            target.drawPath(arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False))
+            target.drawPath(
+                arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False)
+            )
         else:  # one polygon that goes back the way it came between rings is quicker to build
             target.drawPolygon(_polygon(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
 
@@ -123,7 +138,11 @@ class Painter:
             if dots.shape in ("circle", "ring"):
                 target.setPen(Qt.PenStyle.NoPen)
                 inside = halo or QColor(0, 0, 0, 0)
-                discs = [(halo, radius + rim), (colour, radius), (inside, 0.58 * radius * (dots.shape == "ring"))]
+                discs = [
+                    (halo, radius + rim),
+                    (colour, radius),
+                    (inside, 0.58 * radius * (dots.shape == "ring")),
+                ]
                 for ink, size in discs:
                     if ink is not None and size:
                         target.setBrush(ink)
@@ -150,7 +169,9 @@ class Painter:
         width, size = fonts.advance(text.text, round(text.size), text.bold), text.size
         left = text.x - text.align * width
         if text.backing:
-            place = p.Rect(left - 0.22 * size, text.y - 0.62 * size, width + 0.44 * size, 1.24 * size)
+            place = p.Rect(
+                left - 0.22 * size, text.y - 0.62 * size, width + 0.44 * size, 1.24 * size
+            )
             self._panel(target, p.Panel(place, text.backing, 0.3 * size))
         target.setFont(self._font(size, text.bold))
         target.setPen(QColor(*text.colour))
@@ -160,7 +181,10 @@ class Painter:
         rect, size = QRectF(*paragraph.rect), paragraph.size
         while size > 0.55 * paragraph.size:
             metrics = QFontMetricsF(self._font(size, paragraph.bold))
-            if metrics.boundingRect(rect, int(_WRAPPED), paragraph.text).height() <= rect.height() + 1:
+            if (
+                metrics.boundingRect(rect, int(_WRAPPED), paragraph.text).height()
+                <= rect.height() + 1
+            ):
                 break
             size *= 0.93
         target.setFont(self._font(size, paragraph.bold))
@@ -191,7 +215,9 @@ class Painter:
         low = np.floor(faces.corners.min(axis=(0, 1))) - 1
         size = np.ceil(faces.corners.max(axis=(0, 1))) + 1 - low
         ratio = max(2.0, target.device().devicePixelRatioF())
-        image = QImage(*(size * ratio).astype(int).tolist(), QImage.Format.Format_ARGB32_Premultiplied)
+        image = QImage(
+            *(size * ratio).astype(int).tolist(), QImage.Format.Format_ARGB32_Premultiplied
+        )
         image.fill(0)
         with QPainter(image) as large:
             self._fill_faces(large, (faces.corners - low) * ratio, faces)
@@ -209,7 +235,9 @@ class Painter:
             memory[:] = quad
             set_brush(_brush(code))
             if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
-                target.setPen(QPen(_brush(code), 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen))
+                target.setPen(
+                    QPen(_brush(code), 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen)
+                )
             draw(polygon)
 
 
@@ -267,7 +295,9 @@ def _outline(shape: str) -> Array:
     """A marker of about unit radius."""
     if shape in ("plus", "cross"):
         arm = np.array([1.15 - 0.27j, 1.15 + 0.27j, 0.27 + 0.27j])
-        corners = np.concatenate([arm * 1j**turn for turn in range(4)]) * (1 if shape == "plus" else 1j**0.5)
+        corners = np.concatenate([arm * 1j**turn for turn in range(4)]) * (
+            1 if shape == "plus" else 1j**0.5
+        )
     else:
         count, turn, radii = {
             "square": (4, 0.5, [1.25]),
@@ -276,5 +306,7 @@ def _outline(shape: str) -> Array:
             "down": (3, 0.5, [1.4]),
             "star": (10, 0, [1.3, 0.56]),
         }[shape]
-        corners = -1j * np.resize(radii, count) * np.exp(2j * np.pi * (np.arange(count) + turn) / count)
+        corners = (
+            -1j * np.resize(radii, count) * np.exp(2j * np.pi * (np.arange(count) + turn) / count)
+        )
     return np.column_stack([corners.real, corners.imag])

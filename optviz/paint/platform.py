@@ -29,7 +29,9 @@ def application(window: bool) -> "QApplication":
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         missing = _missing_libraries("lib/libQt6Gui.so.6")
-        raise PlatformError(_install_advice(missing) if missing else f"Qt cannot be loaded: {error}") from None
+        raise PlatformError(
+            _install_advice(missing) if missing else f"Qt cannot be loaded: {error}"
+        ) from None
 
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
@@ -81,10 +83,14 @@ def _missing_libraries(qt_file: str) -> list[str]:
         ctypes.CDLL(str(file))
     except OSError as error:  # the loader names only the first; ldd names them all
         try:
-            listing = subprocess.run(["ldd", str(file)], capture_output=True, text=True, check=False).stdout
+            listing = subprocess.run(
+                ["ldd", str(file)], capture_output=True, text=True, check=False
+            ).stdout
         except OSError:
             listing = ""
-        found = re.findall(r"(\S+) => not found", listing) or [Path(str(error).partition(":")[0]).name]
+        found = re.findall(r"(\S+) => not found", listing) or [
+            Path(str(error).partition(":")[0]).name
+        ]
         return sorted(set(found))
     return []
 

@@ -38,7 +38,12 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
     def own(quantity: Quantity, is_inner: bool) -> Column:
         key = f"{quantity.key}_" if quantity.key in names else quantity.key
         return Column(
-            key, quantity.symbol, quantity.meaning, lambda s: steps[s].numbers.get(quantity), quantity.shown, is_inner
+            key,
+            quantity.symbol,
+            quantity.meaning,
+            lambda s: steps[s].numbers.get(quantity),
+            quantity.shown,
+            is_inner,
         )
 
     nested = _inner_quantities(trace) if inner else []

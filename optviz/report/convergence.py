@@ -36,7 +36,10 @@ def measures_for(traces: Sequence[Trace]) -> list[str]:
         absent.add("violation")
     if not any(LOWER_BOUND in trace.quantities for trace in traces):
         absent.add("bounds")
-    if not any(trace.steps[trace.rows[-1]].merit for trace in traces) or traces[0].problem.size > 100:
+    if (
+        not any(trace.steps[trace.rows[-1]].merit for trace in traces)
+        or traces[0].problem.size > 100
+    ):
         absent.add("condition")
     return [measure for measure in TITLES if measure not in absent]
 
@@ -44,12 +47,18 @@ def measures_for(traces: Sequence[Trace]) -> list[str]:
 def optimal_value(trace: Trace, others: Sequence[Trace] = ()) -> tuple[float, bool]:
     """What a run's f is measured from, and whether that is an optimum or only the best seen."""
     problem = trace.problem
-    optima = [problem.objective.value(t.verdict.polished) for t in (trace, *others) if t.status == "optimum"]
+    optima = [
+        problem.objective.value(t.verdict.polished)
+        for t in (trace, *others)
+        if t.status == "optimum"
+    ]
     if trace.status == "optimum":
         return optima[0], True
     if problem.f_star is not None:
         optima.append(problem.f_star)
-    better = [f for f in optima if problem.constraints or problem.sign * f <= problem.sign * trace.f]
+    better = [
+        f for f in optima if problem.constraints or problem.sign * f <= problem.sign * trace.f
+    ]
     return (min(better, key=lambda f: abs(f - trace.f)), True) if better else (trace.f, False)
 
 
@@ -63,8 +72,14 @@ def series(trace: Trace, measure: str, others: Sequence[Trace] = ()) -> list[Ser
     with np.errstate(all="ignore"):
         if measure == "bounds":
             names = ("lower", "upper")[:: int(problem.sign)]
-            bounds = [[step.numbers.get(q, math.nan) for step in steps] for q in (LOWER_BOUND, UPPER_BOUND)]
-            found = [Series(n, rows, problem.sign * np.array(b, dtype=float)) for n, b in zip(names, bounds, strict=True)]
+            bounds = [
+                [step.numbers.get(q, math.nan) for step in steps]
+                for q in (LOWER_BOUND, UPPER_BOUND)
+            ]
+            found = [
+                Series(n, rows, problem.sign * np.array(b, dtype=float))
+                for n, b in zip(names, bounds, strict=True)
+            ]
             return [each for each in found if np.isfinite(each.values).any()]
         if measure == "error":
             best, known = optimal_value(trace, others)
@@ -75,13 +90,18 @@ def series(trace: Trace, measure: str, others: Sequence[Trace] = ()) -> list[Ser
             values = [norm(residual(trace, step)) for step in steps]
         elif measure == "step":
             name = "‖Δx‖"
-            values = [norm(trace.path[int(k)] - trace.path[int(k) - 1]) if k else math.nan for k in rows]
+            values = [
+                norm(trace.path[int(k)] - trace.path[int(k) - 1]) if k else math.nan for k in rows
+            ]
         elif measure == "violation":
             name, values = "violation", [problem.violation(step.x) for step in steps]
         else:
             hessians = (step.merit.hessian(step.x) if step.merit else None for step in steps)
             name = "cond ∇²P"
-            values = [float(np.linalg.cond(h)) if h is not None and finite(h) else math.nan for h in hessians]
+            values = [
+                float(np.linalg.cond(h)) if h is not None and finite(h) else math.nan
+                for h in hessians
+            ]
     return [Series(name, rows, np.array(values))]
 
 

@@ -24,7 +24,10 @@ class Results:
         accuracy = self.study.accuracy
         if accuracy is None or outcome.status == "undefined":
             return outcome.status == "optimum"
-        return max(abs(outcome.f - task.f_star) / (abs(task.f_star) or 1), outcome.violation) <= accuracy
+        return (
+            max(abs(outcome.f - task.f_star) / (abs(task.f_star) or 1), outcome.violation)
+            <= accuracy
+        )
 
     def run_row(self, entrant: Entrant, task: Task, outcome: Outcome) -> Row:
         published = entrant.published.get(task.problem, {})
@@ -42,7 +45,11 @@ class Results:
             "evaluations": outcome.evaluations.f,
             "gradients": outcome.evaluations.gradient,
             "labour": outcome.labour,
-            **({"evaluations_to_published_error": outcome.to_target} if "error" in published else {}),
+            **(
+                {"evaluations_to_published_error": outcome.to_target}
+                if "error" in published
+                else {}
+            ),
             **{f"published_{name}": value for name, value in published.items()},
         }
 
@@ -58,7 +65,10 @@ class Results:
             "evaluations": sum(outcome.evaluations.f for outcome in outcomes),
             "labour": labour,
             "labour_ratio": labour / first if first else math.nan,
-            **{f"published_{name}": value for name, value in entrant.published.get("all", {}).items()},
+            **{
+                f"published_{name}": value
+                for name, value in entrant.published.get("all", {}).items()
+            },
         }
 
     def runs_of(self, number: int) -> list[Row]:
@@ -77,25 +87,40 @@ class Results:
 
     def to_csv(self, totals: bool | None = None) -> str:
         rows = self.rows(totals)
-        return delimited([list(rows[0]), *([in_full(cell) for cell in row.values()] for row in rows)])
+        return delimited(
+            [list(rows[0]), *([in_full(cell) for cell in row.values()] for row in rows)]
+        )
 
     def for_reading(self) -> tuple[list[str], list[list[str]]]:
-        rows = [{**row, "method": ", ".join(filter(None, (row["method"], row["variant"])))} for row in self.rows()]
+        rows = [
+            {**row, "method": ", ".join(filter(None, (row["method"], row["variant"])))}
+            for row in self.rows()
+        ]
         keys = [key for key in ("method", "problem", *self.study.shown) if key in rows[0]]
-        return [heading(key) for key in keys], [[figure(key, row[key]) for key in keys] for row in rows]
+        return [heading(key) for key in keys], [
+            [figure(key, row[key]) for key in keys] for row in rows
+        ]
 
     def profile(self) -> Matrix:
         """Each run's labour over the least that solved its task; ∞ if it failed (Dolan and Moré)."""
         tasks = self.study.tasks
         labour = np.array(
-            [[max(o.labour, 1) if self.solved(t, o) else math.inf for t, o in zip(tasks, row, strict=True)] for row in self.outcomes]
+            [
+                [
+                    max(o.labour, 1) if self.solved(t, o) else math.inf
+                    for t, o in zip(tasks, row, strict=True)
+                ]
+                for row in self.outcomes
+            ]
         )
         best = labour.min(axis=0)
         return np.asarray(labour / np.where(np.isfinite(best), best, 1.0))
 
 
 def heading(key: str) -> str:
-    return {"f_star": "f*", "evaluations_to_published_error": "evaluations to that error"}.get(key, key.replace("_", " "))
+    return {"f_star": "f*", "evaluations_to_published_error": "evaluations to that error"}.get(
+        key, key.replace("_", " ")
+    )
 
 
 def figure(key: str, value: Any) -> str:

@@ -18,7 +18,9 @@ def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
 
 
 @lru_cache(maxsize=32)
-def linear_ticks(low: float, high: float, pixels: float, style: Style, across: bool) -> list[tuple[float, str]]:
+def linear_ticks(
+    low: float, high: float, pixels: float, style: Style, across: bool
+) -> list[tuple[float, str]]:
     found = ticks(low, high, pixels / (style.small * (5 if across else 4)))
     widest = max((text_width(label, style.small) for _, label in found), default=0.0)
     if across and widest > 3.2 * style.small:

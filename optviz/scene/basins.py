@@ -87,14 +87,18 @@ class BasinMap:
         ]
         more = len(self.minima) - MOST_NAMED
         rest = [Entry(f"and {more} more", style.theme.muted)] * (more > 0)
-        failures = [Entry("no optimum", style.theme.text, shape="cross")] * bool((self.basin == FAILED).any())
+        failures = [Entry("no optimum", style.theme.text, shape="cross")] * bool(
+            (self.basin == FAILED).any()
+        )
         return [*named, *rest, *failures]
 
     def draw(self, lens: ContourLens) -> list[Primitive]:
         if lens.plane.axes.tobytes() != self.plane.axes.tobytes():
             return []
         style, theme = lens.style, lens.style.theme
-        inks = np.array([*(self._ink(i, style) for i in range(len(self.minima))), theme.paper, theme.muted])
+        inks = np.array(
+            [*(self._ink(i, style) for i in range(len(self.minima))), theme.paper, theme.muted]
+        )
         pixels = inks[self.basin].astype(float)
         reached = self.basin >= 0
         if reached.any():
@@ -107,11 +111,18 @@ class BasinMap:
         if right - left > 200 * lens.rect.width:
             return []
         failures = np.argwhere((self.basin == FAILED) & (self._stride == 0))
-        crosses = lens.place(lens.box.normalised(self.box.centre + self.box.half * self._normalised(failures)))
+        crosses = lens.place(
+            lens.box.normalised(self.box.centre + self.box.half * self._normalised(failures))
+        )
         arm = 0.28 * min(right - left, bottom - top) / FINEST
-        lines = np.vstack([np.hstack([crosses - [arm, s * arm], crosses + [arm, s * arm]]) for s in (1, -1)])
+        lines = np.vstack(
+            [np.hstack([crosses - [arm, s * arm], crosses + [arm, s * arm]]) for s in (1, -1)]
+        )
         drawn: list[Primitive] = [
-            Raster(Rect(left, top, right - left, bottom - top), pixels.transpose(1, 0, 2)[::-1].astype(np.uint8)),
+            Raster(
+                Rect(left, top, right - left, bottom - top),
+                pixels.transpose(1, 0, 2)[::-1].astype(np.uint8),
+            ),
             Strokes(lines, theme.text.faded(0.7)),
         ]
         for i, x in enumerate(self.minima[:60]):

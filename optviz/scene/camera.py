@@ -7,8 +7,10 @@ import numpy as np
 
 from optviz.core.arrays import Array, Matrix, Vector, largest
 from optviz.core.marks import Arrow, Curvature, Line, Mark, Point, Polytope, Role
+from optviz.core.problem import Problem
 from optviz.core.step import Depth
 from optviz.core.trace import Trace
+from optviz.scene.field import Grid
 from optviz.scene.geometry import Box, eased
 from optviz.scene.slices import Slice
 from optviz.scene.timeline import Timeline
@@ -24,19 +26,49 @@ _ANCHOR = 64
 
 def overview(traces: Sequence[Trace], plane: Slice, equal_scale: bool) -> Box:
     """A window on the whole of the runs, but for any part that ran away."""
-    points = np.vstack([_worth_seeing(trace) for trace in traces])
+    problem, points = traces[0].problem, np.vstack([_worth_seeing(trace) for trace in traces])
     u = plane.coordinates(points)
     seen = Box.around(u)
-    least = min(1.0, largest(points)) or 1.0
-    half = 1.35 * seen.half
-    half = np.maximum(half, max(0.45 * largest(half), least) if equal_scale else 1e-3 * np.abs(u).max(axis=0))
+    if (
+        problem.view
+        and len(problem.view) == 2 * len(plane.axes)
+        and plane.is_whole
+        and plane.numbered
+    ):
+        return Box.around(
+            np.vstack([np.reshape(problem.view, (-1, 2)).T, seen.zoomed(1.12).corners])
+        )
+    least, half = min(1.0, largest(points)) or 1.0, 1.35 * seen.half
+    half = np.maximum(
+        half, max(0.45 * largest(half), least) if equal_scale else 1e-3 * np.abs(u).max(axis=0)
+    )
     box = Box.of(seen.centre, np.where(half > 1e-100, half, least))
-    problem = traces[0].problem
-    if problem.view and len(problem.view) == 2 * len(plane.axes) and plane.is_whole:
-        corners = np.reshape(problem.view, (-1, 2)).T
-        box = Box.around(np.vstack([plane.coordinates(corners), seen.zoomed(1.12).corners]))
-        return box if plane.numbered else Box.of(seen.centre, np.full(len(half), 1.5 * largest(seen.half) or 1.0))
+    if plane.is_whole and (feasible := _feasible_set(problem, plane, box)):
+        return Box.around(np.vstack([seen.corners, feasible.corners])).zoomed(1.2)
     return box
+
+
+def _feasible_set(problem: Problem, plane: Slice, near: Box) -> Box | None:
+    """A box around the feasible set, if that is bounded and of about the size of `near`."""
+    if not problem.constraints or len(problem.constraints) > 20:
+        return None
+    points = {1: 200, 2: 70, 3: 28}[len(near.middle)]
+    grid = Grid(
+        plane,
+        Box.of(near.centre, np.full(len(near.middle), 4 * largest(near.half))),
+        (points,) * len(near.middle),
+    )
+    inside = np.ones(grid.counts, dtype=bool)
+    for constraint in problem.constraints:
+        values = grid.sample(constraint.function)
+        with np.errstate(all="ignore"):  # an equality holds where it is within a cell of zero
+            cell = np.abs(np.gradient(values)).reshape(-1, *grid.counts).max(axis=0)
+            inside &= np.abs(values) <= cell if constraint.equality else values >= 0
+    cells = np.argwhere(inside)
+    if len(cells) < 4 or cells.min() == 0 or cells.max() == points - 1:
+        return None
+    ends = np.array([cells.min(axis=0) - 1, cells.max(axis=0) + 1])
+    return Box.around(grid.box.centre + grid.box.half * (2 * ends / (points - 1) - 1))
 
 
 def _worth_seeing(trace: Trace) -> Matrix:
@@ -66,7 +98,9 @@ def _points_of(mark: Mark) -> Matrix:
 class Follower:
     """The follow camera. It holds still while the action fits, since a restless one tires."""
 
-    def __init__(self, timeline: Timeline, home: Box, plane_at: Callable[[int], Slice], shape: Vector):
+    def __init__(
+        self, timeline: Timeline, home: Box, plane_at: Callable[[int], Slice], shape: Vector
+    ):
         """`shape` gives the proportions of a close view, and `plane_at` the plane for a stop."""
         self._timeline = timeline
         self._home = home
@@ -76,7 +110,9 @@ class Follower:
 
     def at(self, t: float) -> Box:
         stop = math.ceil(t)
-        return self.at_stop(stop - 1).towards(self.at_stop(stop), eased(t - stop + 1, 0, CAMERA_TIME))
+        return self.at_stop(stop - 1).towards(
+            self.at_stop(stop), eased(t - stop + 1, 0, CAMERA_TIME)
+        )
 
     def at_stop(self, stop: int) -> Box:
         if not 0 < stop < self._timeline.length:
@@ -99,7 +135,11 @@ class Follower:
         wider = max(self._size(focus), closest)
         size = max(size, 0.6 * wider)
         for kept, share in ((before, 0.22), (before and home, 0.3)):
-            if kept and kept.holds(now, 0.94).all() and size >= share * self._size(kept, inner=True):
+            if (
+                kept
+                and kept.holds(now, 0.94).all()
+                and size >= share * self._size(kept, inner=True)
+            ):
                 return kept
         return Box.of(focus.centre, max(1.35 * wider, 1.9 * size) * self._shape)
 

@@ -41,7 +41,9 @@ class Chart:
     def normalised(self, x: Vector, y: Vector) -> Array:
         low, high = np.array([self.across, self.up]).T
         with np.errstate(all="ignore"):
-            return np.asarray(2 * (np.column_stack([x, np.log10(y) if self.log else y]) - low) / (high - low) - 1)
+            return np.asarray(
+                2 * (np.column_stack([x, np.log10(y) if self.log else y]) - low) / (high - low) - 1
+            )
 
     def place(self, normalised: Array) -> Array:
         return self.rect.centre + normalised * [self.rect.width / 2, -self.rect.height / 2]
@@ -51,33 +53,49 @@ class Chart:
         return self.rect.left + min(max(share, 0.0), 1.0) * self.rect.width
 
     def x_at(self, pixel: float) -> float:
-        return self.across[0] + (pixel - self.rect.left) / self.rect.width * (self.across[1] - self.across[0])
+        return self.across[0] + (pixel - self.rect.left) / self.rect.width * (
+            self.across[1] - self.across[0]
+        )
 
-    def line(self, x: Vector, y: Vector, colour: Colour, width: float = 2.0, dash: Dash = "solid") -> Strokes:
+    def line(
+        self, x: Vector, y: Vector, colour: Colour, width: float = 2.0, dash: Dash = "solid"
+    ) -> Strokes:
         points = self.normalised(x, y).clip(-1e6, 1e6)
         known = np.isfinite(points).all(axis=1)
         whole = known[:-1] & known[1:]
         ends = clipped(points[:-1][whole], points[1:][whole])
-        return Strokes(np.hstack([self.place(end) for end in ends]), colour, width * self.style.scale, dash)
+        return Strokes(
+            np.hstack([self.place(end) for end in ends]), colour, width * self.style.scale, dash
+        )
 
-    def dots(self, x: Vector, y: Vector, colour: Colour, radius: float, shape: Shape = "circle") -> Dots:
+    def dots(
+        self, x: Vector, y: Vector, colour: Colour, radius: float, shape: Shape = "circle"
+    ) -> Dots:
         points = self.normalised(x, y)
         inside = self.place(points[(np.abs(points) <= 1.001).all(axis=1)])
         return Dots(inside, colour, radius * self.style.scale, shape, self.style.theme.paper)
 
-    def band(self, left: float, right: float, colour: Colour, top: float = 0, height: float = 1) -> Panel:
+    def band(
+        self, left: float, right: float, colour: Colour, top: float = 0, height: float = 1
+    ) -> Panel:
         """A stripe between two values of x, over a share of the chart's height."""
         a, b, rect = self.x_pixel(left), self.x_pixel(right), self.rect
         return Panel(Rect(a, rect.top + top * rect.height, b - a, height * rect.height), colour)
 
-    def axes(self, names: Sequence[str], whole_numbers: bool = False, across: Ticks | None = None) -> list[Primitive]:
+    def axes(
+        self, names: Sequence[str], whole_numbers: bool = False, across: Ticks | None = None
+    ) -> list[Primitive]:
         rect, style = self.rect, self.style
         if across is None:
             across = linear_ticks(*self.across, rect.width, style, True)
         if whole_numbers:
             across = [(share, label) for share, label in across if "." not in label or "e" in label]
-        up = self._decades() if self.log else linear_ticks(*self.up, 1.5 * rect.height, style, False)
-        rules = np.array([[rect.left, y, rect.right, y] for y in (rect.bottom - s * rect.height for s, _ in up)])
+        up = (
+            self._decades() if self.log else linear_ticks(*self.up, 1.5 * rect.height, style, False)
+        )
+        rules = np.array(
+            [[rect.left, y, rect.right, y] for y in (rect.bottom - s * rect.height for s, _ in up)]
+        )
         return [
             Strokes(rules.reshape(-1, 4), style.theme.rule.faded(0.6)),
             *draw_axes(self.frame, rect, across, up, names, style),
@@ -85,8 +103,15 @@ class Chart:
 
     def _decades(self) -> Ticks:
         low, high = self.up
-        exponents = [e for e, _ in ticks(low, high, self.rect.height / (2.2 * self.style.small)) if e == round(e)]
-        return [((e - low) / (high - low), f"1e{num(e)}" if abs(e) > 2 else num(10.0**e)) for e in exponents]
+        exponents = [
+            e
+            for e, _ in ticks(low, high, self.rect.height / (2.2 * self.style.small))
+            if e == round(e)
+        ]
+        return [
+            ((e - low) / (high - low), f"1e{num(e)}" if abs(e) > 2 else num(10.0**e))
+            for e in exponents
+        ]
 
 
 def log_range(values: Vector) -> tuple[float, float]:
@@ -105,4 +130,7 @@ def notice(text: str, rect: Rect, style: Style) -> list[Primitive]:
     """What a panel shows when it has no chart to draw."""
     margin = 2 * style.small
     inside = rect.inset(margin, 0, margin, 0)
-    return [Panel(rect, style.theme.paper), Paragraph(inside, text, 1.05 * style.small, style.theme.muted)]
+    return [
+        Panel(rect, style.theme.paper),
+        Paragraph(inside, text, 1.05 * style.small, style.theme.muted),
+    ]

@@ -51,7 +51,9 @@ class ContourLens(Lens):
         return self._centre + normalised * self._stretch
 
     def coordinates_at(self, x: float, y: float) -> Vector:
-        return self.box.centre + self.box.half * (np.array([x, y]) - self.rect.centre) / self._stretch
+        return (
+            self.box.centre + self.box.half * (np.array([x, y]) - self.rect.centre) / self._stretch
+        )
 
     def pick(self, x: float, y: float) -> Vector:
         return self.plane.point(self.coordinates_at(x, y))
@@ -104,17 +106,28 @@ class ContourLens(Lens):
         theme, levels = self.style.theme, self.field.levels.tolist()
         if not len(self.field.known):
             x, y = self.rect.centre
-            return [Text(x, y, "f is undefined everywhere in view", self.style.large, theme.muted, 0.5)]
+            return [
+                Text(x, y, "f is undefined everywhere in view", self.style.large, theme.muted, 0.5)
+            ]
         bands = [self.field.between(*ends) for ends in pairwise([-np.inf, *levels, np.inf])]
         fills = {
-            i: Fill(self.place(band[0]), theme.shade(i / len(levels) if levels else 0.5), band[1], smooth=False)
+            i: Fill(
+                self.place(band[0]),
+                theme.shade(i / len(levels) if levels else 0.5),
+                band[1],
+                smooth=False,
+            )
             for i, band in enumerate(bands)
             if band
         }
         if self.field.has_holes:
             lines = [self._segments(self.field.contour(level)) for level in levels]
         else:  # the edges of every other band are all the contours, and are already at hand
-            lines = [np.delete(joined(f.points), np.asarray(f.rings)[1:-1] - 1, axis=0) for i, f in fills.items() if i % 2]
+            lines = [
+                np.delete(joined(f.points), np.asarray(f.rings)[1:-1] - 1, axis=0)
+                for i, f in fills.items()
+                if i % 2
+            ]
         return [*fills.values(), Strokes(np.vstack([NO_SEGMENTS, *lines]), theme.contour)]
 
     def _constraints(self) -> list[Primitive]:
@@ -124,7 +137,9 @@ class ContourLens(Lens):
         grid, drawn = constraint_grid(self.grid, problem), list[Primitive]()
         ink, width = theme.ink(Role.CONSTRAINT), PENS[Role.CONSTRAINT].width * self.style.scale
         if outside := infeasible_region(grid, problem.constraints):
-            drawn.append(Fill(self.place(outside[0]), theme.dimming, outside[1], False, ink.faded(0.16)))
+            drawn.append(
+                Fill(self.place(outside[0]), theme.dimming, outside[1], False, ink.faded(0.16))
+            )
         for constraint in problem.constraints:
             curve = self._segments(boundary(grid, constraint.function))
             drawn.append(Strokes(curve, ink, width * (1.3 if constraint.equality else 1)))

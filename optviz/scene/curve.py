@@ -43,7 +43,9 @@ class CurveLens(Lens):
     def _raised(self, normalised: Vector) -> Array:
         low, high = self._range
         with np.errstate(all="ignore"):
-            return np.column_stack([normalised, 2 * (self._heights(normalised) - low) / (high - low) - 1])
+            return np.column_stack(
+                [normalised, 2 * (self._heights(normalised) - low) / (high - low) - 1]
+            )
 
     def _flat(self, points: Array) -> Array:
         return self.rect.centre + points * [self.rect.width / 2, -self.rect.height / 2]

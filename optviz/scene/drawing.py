@@ -49,8 +49,12 @@ class Drawing:
 
     def label_offsets(self) -> Offsets:
         shares = np.linspace(0, 1, 14)[:, None, None]
-        along = [(s[:, :2] + shares * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines]
-        return choose_offsets(self._labels, np.vstack([*self._obstacles, *along]), self.lens.rect, self._style)
+        along = [
+            (s[:, :2] + shares * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
+        ]
+        return choose_offsets(
+            self._labels, np.vstack([*self._obstacles, *along]), self.lens.rect, self._style
+        )
 
     def finished(self, offsets: Offsets | None = None) -> Primitive:
         """Only the labels that have `offsets` are drawn."""
@@ -67,13 +71,17 @@ class Drawing:
         seen, unseen = self.lens.trace_out(*clipped(normalised[:-1], normalised[1:]))
         self._stroke(seen, unseen, role, colour, halo=role is Role.PATH and len(seen) < 300)
 
-    def dots(self, points: Matrix, colour: Colour, radius: float, shape: Shape, label: str = "") -> None:
+    def dots(
+        self, points: Matrix, colour: Colour, radius: float, shape: Shape, label: str = ""
+    ) -> None:
         pixels = self.lens.pixels(points)
         if len(pixels) > 1:  # where dots would merge into a smear, leave the line to speak
             apart = np.abs(np.diff(pixels, axis=0)).max(axis=1) > 2.2 * radius * self._style.scale
             pixels = pixels[np.append(True, apart)][-150:]
         if len(pixels):
-            self._points.append(Dots(pixels, colour, radius * self._style.scale, shape, self._theme.paper))
+            self._points.append(
+                Dots(pixels, colour, radius * self._style.scale, shape, self._theme.paper)
+            )
             self._obstacles += [pixels[-8:]] * 3
             if label:
                 self._labels.append(Label(pixels[-1], label, colour))
@@ -116,19 +124,30 @@ class Drawing:
         return size / size.min() if flat else np.ones(1)
 
     def _stroke(
-        self, seen: Array, unseen: Array, role: Role, colour: Colour | None = None, halo: bool = True
+        self,
+        seen: Array,
+        unseen: Array,
+        role: Role,
+        colour: Colour | None = None,
+        halo: bool = True,
     ) -> None:
         pen, ink = PENS[role], colour or self._theme.ink(role)
         width = pen.width * self._style.scale
         if len(unseen):
             self._lines.append(Strokes(unseen, ink.faded(0.3), width * 0.7))
         if len(seen):
-            self._lines.append(Strokes(seen, ink, width, pen.dash, self._theme.halo if halo else None))
+            self._lines.append(
+                Strokes(seen, ink, width, pen.dash, self._theme.halo if halo else None)
+            )
         if 0 < len(seen) <= 12 and pen.width > 2:
             self._bold_lines.append(seen)
 
     def _point(self, mark: Point, phase: float) -> None:
-        at = mark.at if mark.source is None else mark.source + travel(phase) * (mark.at - mark.source)
+        at = (
+            mark.at
+            if mark.source is None
+            else mark.source + travel(phase) * (mark.at - mark.source)
+        )
         ink, shape = self._theme.ink(mark.role), PENS[mark.role].shape or "circle"
         if mark.role is Role.REJECTED:
             ink = ink.faded(eased(phase, 0.2, 0.7))
@@ -137,7 +156,10 @@ class Drawing:
     def _arrow(self, mark: Arrow, vector: Vector) -> None:
         head = mark.tail + vector
         seen, unseen = self.lens.strokes(mark.tail[None], head[None])
-        ends, ink = self.lens.pixels(np.array([head - 0.04 * vector, head])), self._theme.ink(mark.role)
+        ends, ink = (
+            self.lens.pixels(np.array([head - 0.04 * vector, head])),
+            self._theme.ink(mark.role),
+        )
         pieces = np.vstack([seen, unseen])
         length = float(np.hypot(*(pieces[:, 2:] - pieces[:, :2]).T).sum())
         if length < 2:
@@ -151,11 +173,24 @@ class Drawing:
         self._stroke(seen, unseen, mark.role)
         if len(ends) == 2:
             base = ends[1] - size * along
-            self._lines.append(Fill(np.array([ends[1], base + 0.42 * size * across, base - 0.42 * size * across]), ink))
+            self._lines.append(
+                Fill(
+                    np.array([ends[1], base + 0.42 * size * across, base - 0.42 * size * across]),
+                    ink,
+                )
+            )
         if mark.label and length > 1.6 * self._style.large:
             middle = pieces[len(pieces) // 2].reshape(2, 2).mean(axis=0)
             at_tip = mark.free and len(ends) == 2
-            self._labels.append(Label(ends[1] if at_tip else middle, mark.label, ink, along if at_tip else across, not at_tip))
+            self._labels.append(
+                Label(
+                    ends[1] if at_tip else middle,
+                    mark.label,
+                    ink,
+                    along if at_tip else across,
+                    not at_tip,
+                )
+            )
 
     def _line(self, mark: Line) -> None:
         start, end = mark.start, mark.end
@@ -174,12 +209,20 @@ class Drawing:
         normalised, ink = self.lens.normalised(vertices), colour or self._theme.ink(mark.role)
         if not finite(normalised):
             return
-        ring = hull(normalised if normalised.shape[1] == 2 else self.lens.place(normalised.clip(-50, 50)))
-        edges = combinations(range(len(vertices)), 2) if len(vertices) <= 6 else zip(ring, np.roll(ring, 1), strict=True)
+        ring = hull(
+            normalised if normalised.shape[1] == 2 else self.lens.place(normalised.clip(-50, 50))
+        )
+        edges = (
+            combinations(range(len(vertices)), 2)
+            if len(vertices) <= 6
+            else zip(ring, np.roll(ring, 1), strict=True)
+        )
         first, second = np.array(list(edges), dtype=int).reshape(-1, 2).T
         seen, unseen = self.lens.trace_out(*clipped(normalised[first], normalised[second]))
         if mark.role is Role.EARLIER:
-            self._stroke(seen, unseen[:0], mark.role, ink.faded(0.95 * 0.68 ** (age - 1)), halo=False)
+            self._stroke(
+                seen, unseen[:0], mark.role, ink.faded(0.95 * 0.68 ** (age - 1)), halo=False
+            )
             return
         if len(ring) > 2 and largest(normalised) < (50 if normalised.shape[1] == 2 else 1.2):
             self._lines.append(Fill(self.lens.outline(normalised[ring]), ink.faded(0.2)))
@@ -208,9 +251,13 @@ class Drawing:
     def _level_set(self, mark: Contour | Boundary, phase: float) -> None:
         setting, ink = self.lens.setting, self._theme.ink(mark.role)
         if isinstance(mark, Boundary):
-            segments = self.lens.level_set(setting.problem.constraints[mark.constraint].function, mark.level)
+            segments = self.lens.level_set(
+                setting.problem.constraints[mark.constraint].function, mark.level
+            )
         elif phase > 0.7:
-            segments = self.lens.level_set(setting.terrain, setting.terrain.function.value(mark.through))
+            segments = self.lens.level_set(
+                setting.terrain, setting.terrain.function.value(mark.through)
+            )
             ink = ink.faded(eased(phase, 0.7, 1))
         else:
             return

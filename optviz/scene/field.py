@@ -91,7 +91,9 @@ class Field:
         self.known = values[known].clip(-1e300, 1e300)
         top = float(self.known.max(initial=-1e300))
         wall = top + (top - float(self.known.min(initial=top)))
-        self.values = np.where(known, values.clip(-1e300, 1e300), np.where(walls & (values > 0), wall, np.nan))
+        self.values = np.where(
+            known, values.clip(-1e300, 1e300), np.where(walls & (values > 0), wall, np.nan)
+        )
 
     @cached_property
     def has_holes(self) -> bool:
@@ -142,7 +144,9 @@ def field(grid: Grid, function: Function | Terrain) -> Field:
     return Field(grid, grid.sample(function), walls=isinstance(shown, Merit))
 
 
-def slack(constraints: Sequence[Constraint], points: Coordinates, without: int | None = None) -> Array | None:
+def slack(
+    constraints: Sequence[Constraint], points: Coordinates, without: int | None = None
+) -> Array | None:
     """The least of the inequalities' values, negative where any is broken; None if there are none."""
     least = None
     for i, constraint in enumerate(constraints):
@@ -155,7 +159,11 @@ def slack(constraints: Sequence[Constraint], points: Coordinates, without: int |
 @lru_cache(maxsize=8)
 def infeasible_region(grid: Grid, constraints: tuple[Constraint, ...]) -> tuple[Array, Any] | None:
     least = slack(constraints, grid.points)
-    return None if least is None else Field(grid, np.broadcast_to(least, grid.counts)).between(-np.inf, -1e-300)
+    return (
+        None
+        if least is None
+        else Field(grid, np.broadcast_to(least, grid.counts)).between(-np.inf, -1e-300)
+    )
 
 
 def constraint_grid(grid: Grid, problem: Problem) -> Grid:

@@ -37,7 +37,9 @@ def handle_at(stage: Stage, pane: Pane, t: float, x: float, y: float) -> Handle 
     for run in _front_first(stage, pane):
         trace, moment = stage.traces[run], stage.timeline.moment(run, t)
         settable = any(setting.name == "simplex" for setting in trace.method.own_settings())
-        simplex = first_simplex(trace) if settable and (moment.finished or not moment.index) else None
+        simplex = (
+            first_simplex(trace) if settable and (moment.finished or not moment.index) else None
+        )
         points = np.vstack([trace.path[:1], *([simplex.vertices] if simplex else [])])
         found = _nearest(pane.lens, points, x, y, 11)
         if found is not None and pane.lens.pick(x, y) is not None:

@@ -26,5 +26,8 @@ def isosurface(values: Array) -> Array:
         owners.append((edges[:, None] + around) @ [cells[1] * cells[2], cells[2], 1])
     points, owner = np.vstack(crossings), np.vstack(owners)
     counts = np.bincount(owner.ravel(), minlength=1).clip(1)
-    means = [np.bincount(owner.ravel(), np.repeat(points[:, i], 4), minlength=1) / counts for i in range(3)]
+    means = [
+        np.bincount(owner.ravel(), np.repeat(points[:, i], 4), minlength=1) / counts
+        for i in range(3)
+    ]
     return np.asarray(2 * np.column_stack(means)[owner] / (np.array(values.shape) - 1) - 1)

@@ -56,5 +56,7 @@ def draw_labels(labels: Sequence[Label], offsets: Offsets, style: Style) -> list
     for label in labels:
         if label.text in offsets:
             x, y = (label.at + offsets[label.text]).tolist()
-            drawn.append(Text(x, y, label.text, style.large, label.colour, 0.5, True, style.theme.halo))
+            drawn.append(
+                Text(x, y, label.text, style.large, label.colour, 0.5, True, style.theme.halo)
+            )
     return drawn

@@ -63,7 +63,9 @@ def draw_entries(entries: Sequence[Entry], places: Sequence[Rect], style: Style)
             line = np.array([[place.left, y, place.left + swatch, y]])
             drawn.append(Strokes(line, ink, entry.width * style.scale, entry.dash))
         if entry.shape:
-            drawn.append(Dots(np.array([[place.left + swatch / 2, y]]), ink, 0.38 * size, entry.shape))
+            drawn.append(
+                Dots(np.array([[place.left + swatch / 2, y]]), ink, 0.38 * size, entry.shape)
+            )
         x = place.left + swatch + 0.35 * size
         name = fitted(entry.name, size, place.right - x)
         drawn.append(Text(x, y, name, size, theme.text.faded(opacity)))
@@ -72,7 +74,9 @@ def draw_entries(entries: Sequence[Entry], places: Sequence[Rect], style: Style)
     return drawn
 
 
-def draw_title(title: str, values: tuple[float, float] | None, rect: Rect, style: Style) -> list[Primitive]:
+def draw_title(
+    title: str, values: tuple[float, float] | None, rect: Rect, style: Style
+) -> list[Primitive]:
     """What the landscape is, and at the right the values that its colours stand for."""
     size, theme, y = style.small, style.theme, rect.top + rect.height / 2
     drawn: list[Primitive] = []
@@ -87,14 +91,32 @@ def draw_title(title: str, values: tuple[float, float] | None, rect: Rect, style
                 Text(right, y, worst, size, theme.muted, 1),
                 Text(ramp - 0.4 * size, y, best, size, theme.muted, 1),
                 Panel(Rect(ramp - 1, y - 0.4 * size - 1, 4 * size + 2, 0.8 * size + 2), theme.rule),
-                *(Panel(Rect(ramp + i * size / 2, y - 0.4 * size, size / 2, 0.8 * size), theme.shade(i / 7)) for i in range(8)),
+                *(
+                    Panel(
+                        Rect(ramp + i * size / 2, y - 0.4 * size, size / 2, 0.8 * size),
+                        theme.shade(i / 7),
+                    )
+                    for i in range(8)
+                ),
             ]
             right = left
-    return [Text(rect.left, y, fitted(title, size * 1.08, right - rect.left), size * 1.08, theme.text), *drawn]
+    return [
+        Text(rect.left, y, fitted(title, size * 1.08, right - rect.left), size * 1.08, theme.text),
+        *drawn,
+    ]
 
 
 def nameplate(name: str, run: int, rect: Rect, style: Style) -> Primitive:
     """A run's name in the corner of its own plot."""
     size, theme = style.small * 1.08, style.theme
     text = fitted(name, size * 1.12, rect.width - 1.5 * size)
-    return Text(rect.right - 0.6 * size, rect.top + size, text, size, theme.run_ink(run), 1, True, theme.halo)
+    return Text(
+        rect.right - 0.6 * size,
+        rect.top + size,
+        text,
+        size,
+        theme.run_ink(run),
+        1,
+        True,
+        theme.halo,
+    )

@@ -54,7 +54,9 @@ class Setting:
 
     @property
     def key(self) -> Hashable:
-        constraints = tuple(c.function for c in self.problem.constraints) if self.constraints else ()
+        constraints = (
+            tuple(c.function for c in self.problem.constraints) if self.constraints else ()
+        )
         where = self.plane.key, self.wanted, self.frame, self.equal_scale, self.orbit
         return self.terrain, constraints, self.plane.names, where, self.style, self.pace
 
@@ -90,7 +92,9 @@ class Lens(ABC):
     def draw_backdrop(self) -> Sequence[Primitive]: ...
 
     def backdrop(self) -> Primitive:
-        return Cached(self.setting.frame, None if self.setting.pace else self.key, self.draw_backdrop)
+        return Cached(
+            self.setting.frame, None if self.setting.pace else self.key, self.draw_backdrop
+        )
 
     def normalised(self, points: Array) -> Array:
         return self.box.normalised(self.plane.coordinates(points))

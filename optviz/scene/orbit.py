@@ -18,35 +18,51 @@ _SHADOW = np.array([0.52, 0.63, 0.76])
 class Orbit:
     """An orthographic view of the cube from −1 to 1, squashed to `tallness`, with z up."""
 
-    def __init__(self, azimuth: float, elevation: float, rect: Rect, tallness: float, margin: float):
+    def __init__(
+        self, azimuth: float, elevation: float, rect: Rect, tallness: float, margin: float
+    ):
         a, e = math.radians(azimuth), math.radians(elevation)
-        self.towards_eye = np.array([math.cos(e) * math.cos(a), math.cos(e) * math.sin(a), math.sin(e)])
+        self.towards_eye = np.array(
+            [math.cos(e) * math.cos(a), math.cos(e) * math.sin(a), math.sin(e)]
+        )
         self.right = np.array([-math.sin(a), math.cos(a), 0.0])
         self.up = np.array([-math.sin(e) * math.cos(a), -math.sin(e) * math.sin(a), math.cos(e)])
         self.shape = np.array([1.0, 1.0, tallness])
         self._rect, self._centre = rect, rect.centre
         # Sized for the worst azimuth, so that the picture does not breathe as it turns.
         height = math.sqrt(2) * abs(math.sin(e)) + tallness * math.cos(e)
-        room = max(rect.width / 2 - 2.2 * margin, 4) / math.sqrt(2), max(rect.height / 2 - margin / 2, 4) / height
+        room = (
+            max(rect.width / 2 - 2.2 * margin, 4) / math.sqrt(2),
+            max(rect.height / 2 - margin / 2, 4) / height,
+        )
         self._to_screen = min(room) * np.array([self.right, -self.up]).T * self.shape[:, None]
 
     def project(self, points: Array) -> Array:
-        return self._centre + (points.reshape(-1, 3) @ self._to_screen).reshape(*points.shape[:-1], 2)
+        return self._centre + (points.reshape(-1, 3) @ self._to_screen).reshape(
+            *points.shape[:-1], 2
+        )
 
     def nearness(self, points: Array) -> Array:
         return points @ (self.towards_eye * self.shape)
 
     def faces(self, corners: Array, colours: Array, order: Array, smooth: bool) -> Faces:
         """Lit quadrilaterals, sorted by increasing `order`. Colours have four channels."""
-        normals = np.cross((corners[:, 2] - corners[:, 0]) * self.shape, (corners[:, 3] - corners[:, 1]) * self.shape)
+        normals = np.cross(
+            (corners[:, 2] - corners[:, 0]) * self.shape,
+            (corners[:, 3] - corners[:, 1]) * self.shape,
+        )
         light = 0.75 * self.towards_eye + 0.55 * self.up - 0.45 * self.right
         lengths = np.linalg.norm(normals, axis=1) * np.linalg.norm(light)
         facing = (np.abs(normals @ light) / np.maximum(lengths, 1e-300))[:, None]
-        lit = np.column_stack([colours[:, :3] * (_SHADOW + facing * (1.03 - _SHADOW)), colours[:, 3]])
+        lit = np.column_stack(
+            [colours[:, :3] * (_SHADOW + facing * (1.03 - _SHADOW)), colours[:, 3]]
+        )
         if not smooth:  # fewer distinct colours are quicker to paint
             lit[:, :3] = lit[:, :3] // 4 * 4 + 2
         back_first = np.argsort(order, kind="stable")
-        return Faces(self.project(corners[back_first]), lit[back_first].clip(0, 255).astype(np.uint8), smooth)
+        return Faces(
+            self.project(corners[back_first]), lit[back_first].clip(0, 255).astype(np.uint8), smooth
+        )
 
     def walls(self, ticks: Sequence[Ticks], style: Style) -> list[Primitive]:
         """The three sides of the box that are behind its contents, ruled at the ticks."""
@@ -56,7 +72,13 @@ class Orbit:
         for wall, (a, b) in enumerate([(1, 2), (0, 2), (0, 1)]):
             corners = np.full((4, 3), far[wall])
             corners[:, [a, b]] = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-            drawn.append(Fill(self.project(corners), theme.paper.towards(theme.rule, 0.3 if wall == 2 else 0.16), smooth=False))
+            drawn.append(
+                Fill(
+                    self.project(corners),
+                    theme.paper.towards(theme.rule, 0.3 if wall == 2 else 0.16),
+                    smooth=False,
+                )
+            )
             for across, along in ((a, b), (b, a)):
                 shares = np.array([0, 1, *(share for share, _ in ticks[across])])
                 ends = np.full((len(shares), 2, 3), far[wall])
@@ -67,13 +89,19 @@ class Orbit:
     def labels(self, ticks: Sequence[Ticks], names: Sequence[str], style: Style) -> list[Primitive]:
         """Ticks along the two nearest edges of the floor, and the leftmost upright edge."""
         near, size = np.where(self.towards_eye > 0, 1.0, -1.0), style.small
-        left = min(product((-1.0, 1.0), repeat=2), key=lambda corner: float(self.right[:2] @ corner))
+        left = min(
+            product((-1.0, 1.0), repeat=2), key=lambda corner: float(self.right[:2] @ corner)
+        )
         floor = -near[2]
         edges = [(0, near[1], floor), (near[0], 0, floor), (*left, 0)]
         drawn: list[Primitive] = []
         taken: list[Rect] = []
         for axis, edge in enumerate(np.array(edges)):
-            outward = self.project(edge * [1, 1, 0]) - self._rect.centre if axis < 2 else np.array([-1.0, 0])
+            outward = (
+                self.project(edge * [1, 1, 0]) - self._rect.centre
+                if axis < 2
+                else np.array([-1.0, 0])
+            )
             outward = outward / (np.linalg.norm(outward) or 1.0)
             widest = max((text_width(label, size) for _, label in ticks[axis]), default=0.0)
             named = [(0.5, names[axis], 1.9 * size + widest * abs(outward[0]))]
@@ -82,12 +110,16 @@ class Orbit:
             for share, label, gap in [*named, *((s, text, 0.8 * size) for s, text in ticks[axis])]:
                 point, width = edge.copy(), text_width(label, size)
                 point[axis] = 2 * share - 1
-                x, y = (self.project(point) + outward * (gap + abs(outward[0]) * width / 2)).tolist()
+                x, y = (
+                    self.project(point) + outward * (gap + abs(outward[0]) * width / 2)
+                ).tolist()
                 x = min(max(x, self._rect.left + width / 2 + 2), self._rect.right - width / 2 - 2)
                 place = Rect(x - width / 2 - 2, y - 0.6 * size, width + 4, 1.2 * size)
                 if not any(place.overlap(other) for other in taken):
                     taken.append(place)
                     is_name = label is names[axis]
                     colour = style.theme.text if is_name else style.theme.muted
-                    drawn.append(Text(x, y, label, size * (1.1 if is_name else 1), colour, 0.5, is_name))
+                    drawn.append(
+                        Text(x, y, label, size * (1.1 if is_name else 1), colour, 0.5, is_name)
+                    )
         return drawn

@@ -44,7 +44,9 @@ class Pose:
     extra_marks: Sequence[Mark] = ()
 
 
-def picture_of(stage: Stage, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
+def picture_of(
+    stage: Stage, t: float, rect: Rect, style: Style, pose: Pose | None = None
+) -> Picture:
     with np.errstate(all="ignore"):
         pose = pose or Pose()
         if stage.is_moving(t):
@@ -60,7 +62,9 @@ class _Composer:
         self._title_line = strip._replace(height=1.7 * size)
         self._entries = tuple(self._legend_entries()) if pose.legend else ()
         self._places = legend.layout(self._entries, strip.inset(0, 1.7 * size, 0, 0), style)
-        self._body = rect.inset(0, (self._places or [self._title_line])[-1].bottom - rect.top + 0.25 * size, 0, 0)
+        self._body = rect.inset(
+            0, (self._places or [self._title_line])[-1].bottom - rect.top + 0.25 * size, 0, 0
+        )
 
     def at(self, t: float) -> Picture:
         panes = self._panes(t)
@@ -69,7 +73,9 @@ class _Composer:
             drawn.append(Panel(self._body, self._style.theme.paper))
         for number, pane in enumerate(panes):
             drawn += self._plot(pane, t, self._offsets(number, pane, t))
-        switches = [(place, e.role) for place, e in zip(self._places, self._entries, strict=True) if e.role]
+        switches = [
+            (place, e.role) for place, e in zip(self._places, self._entries, strict=True) if e.role
+        ]
         return Picture(drawn, panes, switches)
 
     def _panes(self, t: float) -> list[Pane]:
@@ -92,7 +98,14 @@ class _Composer:
         pictures = []
         for run in sorted(pane.runs, key=lambda run: run == stage.run):
             moment = stage.timeline.moment(run, t)
-            pictures.append(RunPicture(moment, stage.marks(run, moment), stage.timeline.depths[run], run if racing else None))
+            pictures.append(
+                RunPicture(
+                    moment,
+                    stage.marks(run, moment),
+                    stage.timeline.depths[run],
+                    run if racing else None,
+                )
+            )
         return pictures
 
     def _present(self, pane: Pane, t: float) -> Drawing:
@@ -113,7 +126,9 @@ class _Composer:
         if key not in stage.label_offsets:
             if len(stage.label_offsets) > 8:
                 stage.label_offsets.clear()
-            stage.label_offsets[key] = self._present(self._panes(stop)[number], stop).label_offsets()
+            stage.label_offsets[key] = self._present(
+                self._panes(stop)[number], stop
+            ).label_offsets()
         return stage.label_offsets[key]
 
     def _plot(self, pane: Pane, t: float, offsets: Offsets | None) -> list[Primitive]:
@@ -129,9 +144,14 @@ class _Composer:
         lasts = t % 1 and not (self._pose.pace or basins)
         key = (lens.key, stage.hidden, *(run.key for run in runs)) if lasts else None
         present = self._present(pane, t)
-        drawn = [Cached(lens.setting.frame, key, past), present.finished(present.label_offsets() if offsets is None else offsets)]
+        drawn = [
+            Cached(lens.setting.frame, key, past),
+            present.finished(present.label_offsets() if offsets is None else offsets),
+        ]
         if len(pane.runs) < len(stage.traces):
-            drawn.append(legend.nameplate(stage.names[pane.runs[0]], pane.runs[0], lens.rect, lens.style))
+            drawn.append(
+                legend.nameplate(stage.names[pane.runs[0]], pane.runs[0], lens.rect, lens.style)
+            )
         return drawn
 
     def _header(self, lens: Lens) -> Primitive:
@@ -142,13 +162,22 @@ class _Composer:
         rect = self._rect._replace(height=self._body.top - self._rect.top)
 
         def entries() -> list[Primitive]:
-            return [Panel(rect, style.theme.paper), *legend.draw_entries(self._entries, self._places, style)]
+            return [
+                Panel(rect, style.theme.paper),
+                *legend.draw_entries(self._entries, self._places, style),
+            ]
 
         def whole() -> list[Primitive]:
             steady = Cached(rect, (self._entries, rect, style), entries)
             return [steady, *legend.draw_title(title, values, self._title_line, style)]
 
-        return Cached(rect, None if self._pose.pace and stage.kind != "surface" else (self._entries, title, values, rect, style), whole)
+        return Cached(
+            rect,
+            None
+            if self._pose.pace and stage.kind != "surface"
+            else (self._entries, title, values, rect, style),
+            whole,
+        )
 
     def _legend_entries(self) -> list[legend.Entry]:
         stage, style, hidden = self._stage, self._style, self._stage.hidden
@@ -157,7 +186,10 @@ class _Composer:
         entries = [legend.role_entry(role, style, role in hidden) for role in stage.roles]
         if len(stage.traces) == 1:
             return entries
-        runs = [legend.Entry(name, style.theme.run_ink(i), 2.2, shape=RUN_SHAPES[i]) for i, name in enumerate(stage.names)]
+        runs = [
+            legend.Entry(name, style.theme.run_ink(i), 2.2, shape=RUN_SHAPES[i])
+            for i, name in enumerate(stage.names)
+        ]
         return runs + [entry for entry in entries if entry.role is Role.CONSTRAINT]
 
     def _title(self, lens: Lens) -> str:

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from optviz.core.arrays import Array
 
-Shape: TypeAlias = Literal["circle", "ring", "square", "diamond", "triangle", "down", "cross", "plus", "star"]
+Shape: TypeAlias = Literal[
+    "circle", "ring", "square", "diamond", "triangle", "down", "cross", "plus", "star"
+]
 Dash: TypeAlias = Literal["solid", "dash", "dot"]
 
 
@@ -56,7 +58,12 @@ class Rect(NamedTuple):
     def inset(self, left: float, top: float, right: float, bottom: float) -> "Rect":
         """A smaller rectangle on whole pixels, never less than a few across."""
         width, height = self.width - left - right, self.height - top - bottom
-        return Rect(round(self.left + left), round(self.top + top), max(8, round(width)), max(8, round(height)))
+        return Rect(
+            round(self.left + left),
+            round(self.top + top),
+            max(8, round(width)),
+            max(8, round(height)),
+        )
 
     def contains(self, x: float, y: float) -> bool:
         return self.left <= x <= self.right and self.top <= y <= self.bottom

@@ -9,22 +9,42 @@ from optviz.scene.primitives import Dash, Panel, Primitive, Rect, Text
 from optviz.scene.theme import RUN_INKS, RUN_SHAPES, Style
 
 
-def draw_profile(results: Results, rect: Rect, style: Style, selected: int | None = None) -> list[Primitive]:
+def draw_profile(
+    results: Results, rect: Rect, style: Style, selected: int | None = None
+) -> list[Primitive]:
     theme, size, ratios = style.theme, style.small, np.log2(results.profile())
     dashes: list[Dash] = ["solid", "dash", "dot"]
     entries = [
-        legend.Entry(entrant.label, theme.run_ink(i), 2, dashes[i // len(RUN_INKS) % 3], RUN_SHAPES[i % len(RUN_SHAPES)])
+        legend.Entry(
+            entrant.label,
+            theme.run_ink(i),
+            2,
+            dashes[i // len(RUN_INKS) % 3],
+            RUN_SHAPES[i % len(RUN_SHAPES)],
+        )
         for i, entrant in enumerate(results.study.entrants)
     ]
     strip = rect.inset(size, 2.2 * size, 0, 0)
     places = legend.layout(entries[:16], strip, style)
     widest = max(1.0, float(ratios[np.isfinite(ratios)].max(initial=0))) * 1.08
-    chart = Chart(rect.inset(0, places[-1].bottom - rect.top + 4, 0, 2), (-0.02 * widest, widest), (-0.03, 1.05), style)
+    chart = Chart(
+        rect.inset(0, places[-1].bottom - rect.top + 4, 0, 2),
+        (-0.02 * widest, widest),
+        (-0.03, 1.05),
+        style,
+    )
     doublings = range(0, int(widest) + 1, 1 + int(widest) // 8)
     across = [((e + 0.02 * widest) / (1.02 * widest), f"{2**e}×") for e in doublings]
     drawn: list[Primitive] = [
         Panel(rect, theme.paper),
-        Text(strip.left, rect.top + 1.2 * size, "Share solved within a factor of the least labour", size, theme.text, bold=True),
+        Text(
+            strip.left,
+            rect.top + 1.2 * size,
+            "Share solved within a factor of the least labour",
+            size,
+            theme.text,
+            bold=True,
+        ),
         *legend.draw_entries(entries[:16], places, style),
         *chart.axes(("", ""), across=across),
     ]

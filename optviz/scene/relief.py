@@ -24,14 +24,18 @@ class HeightScale:
 
     def __init__(self, values: Vector, headroom: float) -> None:
         ordered = np.sort(values) if len(values) else np.zeros(1)
-        low, lower, middle, upper, high = (ordered[int(q * (len(ordered) - 1))] for q in (0, 0.02, 0.4, 0.98, 1))
+        low, lower, middle, upper, high = (
+            ordered[int(q * (len(ordered) - 1))] for q in (0, 0.02, 0.4, 0.98, 1)
+        )
         self.low = float(max(low, lower - 4 * (upper - lower)))  # a pole must not flatten the rest
         self._knee = float(middle - self.low or high - self.low) * 0.6 or 1.0
         top = min(high, self.low + 20 * (upper - self.low)) if upper > self.low else high
         self._top = headroom * float(np.arcsinh((top - self.low) / self._knee)) or 1.0
 
     def __call__(self, values: Array) -> Array:
-        return np.asarray((2 * np.arcsinh((values - self.low) / self._knee) / self._top - 1).clip(-1, 1))
+        return np.asarray(
+            (2 * np.arcsinh((values - self.low) / self._knee) / self._top - 1).clip(-1, 1)
+        )
 
     def value_at(self, height: float) -> float:
         return self.low + self._knee * float(np.sinh(min((height + 1) / 2 * self._top, 700)))
@@ -85,7 +89,9 @@ class Relief:
         return self.grid.plane.spread(list((box.centre + box.half * ground).T))
 
     def lifted(self, ground: Array) -> Array:
-        heights = np.fmin(self.scale(self.terrain.values(self.points_at(ground))), 1.0)  # no value: the top
+        heights = np.fmin(
+            self.scale(self.terrain.values(self.points_at(ground))), 1.0
+        )  # no value: the top
         return np.column_stack([ground, self.sign * heights])
 
     def mesh_height(self, ground: Array) -> Array:
@@ -102,7 +108,11 @@ class Relief:
         """The mesh, with holes where the function is undefined or, behind a barrier, infinite."""
         nodes, outside = self.nodes.copy(), np.zeros(self.grid.counts, dtype=bool)
         shown = self.terrain.function
-        least = slack(shown.problem.constraints, self.grid.points) if self.is_barrier and isinstance(shown, Merit) else None
+        least = (
+            slack(shown.problem.constraints, self.grid.points)
+            if self.is_barrier and isinstance(shown, Merit)
+            else None
+        )
         if least is not None:  # pull the outside nodes onto the boundary, for a smooth rim
             least = np.broadcast_to(least, self.grid.counts)
             outside, slope = least <= 0, np.dstack(np.gradient(least, *self.grid.lines))
@@ -111,10 +121,14 @@ class Relief:
             nodes[..., :2] -= outside[..., None] * pull.clip(-1.5 * cell, 1.5 * cell)
 
         def around(values: Any) -> Any:
-            return np.stack([values[:-1, :-1], values[1:, :-1], values[1:, 1:], values[:-1, 1:]], axis=2)
+            return np.stack(
+                [values[:-1, :-1], values[1:, :-1], values[1:, 1:], values[:-1, 1:]], axis=2
+            )
 
         corners = around(nodes)
-        return np.asarray(corners[np.isfinite(corners[..., 2]).all(axis=2) & ~around(outside).all(axis=2)])
+        return np.asarray(
+            corners[np.isfinite(corners[..., 2]).all(axis=2) & ~around(outside).all(axis=2)]
+        )
 
     @cached_property
     def middles(self) -> Array:
@@ -125,7 +139,9 @@ class Relief:
         """Red, green, blue and alpha for each face, before lighting."""
         theme = self.theme
         levels = self.scale(self.field.levels) if len(self.field.levels) else np.zeros(1)
-        colours = theme.shades(np.interp(self.sign * self.middles[:, 2], levels, np.linspace(0, 1, len(levels))))
+        colours = theme.shades(
+            np.interp(self.sign * self.middles[:, 2], levels, np.linspace(0, 1, len(levels)))
+        )
         if theme.name == "dark":
             colours = colours * 1.45 + 8  # lighting only darkens, and these start dark
         least = slack(self.constraints, self.points_at(self.middles[:, :2]))
@@ -148,7 +164,10 @@ class Relief:
     def boundaries(self) -> Array:
         """The constraints' curves, likewise. A barrier is infinite there, so they run along its rim."""
         cost = sum(constraint.function.cost + 20 for constraint in self.constraints)
-        grid, ends = Grid.affordable(self.grid.plane, self.grid.box, self.grid.counts, cost), [np.zeros((0, 3))]
+        grid, ends = (
+            Grid.affordable(self.grid.plane, self.grid.box, self.grid.counts, cost),
+            [np.zeros((0, 3))],
+        )
         for constraint in self.constraints:
             ends.append(self.lifted(boundary(grid, constraint.function).reshape(-1, 2)))
             if self.is_barrier and not constraint.equality:
@@ -157,9 +176,14 @@ class Relief:
 
     @cached_property
     def ticks(self) -> Ticks:
-        shares, own_sign = (0, 1 / 3, 2 / 3, 1), 1.0 if isinstance(self.terrain.function, Merit) else self.sign
+        shares, own_sign = (
+            (0, 1 / 3, 2 / 3, 1),
+            1.0 if isinstance(self.terrain.function, Merit) else self.sign,
+        )
         values = [own_sign * self.scale.value_at(self.sign * (2 * share - 1)) for share in shares]
-        digits = next((d for d in range(2, 17) if len({num(v, d) for v in values}) >= len(set(values))), 3)
+        digits = next(
+            (d for d in range(2, 17) if len({num(v, d) for v in values}) >= len(set(values))), 3
+        )
         return [(share, num(value, digits)) for share, value in zip(shares, values, strict=True)]
 
 

@@ -60,7 +60,13 @@ def balance(trace: Trace, x: Vector) -> list[Mark]:
         return []
     pull = Arrow(x, -problem.slope(x), Role.GRADIENT, "∇f" if problem.maximize else "−∇f", True)
     labels = [f"λ{subscript(i + 1)}∇c{subscript(i + 1)}" for i in active]
-    return [pull, *(Arrow(x, pushes[i], Role.NORMAL, label, True) for i, label in zip(active, labels, strict=True))]
+    return [
+        pull,
+        *(
+            Arrow(x, pushes[i], Role.NORMAL, label, True)
+            for i, label in zip(active, labels, strict=True)
+        ),
+    ]
 
 
 def first_simplex(trace: Trace) -> Polytope | None:
@@ -102,7 +108,9 @@ class RunPicture:
         if self.number is None:
             drawing.marks([mark for mark in self.marks if mark.role is Role.EARLIER], 1.0)
         if inner:
-            drawing.path(inner.visible(inner.reached(self.moment.previous) + 1, lens), Role.INNER_PATH, faint)
+            drawing.path(
+                inner.visible(inner.reached(self.moment.previous) + 1, lens), Role.INNER_PATH, faint
+            )
         behind = main.visible(main.reached(self.moment.previous) + 1, lens)
         drawing.path(behind, Role.PATH, ink)
         self._dots(drawing, behind, ink)
@@ -119,7 +127,11 @@ class RunPicture:
         drawing.path(walked, Role.PATH, ink)
         self._dots(drawing, walked[:-1], ink)
         shown = (Role.SIMPLEX,) if racing else _NOT_EARLIER
-        drawing.marks([mark for mark in self.marks if mark.role in shown], moment.phase, ink if racing else None)
+        drawing.marks(
+            [mark for mark in self.marks if mark.role in shown],
+            moment.phase,
+            ink if racing else None,
+        )
         announce = not racing and (moment.finished or (moment.index == 0 and not self.marks))
         drawing.dots(main.points[:1], ink, 7, "ring", "start" if announce else "")
         if moment.finished:
@@ -135,6 +147,12 @@ class RunPicture:
     def _draw_end(self, drawing: Drawing, ink: Colour) -> None:
         trace, named = self.moment.trace, self.number is None
         if trace.status == "optimum":
-            drawing.dots(trace.x[None], ink, 9, "star", named * ("maximum" if trace.problem.maximize else "minimum"))
+            drawing.dots(
+                trace.x[None],
+                ink,
+                9,
+                "star",
+                named * ("maximum" if trace.problem.maximize else "minimum"),
+            )
         else:
             drawing.dots(trace.path[-1:], ink, 7, "cross", named * trace.status)

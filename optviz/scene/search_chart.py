@@ -30,7 +30,10 @@ class SearchChart:
     def alphas(self) -> Vector:
         search = self.search
         if search.accepted:
-            shown = [2.3 * search.accepted, *(t.alpha for t in search.trials if abs(t.alpha) <= 6 * abs(search.accepted))]
+            shown = [
+                2.3 * search.accepted,
+                *(t.alpha for t in search.trials if abs(t.alpha) <= 6 * abs(search.accepted)),
+            ]
         else:
             latest = [trial.alpha for trial in search.trials[-2:]] or [1.0]
             shown = [*(search.bracket or latest), latest[-1]]
@@ -63,7 +66,14 @@ class SearchChart:
     def _value_range(self) -> tuple[float, float]:
         start, known = self.search.value, self.values[np.isfinite(self.values)]
         low, high = float(known.min(initial=start)), float(known.max(initial=start))
-        drop = max(start - low, 1e-3 * (high - low) * (start - low < 1e-3 * (high - low)), 1e-15 * abs(start)) or 1.0
+        drop = (
+            max(
+                start - low,
+                1e-3 * (high - low) * (start - low < 1e-3 * (high - low)),
+                1e-15 * abs(start),
+            )
+            or 1.0
+        )
         return low - 0.3 * drop, min(max(high, start) + 0.2 * drop, start + 0.9 * drop)
 
     def draw(self, rect: Rect, style: Style) -> list[Primitive]:
@@ -72,7 +82,11 @@ class SearchChart:
             (self.decreases_enough(), "enough decrease", inks["green"], 0.0, 1.0, 0.15),
             (self.flat_enough(), "flat enough", inks["purple"], 0.86, 0.14, 0.4),
         ]
-        entries = [legend.Entry(name, ink.faded(2.2 * o), shape="square") for holds, name, ink, *_, o in conditions if holds is not None]
+        entries = [
+            legend.Entry(name, ink.faded(2.2 * o), shape="square")
+            for holds, name, ink, *_, o in conditions
+            if holds is not None
+        ]
         entries += [legend.Entry("bracket", inks["amber"], 5)] * bool(search.bracket)
         entries += [legend.Entry("fit", inks["red"], 1.8, "dash")] * bool(search.curve)
         strip = rect.inset(0.6 * style.small, 2, 0, 0)
@@ -82,20 +96,42 @@ class SearchChart:
         chart = Chart(rect.inset(2, top, 0, 0), ends, self._value_range(), style)
         drawn: list[Primitive] = []
         for holds, _, ink, top, height, opacity in conditions:
-            edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)) if holds is not None else []
+            edges = (
+                np.flatnonzero(np.diff(holds, prepend=False, append=False))
+                if holds is not None
+                else []
+            )
             half = (self.alphas[1] - self.alphas[0]) / 2
             for first, last in np.reshape(edges, (-1, 2)).astype(int):
-                drawn.append(chart.band(self.alphas[first] - half, self.alphas[last - 1] + half, ink.faded(opacity), top, height))
+                drawn.append(
+                    chart.band(
+                        self.alphas[first] - half,
+                        self.alphas[last - 1] + half,
+                        ink.faded(opacity),
+                        top,
+                        height,
+                    )
+                )
         if search.decrease and search.slope:
             for share in filter(np.isfinite, search.decrease):
                 ahead = np.array([0, ends[1]])
-                drawn.append(chart.line(ahead, search.value + share * search.slope * ahead, inks["green"], 1.2, "dot"))
+                drawn.append(
+                    chart.line(
+                        ahead,
+                        search.value + share * search.slope * ahead,
+                        inks["green"],
+                        1.2,
+                        "dot",
+                    )
+                )
         if search.bracket:
             band = chart.band(*search.bracket, inks["amber"], 0, 0.05)
             drawn.append(Panel(band.rect._replace(width=max(band.rect.width, 2)), band.colour))
         drawn.append(chart.line(self.alphas, self.values, theme.text, 2.0))
         if search.curve:
-            drawn.append(chart.line(self.alphas, search.curve(self.alphas), inks["red"], 1.8, "dash"))
+            drawn.append(
+                chart.line(self.alphas, search.curve(self.alphas), inks["red"], 1.8, "dash")
+            )
         return [
             Panel(rect, theme.paper),
             *legend.draw_entries(entries, places, style),
@@ -108,16 +144,32 @@ class SearchChart:
         search, style, inks = self.search, chart.style, chart.style.theme.inks
         numbered = list(enumerate(search.trials, start=1))
         latest = search.accepted or (numbered[-1][1].alpha if numbered else None)
-        drawn: list[Primitive] = [chart.dots(np.zeros(1), np.array([search.value]), style.theme.text, 4, "ring")]
+        drawn: list[Primitive] = [
+            chart.dots(np.zeros(1), np.array([search.value]), style.theme.text, 4, "ring")
+        ]
         labels: list[Label] = []
-        for number, (alpha, value) in sorted(numbered[-40:], key=lambda each: each[1].alpha == latest):
+        for number, (alpha, value) in sorted(
+            numbered[-40:], key=lambda each: each[1].alpha == latest
+        ):
             off_scale = value > chart.up[1]
             shape: Shape = "triangle" if off_scale else "diamond" if alpha == latest else "circle"
             ink = inks["red" if alpha == latest else "blue"]
-            dots = chart.dots(np.array([alpha]), np.array([min(value, chart.up[1])]), ink, 5 if alpha == latest else 3.6, shape)
+            dots = chart.dots(
+                np.array([alpha]),
+                np.array([min(value, chart.up[1])]),
+                ink,
+                5 if alpha == latest else 3.6,
+                shape,
+            )
             drawn.append(dots)
-            if len(dots.points) and (alpha == latest or all(np.abs(dots.points[0] - other.at).max() > 5 for other in labels)):
-                labels.insert(0 if alpha == latest else len(labels), Label(dots.points[0], str(number), ink, np.array([0.0, -1.0])))
+            if len(dots.points) and (
+                alpha == latest
+                or all(np.abs(dots.points[0] - other.at).max() > 5 for other in labels)
+            ):
+                labels.insert(
+                    0 if alpha == latest else len(labels),
+                    Label(dots.points[0], str(number), ink, np.array([0.0, -1.0])),
+                )
         small = Style(style.theme, 0.8 * style.scale)
         offsets = choose_offsets(labels, np.zeros((0, 2)), chart.rect, small)
         return [*drawn, *draw_labels(labels, offsets, small)]
@@ -131,5 +183,7 @@ def draw_search(moment: Moment, rect: Rect, style: Style) -> list[Primitive]:
     for index in range(moment.index, max(moment.previous, moment.index - 400), -1):
         if search := steps[index].search:
             with np.errstate(all="ignore"):
-                return SearchChart(search(), steps[index].merit or trace.problem.minimised).draw(rect, style)
+                return SearchChart(search(), steps[index].merit or trace.problem.minimised).draw(
+                    rect, style
+                )
     return notice("This step makes no line search.", rect, style)

@@ -63,7 +63,11 @@ class Slice:
 
     def slid(self, x: Vector, towards: Vector) -> Vector:
         """`x` moved parallel to the slice, until it is drawn where `towards` is."""
-        return towards if self.is_whole else x + (self.coordinates(towards) - self.coordinates(x)) @ self.axes
+        return (
+            towards
+            if self.is_whole
+            else x + (self.coordinates(towards) - self.coordinates(x)) @ self.axes
+        )
 
     def spread(self, u: Sequence[Array]) -> Coordinates:
         """Many points, given one array per coordinate. Variables that stay fixed stay numbers."""

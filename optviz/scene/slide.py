@@ -52,7 +52,11 @@ def problem_latex(problem: Problem, most: int = 260) -> str:
 def key_numbers(moment: Moment) -> list[str]:
     trace, step = moment.trace, moment.step
     x, f = (trace.x, trace.f) if moment.finished else (step.x, trace.objective_at(moment.index))
-    own = [f"{q.symbol} = {for_reading(v, 3)}" for q, v in step.numbers.items() if q.shown and not moment.finished]
+    own = [
+        f"{q.symbol} = {for_reading(v, 3)}"
+        for q, v in step.numbers.items()
+        if q.shown and not moment.finished
+    ]
     spent = trace.evaluations if moment.finished else trace.spent[moment.index]
     return [f"x = {point(x, 4, 3)}", f"f = {num(f, 5)}", *own, count(spent.f, "evaluation")]
 
@@ -65,14 +69,18 @@ class Slide:
 
     @cached_property
     def _convergence(self) -> ConvergenceChart:
-        return ConvergenceChart(self.stage.traces, self.stage.view.measure, self.stage.timeline.by_evaluations)
+        return ConvergenceChart(
+            self.stage.traces, self.stage.view.measure, self.stage.timeline.by_evaluations
+        )
 
     def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
         stage, parts, size = self.stage, self._parts, style.small
         header = 3.4 * size * ("formula" in parts)
         lines = 2 if rect.width > 52 * size else 3
         caption = 1.85 * size * lines * ("caption" in parts)
-        footer = caption + 2.1 * size * bool(caption or "numbers" in parts) + 0.4 * size * bool(caption)
+        footer = (
+            caption + 2.1 * size * bool(caption or "numbers" in parts) + 0.4 * size * bool(caption)
+        )
         body = rect.inset(0, header, 0, footer)
         drawn: list[Primitive] = []
         if "convergence" in parts:
@@ -80,11 +88,19 @@ class Slide:
             side = body.inset(0.66 * body.width, 0.5 * size, 0.5 * size, 0)
             body = body.inset(0, 0, side.width + size, 0)
             drawn += self._convergence.draw(side, style, stage.timeline, t, stage.run)
-        picture = picture_of(stage, t, body, style, replace(pose or Pose(), legend="legend" in parts))
+        picture = picture_of(
+            stage, t, body, style, replace(pose or Pose(), legend="legend" in parts)
+        )
         drawn += picture.primitives
         if header:
             top = Rect(rect.left, rect.top, rect.width, body.top - rect.top)
-            drawn.append(Cached(top, (stage.traces[0], self._title, top, style), lambda: self._header(top, style)))
+            drawn.append(
+                Cached(
+                    top,
+                    (stage.traces[0], self._title, top, style),
+                    lambda: self._header(top, style),
+                )
+            )
         if footer:
             bottom = Rect(rect.left, body.bottom, rect.width, rect.bottom - body.bottom)
             moment = stage.moment(t)
@@ -101,7 +117,9 @@ class Slide:
         plain = fitted(stage.problem.title or stage.problem.text, 1.35 * size, room.width)
         return [
             Panel(rect, theme.window),
-            Formula(room, latex, 1.6 * size, theme.text) if latex else Text(room.left, y, plain, 1.35 * size, theme.text),
+            Formula(room, latex, 1.6 * size, theme.text)
+            if latex
+            else Text(room.left, y, plain, 1.35 * size, theme.text),
             Text(rect.right - size, y, name, 1.3 * size, theme.text, 1, bold=True),
         ]
 
@@ -109,14 +127,28 @@ class Slide:
         size, theme = style.small, style.theme
         heading, caption = moment.heading, moment.caption
         if len(self.stage.traces) > 1:
-            heading = f"{fitted(self.stage.names[self.stage.run], size, 0.25 * rect.width)}: {heading}"
+            heading = (
+                f"{fitted(self.stage.names[self.stage.run], size, 0.25 * rect.width)}: {heading}"
+            )
         y = rect.top + 1.2 * size
-        drawn: list[Primitive] = [Panel(rect, theme.window), Text(rect.left + size, y, heading, 1.1 * size, theme.text, bold=True)]
+        drawn: list[Primitive] = [
+            Panel(rect, theme.window),
+            Text(rect.left + size, y, heading, 1.1 * size, theme.text, bold=True),
+        ]
         if "numbers" in self._parts:
-            numbers, room = key_numbers(moment), rect.width - text_width(heading, 1.25 * size) - 4 * size
+            numbers, room = (
+                key_numbers(moment),
+                rect.width - text_width(heading, 1.25 * size) - 4 * size,
+            )
             while numbers and text_width("     ".join(numbers), 1.1 * size) > room:
                 numbers.pop(0 if len(numbers) == 2 else -1)
-            drawn.append(Text(rect.right - size, y, "     ".join(numbers), 1.1 * size, theme.muted, 1))
+            drawn.append(
+                Text(rect.right - size, y, "     ".join(numbers), 1.1 * size, theme.muted, 1)
+            )
         if "caption" in self._parts:
-            drawn.append(Paragraph(rect.inset(size, 2.1 * size, size, 0.4 * size), caption, 1.45 * size, theme.text))
+            drawn.append(
+                Paragraph(
+                    rect.inset(size, 2.1 * size, size, 0.4 * size), caption, 1.45 * size, theme.text
+                )
+            )
         return drawn

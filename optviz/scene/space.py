@@ -33,7 +33,9 @@ def _feasible_faces(grid: Grid, problem: Problem) -> Array:
     for i, constraint in enumerate(problem.constraints[:MOST_SURFACES]):
         corners = isosurface(grid.sample(constraint.function))
         u = grid.box.centre + grid.box.half * corners.mean(axis=1)
-        others = slack(problem.constraints, grid.plane.spread(list(u.T)), without=i) if len(u) else None
+        others = (
+            slack(problem.constraints, grid.plane.spread(list(u.T)), without=i) if len(u) else None
+        )
         faces.append(corners if others is None else corners[others >= 0])
     return np.vstack(faces)
 
@@ -71,10 +73,19 @@ class SpaceLens(Lens):
         points = MESH[setting.pace]
         grid = Grid.affordable(self.plane, self.box, (points,) * 3, setting.terrain.cost)
         parts: list[tuple[Array, Colour]] = [
-            (level_surface(grid, setting.terrain.function, self.level), theme.inks["sky"].faded(0.27))
+            (
+                level_surface(grid, setting.terrain.function, self.level),
+                theme.inks["sky"].faded(0.27),
+            )
         ]
         if setting.constraints:
-            parts.append((_feasible_faces(grid, setting.problem), theme.ink(Role.CONSTRAINT).faded(0.17)))
+            parts.append(
+                (_feasible_faces(grid, setting.problem), theme.ink(Role.CONSTRAINT).faded(0.17))
+            )
         corners = np.vstack([faces for faces, _ in parts])
-        colours = np.vstack([np.tile(np.array(ink, dtype=float), (len(faces), 1)) for faces, ink in parts])
-        return self.orbit.faces(corners, colours, self.orbit.nearness(corners.mean(axis=1)), not setting.rough)
+        colours = np.vstack(
+            [np.tile(np.array(ink, dtype=float), (len(faces), 1)) for faces, ink in parts]
+        )
+        return self.orbit.faces(
+            corners, colours, self.orbit.nearness(corners.mean(axis=1)), not setting.rough
+        )

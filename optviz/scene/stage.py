@@ -57,7 +57,10 @@ class Stage:
 
     def viewed(self, view: View) -> "Stage":
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
-        cheap = {name: getattr(view, name) for name in ("window", "orbit", "follow", "cursor", "hidden", "panel", "measure")}
+        cheap = {
+            name: getattr(view, name)
+            for name in ("window", "orbit", "follow", "cursor", "hidden", "panel", "measure")
+        }
         if replace(self.view, **cheap) != view:
             same_plane = (view.plane, view.equal_scale) == (self.view.plane, self.view.equal_scale)
             return Stage(self.traces, view, self.home if same_plane else None)
@@ -113,7 +116,9 @@ class Stage:
             plane, equal = self.plane(self.timeline.length, conjugacy), self.view.equal_scale
             home = overview(self.traces, plane, equal) if conjugacy else self.home
             shape = np.ones(self.dimensions) if equal else home.half
-            self._followers[conjugacy] = Follower(self.timeline, home, lambda s: self.plane(s, conjugacy), shape)
+            self._followers[conjugacy] = Follower(
+                self.timeline, home, lambda s: self.plane(s, conjugacy), shape
+            )
         return self._followers[conjugacy]
 
     def camera(self, t: float, conjugacy: float | None = None) -> Box:
@@ -132,7 +137,9 @@ class Stage:
     def is_moving(self, t: float) -> bool:
         """Whether the backdrop differs from what it will be when the step is over."""
         stop = math.ceil(t)
-        return t != stop and (self.camera(t) != self.camera(stop) or bool(self.terrain(self.moment(t)).earlier))
+        return t != stop and (
+            self.camera(t) != self.camera(stop) or bool(self.terrain(self.moment(t)).earlier)
+        )
 
     # What is drawn
 
@@ -162,7 +169,9 @@ class Stage:
         trace, stops = self.traces[self.run], self.timeline.stops[self.run]
         found = {Role.PATH}
         if len(self.traces) == 1:
-            found |= {mark.role for index in (*stops[:40], *stops[-3:]) for mark in trace.marks(index)}
+            found |= {
+                mark.role for index in (*stops[:40], *stops[-3:]) for mark in trace.marks(index)
+            }
             found |= {mark.role for mark in final_marks(trace)}
         if any(each.method.inner_method for each in self.traces):
             found.add(Role.INNER_PATH)

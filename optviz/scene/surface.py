@@ -33,7 +33,16 @@ class SurfaceLens(Lens):
         lines = MESH[setting.pace]
         grid = Grid.affordable(self.plane, self.box, (lines, lines), setting.terrain.cost)
         constraints = problem.constraints if setting.constraints else ()
-        return shared(Relief(grid, setting.terrain, problem.minimised, problem.sign, constraints, self.style.theme))
+        return shared(
+            Relief(
+                grid,
+                setting.terrain,
+                problem.minimised,
+                problem.sign,
+                constraints,
+                self.style.theme,
+            )
+        )
 
     @property
     def value_range(self) -> tuple[float, float] | None:
@@ -77,7 +86,10 @@ class SurfaceLens(Lens):
 
     def _sighted(self, ends: Array) -> tuple[Array, Array]:
         """Segments, given by their two ends in turn, as those in sight and those hidden."""
-        segments, hidden = self.orbit.project(ends).reshape(-1, 4), self.hidden((ends[0::2] + ends[1::2]) / 2)
+        segments, hidden = (
+            self.orbit.project(ends).reshape(-1, 4),
+            self.hidden((ends[0::2] + ends[1::2]) / 2),
+        )
         return segments[~hidden], segments[hidden]
 
     def outline(self, corners: Array) -> Array:
@@ -92,13 +104,18 @@ class SurfaceLens(Lens):
     def draw_backdrop(self) -> Sequence[Primitive]:
         style, relief, pixels = self.style, self.relief, min(self.rect[2:]) * 0.55
         sides = self.box.corners.T.tolist()
-        ticks = [*(linear_ticks(*side, pixels, style, True) * self.plane.numbered for side in sides), relief.ticks]
+        ticks = [
+            *(linear_ticks(*side, pixels, style, True) * self.plane.numbered for side in sides),
+            relief.ticks,
+        ]
         drawn = [
             Panel(self.setting.frame, style.theme.paper),
             *self.orbit.walls(ticks, style),
             self.faces(),
         ]
-        if self.setting.pace < Pace.DRAGGED:  # on the coarse mesh they would be crude, and they take time
+        if (
+            self.setting.pace < Pace.DRAGGED
+        ):  # on the coarse mesh they would be crude, and they take time
             drawn.append(Strokes(self._sighted(relief.contours)[0], style.theme.contour))
         if relief.constraints:
             ink, width = style.theme.ink(Role.CONSTRAINT), PENS[Role.CONSTRAINT].width * style.scale

@@ -50,7 +50,16 @@ PENS: Mapping[Role, Pen] = {
     Role.NORMAL: Pen("green", 2.6),
 }
 RUN_INKS = ("red", "blue", "green", "amber", "purple", "ink", "sky", "grey")
-RUN_SHAPES: tuple[Shape, ...] = ("circle", "square", "triangle", "diamond", "down", "plus", "cross", "ring")
+RUN_SHAPES: tuple[Shape, ...] = (
+    "circle",
+    "square",
+    "triangle",
+    "diamond",
+    "down",
+    "plus",
+    "cross",
+    "ring",
+)
 
 
 @dataclass(frozen=True, eq=False)

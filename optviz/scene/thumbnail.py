@@ -18,21 +18,42 @@ from optviz.scene.slices import Slice
 from optviz.scene.theme import Style, Theme
 
 
-def thumbnail(example: Example, width: int, height: int, theme: Theme) -> tuple[list[Primitive], Rect]:
+def thumbnail(
+    example: Example, width: int, height: int, theme: Theme
+) -> tuple[list[Primitive], Rect]:
     """The primitives, and the part of them to show, which leaves out the axes."""
     problem = build_problem(ProblemSpec.of_example(example.id))
     ends = np.array([example.start, example.x_star], dtype=float)
     plane = Slice.of_variables(ends[1], range(min(2, problem.size)), problem.variables)
-    box = Box.around(np.reshape(example.view, (-1, 2)).T if example.view else plane.coordinates(ends))
+    box = Box.around(
+        np.reshape(example.view, (-1, 2)).T if example.view else plane.coordinates(ends)
+    )
     if not example.view:
         box = Box.of(box.centre, np.full(2, max(1.5 * box.half.max(), 1.0)))
     kind = CurveLens if problem.size == 1 else ContourLens
-    setting = Setting(problem, Terrain(problem.minimised), plane, box, Rect(0, 0, width, height), Style(theme, 0.6))
+    setting = Setting(
+        problem,
+        Terrain(problem.minimised),
+        plane,
+        box,
+        Rect(0, 0, width, height),
+        Style(theme, 0.6),
+    )
     inside = kind(setting).rect
-    lens = kind(replace(setting, frame=Rect(0, 0, 2 * width - inside.width, 2 * height - inside.height)))
+    lens = kind(
+        replace(setting, frame=Rect(0, 0, 2 * width - inside.width, 2 * height - inside.height))
+    )
     drawing, rect = Drawing(lens), lens.rect
     drawing.dots(ends[:1], theme.text, 7, "ring")
     drawing.dots(ends[1:], theme.inks["red"], 9, "star")
-    size = Text(rect.right - 5, rect.bottom - 10, f"n = {problem.size}" * (problem.size > 2), 11, theme.text, 1, backing=theme.halo)
+    size = Text(
+        rect.right - 5,
+        rect.bottom - 10,
+        f"n = {problem.size}" * (problem.size > 2),
+        11,
+        theme.text,
+        1,
+        backing=theme.halo,
+    )
     with np.errstate(all="ignore"):
         return [*lens.draw_backdrop()[:2], drawing.finished(), size], rect

@@ -29,7 +29,14 @@ def test_solving_imports_no_qt():
 
 def test_the_history():
     trace = solve(optviz.problem("5 - (x - 1)^2 - 2y^2", maximize=True), "cg-fr", [3, 1])
-    assert trace.history[0] == {"k": 0, "move": "start", "x": [3, 1], "f": -1, "evaluations": 1, "gradient_norm": pytest.approx(32**0.5)}
+    assert trace.history[0] == {
+        "k": 0,
+        "move": "start",
+        "x": [3, 1],
+        "f": -1,
+        "evaluations": 1,
+        "gradient_norm": pytest.approx(32**0.5),
+    }
     assert [row["k"] for row in trace.history] == [0, 1, 2]
     assert {"alpha", "beta"} <= trace.history[2].keys()
     assert (trace.status, trace.f) == ("optimum", pytest.approx(5))
@@ -39,7 +46,10 @@ def test_the_history():
 def test_only_the_methods_own_evaluations_are_counted():
     values, gradients = [], []
     f = example("rosenbrock").objective
-    problem = optviz.problem(lambda x: values.append(1) or f.value(x), gradient=lambda x: gradients.append(1) or f.gradient(x))
+    problem = optviz.problem(
+        lambda x: values.append(1) or f.value(x),
+        gradient=lambda x: gradients.append(1) or f.gradient(x),
+    )
     start = np.array([-1.2, 1])
     trace = solve(problem, "bfgs", start)
     assert trace.evaluations == solve("rosenbrock", "bfgs").evaluations
@@ -54,9 +64,13 @@ def test_a_python_function_is_differenced(method):
     assert solve(problem, method, [3, 0.1]).x == pytest.approx([1, 1], abs=1e-5)
 
 
-@pytest.mark.parametrize("constraint", ["x + y >= 2", "x1 + x2 >= 2", "x[0] + x[1] >= 2", lambda x: x[0] + x[1] - 2])
+@pytest.mark.parametrize(
+    "constraint", ["x + y >= 2", "x1 + x2 >= 2", "x[0] + x[1] >= 2", lambda x: x[0] + x[1] - 2]
+)
 def test_a_python_function_with_constraints(constraint):
-    assert solve(optviz.problem(lambda x: x @ x, [constraint]), start=[3, 0, 1]).x == pytest.approx([1, 1, 0], abs=1e-5)
+    assert solve(optviz.problem(lambda x: x @ x, [constraint]), start=[3, 0, 1]).x == pytest.approx(
+        [1, 1, 0], abs=1e-5
+    )
 
 
 def test_runs_are_deterministic():
@@ -91,7 +105,11 @@ def test_cancelling():
 def test_choices_made_for_the_user_are_named():
     assert "bfgs was chosen" in solve("rosenbrock").notes[0]
     wrapped = solve("corner", "nelder-mead", size=0.1, penalty=5)
-    assert (wrapped.method.id, wrapped.method.penalty, wrapped.method.inner.size) == ("shifted-penalty", 5, 0.1)
+    assert (wrapped.method.id, wrapped.method.penalty, wrapped.method.inner.size) == (
+        "shifted-penalty",
+        5,
+        0.1,
+    )
     assert "inner method of shifted-penalty" in wrapped.notes[0]
 
 
@@ -127,19 +145,37 @@ def test_bad_input_is_named(arguments, cause):
 
 
 def test_nested_options_in_any_order_and_by_any_suffix():
-    options = {"width": "1/100", "inner.tolerance": 1e-5, "line-search": "golden", "inner": "cg-pr", "tolerance": 1e-3}
+    options = {
+        "width": "1/100",
+        "inner.tolerance": 1e-5,
+        "line-search": "golden",
+        "inner": "cg-pr",
+        "tolerance": 1e-3,
+    }
     method = METHODS["sumt"]().configured(options)
-    assert (method.inner.line_search.width, method.inner.tolerance, method.tolerance) == (0.01, 1e-5, 1e-3)
+    assert (method.inner.line_search.width, method.inner.tolerance, method.tolerance) == (
+        0.01,
+        1e-5,
+        1e-3,
+    )
     assert METHODS["sumt"]().configured(options_of(method)) == method
 
 
 def test_a_method_keeps_its_own_sigma_when_its_search_is_chosen_again():
-    method = METHODS["bfgs"]().configured({"line_search": "exact"}).configured({"line_search": "wolfe"})
+    method = (
+        METHODS["bfgs"]().configured({"line_search": "exact"}).configured({"line_search": "wolfe"})
+    )
     assert method == METHODS["bfgs"]()
 
 
 def test_numbers_in_captions():
-    assert [num(v) for v in (1234567.0, 12345.6, -1e-7, -0.0, math.inf)] == ["1.235e6", "12346", "−1e−7", "0", "∞"]
+    assert [num(v) for v in (1234567.0, 12345.6, -1e-7, -0.0, math.inf)] == [
+        "1.235e6",
+        "12346",
+        "−1e−7",
+        "0",
+        "∞",
+    ]
     assert compare("a", 1.000001, "b", 1.000002) == "a = 1.000001 < b = 1.000002"
 
 

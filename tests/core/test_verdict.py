@@ -16,8 +16,14 @@ from optviz.methods import METHODS
 
 @pytest.mark.parametrize("case", load("reported-failures")["cases"], ids=lambda case: case["id"])
 def test_inputs_on_which_other_optimizers_failed(case):
-    problem = optviz.problem(case["objective"], case["constraints"], maximize=case.get("maximize", False))
-    for method in [case["method"]] if "method" in case else [None, "shifted-penalty", "sumt", "exterior-penalty"]:
+    problem = optviz.problem(
+        case["objective"], case["constraints"], maximize=case.get("maximize", False)
+    )
+    for method in (
+        [case["method"]]
+        if "method" in case
+        else [None, "shifted-penalty", "sumt", "exterior-penalty"]
+    ):
         trace = solve(problem, method, case["start"])
         if trace.status == "optimum" and "status" not in case:
             assert trace.f == pytest.approx(case["f_star"], abs=1e-5)
@@ -67,17 +73,25 @@ def test_inputs_on_which_other_optimizers_failed(case):
 )
 def test_a_point_is_judged_for_what_it_is(objective, constraints, point, status):
     """With no iterations allowed, "limit" is the verdict on a point that can be improved."""
-    assert solve(optviz.problem(objective, constraints), start=point, max_iterations=0).status == status
+    assert (
+        solve(optviz.problem(objective, constraints), start=point, max_iterations=0).status
+        == status
+    )
 
 
 @pytest.mark.parametrize("method", ["bfgs", "nelder-mead", "powell", "cg-pr", "damped-newton"])
-@pytest.mark.parametrize("objective", ["x + y", "-exp(x) + y^2", "ln(x) + y^2", "-ln(x) + y^2", "-1/x^2 + y^2"])
+@pytest.mark.parametrize(
+    "objective", ["x + y", "-exp(x) + y^2", "ln(x) + y^2", "-ln(x) + y^2", "-1/x^2 + y^2"]
+)
 def test_unbounded_problems_diverge(objective, method):
     assert solve(optviz.problem(objective), method, [1, 1]).status == "diverged"
 
 
 @pytest.mark.parametrize("method", ["bfgs", "nelder-mead", "powell", "cg-pr", "newton"])
-@pytest.mark.parametrize(("objective", "start"), [("exp(x) + y^2", [1, 1]), ("1/x^2 + y^2", [1, 1]), ("-exp(-x^2 - y^2)", [30, 30])])
+@pytest.mark.parametrize(
+    ("objective", "start"),
+    [("exp(x) + y^2", [1, 1]), ("1/x^2 + y^2", [1, 1]), ("-exp(-x^2 - y^2)", [30, 30])],
+)
 def test_a_function_that_levels_off_has_no_optimum_there(objective, start, method):
     assert solve(optviz.problem(objective), method, start).status != "optimum"
 
@@ -107,7 +121,10 @@ def test_defaults_solve_standard_problems(name):
     trace = solve(optviz.problem(objective, constraints), start=start)
     assert trace.status == "optimum"
     assert trace.verdict.violation <= 1e-6
-    assert any(trace.f == pytest.approx(f, rel=1e-6, abs=1e-9 if 0 < abs(f) < 1e-3 else 1e-6) for f in minima)
+    assert any(
+        trace.f == pytest.approx(f, rel=1e-6, abs=1e-9 if 0 < abs(f) < 1e-3 else 1e-6)
+        for f in minima
+    )
 
 
 def test_the_nonnegative_fit_matches_scipys():
@@ -116,24 +133,58 @@ def test_the_nonnegative_fit_matches_scipys():
         matrix, target = random.normal(size=(rows, columns)), random.normal(size=rows)
         weights = nonnegative_fit(matrix, target)
         assert weights.min() >= 0
-        assert np.linalg.norm(matrix @ weights - target) == pytest.approx(nnls(matrix, target)[1], abs=1e-9)
+        assert np.linalg.norm(matrix @ weights - target) == pytest.approx(
+            nnls(matrix, target)[1], abs=1e-9
+        )
 
 
-TERMS = ["x^2", "y^2", "xy", "x", "(x - y^2)^2", "|x - y|", "sin(3x)", "exp(y)", "ln(x + 3)", "sqrt(y + 3)", "1/(x - 4)", "x^4", "y^3", "max(x, y)"]
+TERMS = [
+    "x^2",
+    "y^2",
+    "xy",
+    "x",
+    "(x - y^2)^2",
+    "|x - y|",
+    "sin(3x)",
+    "exp(y)",
+    "ln(x + 3)",
+    "sqrt(y + 3)",
+    "1/(x - 4)",
+    "x^4",
+    "y^3",
+    "max(x, y)",
+]
 WALLS = ["x^2 + y^2 <= 4", "x + y >= 1", "xy = 1", "y <= -1", "x >= y^2", "|x| <= 1"]
 
 
 @settings(max_examples=250, deadline=None, derandomize=True)
 @given(
-    st.lists(st.tuples(st.sampled_from([-2, -0.5, 0.01, 1, 3, 100]), st.sampled_from(TERMS)), min_size=1, max_size=4),
+    st.lists(
+        st.tuples(st.sampled_from([-2, -0.5, 0.01, 1, 3, 100]), st.sampled_from(TERMS)),
+        min_size=1,
+        max_size=4,
+    ),
     st.lists(st.sampled_from(WALLS), max_size=2, unique=True),
     st.sampled_from(sorted(METHODS)),
     st.tuples(*[st.sampled_from([-2, -0.3, 0, 1, 2.5])] * 2),
 )
 def test_any_method_on_any_problem_ends_with_a_truthful_status(terms, constraints, method, start):
-    problem = optviz.problem("f(x, y) = " + " + ".join(f"{weight}*{term}" for weight, term in terms), constraints)
-    sequential = METHODS[method].top.name == "OUTER" or (constraints and METHODS[method].family.name != "CONSTRAINED")
-    trace = solve(problem, method, start, **({"max_iterations": 25, "inner_iterations": 60} if sequential else {"max_iterations": 200}))
+    problem = optviz.problem(
+        "f(x, y) = " + " + ".join(f"{weight}*{term}" for weight, term in terms), constraints
+    )
+    sequential = METHODS[method].top.name == "OUTER" or (
+        constraints and METHODS[method].family.name != "CONSTRAINED"
+    )
+    trace = solve(
+        problem,
+        method,
+        start,
+        **(
+            {"max_iterations": 25, "inner_iterations": 60}
+            if sequential
+            else {"max_iterations": 200}
+        ),
+    )
     assert trace.f == problem.objective.value(trace.x)
     assert trace.caption(len(trace.steps) - 1)
     if not constraints:

@@ -21,25 +21,54 @@ MINIMAL = '[problem]\nobjective = "x^2"\n'
 def test_the_format_1_file_opens_whole():
     experiment = files.load(KEPT)
     assert experiment.title == "Every key: café, ‘quoted’ – 2×2"
-    assert experiment.problem == ProblemSpec("a·x² + (y - 1)^2 + z^2 + xz", ("x + y <= 1", "0 <= z <= 2"), False, (0.25, -1, 1.5), {"a": 2.5})
+    assert experiment.problem == ProblemSpec(
+        "a·x² + (y - 1)^2 + z^2 + xz",
+        ("x + y <= 1", "0 <= z <= 2"),
+        False,
+        (0.25, -1, 1.5),
+        {"a": 2.5},
+    )
     assert experiment.runs == (
-        RunSpec("sumt", {"inner": "cg-pr", "line_search": "exact", "ratio": 4, "extrapolate": False}, None, 40),
-        RunSpec("nelder-mead", {"simplex": ((0, 0, 1), (1, 0, 1), (0, 1, 1), (0, 0, 2))}, (0, 0, 1)),
+        RunSpec(
+            "sumt",
+            {"inner": "cg-pr", "line_search": "exact", "ratio": 4, "extrapolate": False},
+            None,
+            40,
+        ),
+        RunSpec(
+            "nelder-mead", {"simplex": ((0, 0, 1), (1, 0, 1), (0, 1, 1), (0, 0, 2))}, (0, 0, 1)
+        ),
     )
     assert all(getattr(experiment.view, f.name) != f.default for f in fields(View))
-    assert (experiment.view.cursor, experiment.view.window, experiment.view.run) == (3, (0, 0.5, 2, 1.5), 2)
+    assert (experiment.view.cursor, experiment.view.window, experiment.view.run) == (
+        3,
+        (0, 0.5, 2, 1.5),
+        2,
+    )
     first, second = experiment.pages
-    assert (first.text, first.problem.variables, first.view.plane) == (r"With **bold** and $\frac{1}{2}$.", 8, ())
-    assert (second.problem.start, second.problem.parameters, second.runs) == ((0, 0, 0.5), {"a": 2.5}, experiment.runs)
+    assert (first.text, first.problem.variables, first.view.plane) == (
+        r"With **bold** and $\frac{1}{2}$.",
+        8,
+        (),
+    )
+    assert (second.problem.start, second.problem.parameters, second.runs) == (
+        (0, 0, 0.5),
+        {"a": 2.5},
+        experiment.runs,
+    )
     for scene in (experiment, experiment.at_page(0), experiment.at_page(1)):
         assert {trace.status for trace in solve_experiment(scene)} == {"optimum"}
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_however_an_editor_saved_it(tmp_path, encoding, ending):
     path = tmp_path / "saved.toml"
-    path.write_bytes(codecs.encode(KEPT.read_text(encoding="utf-8").replace("\n", ending), encoding))
+    path.write_bytes(
+        codecs.encode(KEPT.read_text(encoding="utf-8").replace("\n", ending), encoding)
+    )
     assert files.load(path) == files.load(KEPT)
 
 
@@ -87,7 +116,9 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("kept.toml", "precious")]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "assets").glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "assets").glob("*.toml")), ids=lambda path: path.name
+)
 def test_the_examples_in_assets(path):
     assert {trace.status for trace in solve_experiment(files.load(path))} == {"optimum"}
 
@@ -109,7 +140,13 @@ OPTIONS = st.dictionaries(
     st.sampled_from(["inner", "inner.line_search", "inner.line_search.sigma", "simplex"]),
     NUMBER | TEXT | st.booleans() | st.integers(0, 9) | st.lists(POINT, max_size=3).map(tuple),
 )
-RUNS = st.lists(st.builds(RunSpec, st.none() | TEXT, OPTIONS, st.none() | POINT, st.none() | st.integers(0, 99)), min_size=1, max_size=3).map(tuple)
+RUNS = st.lists(
+    st.builds(
+        RunSpec, st.none() | TEXT, OPTIONS, st.none() | POINT, st.none() | st.integers(0, 99)
+    ),
+    min_size=1,
+    max_size=3,
+).map(tuple)
 VIEW = st.builds(
     View,
     kind=st.sampled_from(["auto", "space"]),

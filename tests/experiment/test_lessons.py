@@ -24,7 +24,11 @@ class Scene:
         self.stage = Stage(self.traces, experiment.view)
         cursor = experiment.view.cursor
         self.moment = self.stage.moment(self.stage.timeline.length if cursor is None else cursor)
-        self.trace, self.step, self.history = self.moment.trace, self.moment.step, self.moment.trace.history
+        self.trace, self.step, self.history = (
+            self.moment.trace,
+            self.moment.step,
+            self.moment.trace.history,
+        )
         self.moves = [row["move"] for row in self.history]
         self.steps = np.diff(self.trace.path, axis=0)
         self.hessian = self.trace.problem.objective.hessian(self.trace.x)
@@ -51,15 +55,26 @@ def test_simplex():
     first, expand, contract, shrink, trap = pages("simplex")
     assert first.step.kind == "start"
     assert expand.step.kind == "expand" and expand.moves[1:4] == ["expand"] * 3
-    assert contract.step.kind == "contract outside" and contract.moves[5:7] == ["contract outside", "contract inside"]
-    assert shrink.step.kind == "shrink" and shrink.moves.count("shrink") == 1 and "shrink" not in first.moves
+    assert contract.step.kind == "contract outside" and contract.moves[5:7] == [
+        "contract outside",
+        "contract inside",
+    ]
+    assert (
+        shrink.step.kind == "shrink"
+        and shrink.moves.count("shrink") == 1
+        and "shrink" not in first.moves
+    )
     assert set(trap.moves[1:]) == {"contract inside"} and trap.trace.status == "stalled"
-    assert solve("mckinnon", "nelder-mead", simplex="0,0; 1.1,0.9; 0.843,-0.593").status == "optimum"
+    assert (
+        solve("mckinnon", "nelder-mead", simplex="0,0; 1.1,0.9; 0.843,-0.593").status == "optimum"
+    )
 
 
 def test_line_searches():
     exact, golden, armijo, wolfe = pages("line-searches")
-    assert cosine(exact.trace.problem.slope(exact.step.x), exact.steps[0]) == pytest.approx(0, abs=1e-9)
+    assert cosine(exact.trace.problem.slope(exact.step.x), exact.steps[0]) == pytest.approx(
+        0, abs=1e-9
+    )
     assert golden.moment.caption.startswith("Trial 6") and "bracketed" in golden.moment.caption
     assert golden.trace.evaluations.f > 20 * golden.trace.iterations
     assert armijo.moment.caption.startswith("Trial 1") and "accept" in armijo.moment.caption
@@ -72,7 +87,9 @@ def test_zigzag():
     circles, ellipses, forever, cure = pages("zigzag")
     assert circles.trace.iterations == 1
     assert np.linalg.cond(ellipses.hessian) == pytest.approx(10)
-    assert [cosine(a, b) for a, b in pairwise(ellipses.steps[:20])] == pytest.approx([0] * 19, abs=1e-8)
+    assert [cosine(a, b) for a, b in pairwise(ellipses.steps[:20])] == pytest.approx(
+        [0] * 19, abs=1e-8
+    )
     assert {round(b["f"] / a["f"], 2) for a, b in pairwise(forever.history[:40])} == {0.61}
     assert round((9 / 11) ** 2, 2) == 0.67
     assert cure.traces[0].iterations > 80 and cure.traces[1].iterations == 1
@@ -85,7 +102,9 @@ def test_conjugate_directions():
     assert two.steps[0] @ two.hessian @ two.steps[1] == pytest.approx(0, abs=1e-12)
     drawn = np.diff(stretched.stage.plane(0).coordinates(stretched.trace.path), axis=0)
     assert cosine(*drawn) == pytest.approx(0, abs=1e-12)
-    assert powell.trace.iteration_of(powell.moment.index) == 2 and powell.step.x == pytest.approx([0, 0], abs=1e-9)
+    assert powell.trace.iteration_of(powell.moment.index) == 2 and powell.step.x == pytest.approx(
+        [0, 0], abs=1e-9
+    )
     assert three.trace.iterations == 3 and three.stage.kind == "space"
 
 
@@ -98,15 +117,21 @@ def test_beta_rules():
     assert "FR, as PR = −" in hybrid.moment.caption
     fr, pr, third = (trace.evaluations.labour(100) for trace in restarts.traces)
     assert restarts.trace.problem.size == 100 and third < min(fr, pr) / 2
-    shares = [np.mean([row["move"] == "restart" for row in trace.history]) for trace in restarts.traces]
+    shares = [
+        np.mean([row["move"] == "restart" for row in trace.history]) for trace in restarts.traces
+    ]
     assert shares[2] > 3 * max(shares[:2])
 
 
 def test_variable_metric():
     circle, tilted, learnt, valley = pages("variable-metric")
-    shapes = [marks_of(p.trace, p.moment.index, Ellipsoid)[0].shape for p in (circle, tilted, learnt)]
+    shapes = [
+        marks_of(p.trace, p.moment.index, Ellipsoid)[0].shape for p in (circle, tilted, learnt)
+    ]
     assert shapes[0] == pytest.approx(shapes[0][0, 0] * np.eye(2))
-    long_axes = [np.linalg.eigh(shape)[1][:, 1] for shape in (shapes[1], np.linalg.inv(tilted.hessian))]
+    long_axes = [
+        np.linalg.eigh(shape)[1][:, 1] for shape in (shapes[1], np.linalg.inv(tilted.hessian))
+    ]
     assert tilted.step.kind == "update" and abs(cosine(*long_axes)) > 0.95
     product = shapes[2] @ learnt.hessian
     assert product == pytest.approx(product[0, 0] * np.eye(2), abs=1e-9)
@@ -119,9 +144,14 @@ def test_ravine():
     floor, wall, race, crease = pages("ravine")
     assert floor.trace.iterations > 1000
     assert wall.step.kind == "perpendicular"
-    assert wall.trace.problem.slope(wall.step.x) @ wall.steps[3] > 0 and wall.history[4]["f"] < wall.history[3]["f"]
+    assert (
+        wall.trace.problem.slope(wall.step.x) @ wall.steps[3] > 0
+        and wall.history[4]["f"] < wall.history[3]["f"]
+    )
     overstep, steepest = race.traces
-    assert overstep.evaluations.f / overstep.iterations > steepest.evaluations.f / steepest.iterations
+    assert (
+        overstep.evaluations.f / overstep.iterations > steepest.evaluations.f / steepest.iterations
+    )
     assert overstep.evaluations.f < steepest.evaluations.f / 4
     assert [trace.status for trace in crease.traces] == ["optimum", "stalled"]
     assert crease.traces[1].f == pytest.approx(2, abs=0.05)
@@ -141,9 +171,13 @@ def test_penalties_and_barriers():
 def test_multipliers():
     balance, spring, shifted, gentle, corner = pages("multipliers")
     assert balance.trace.verdict.multipliers == pytest.approx([8 / 3])
-    assert (spring.history[1]["violation"], spring.history[1]["multipliers"][0]) == pytest.approx((0.8, 1.6))
+    assert (spring.history[1]["violation"], spring.history[1]["multipliers"][0]) == pytest.approx(
+        (0.8, 1.6)
+    )
     assert marks_of(shifted.trace, shifted.moment.index, Boundary)[0].level == pytest.approx(0.8)
-    assert (shifted.history[2]["violation"], shifted.history[2]["penalty"]) == pytest.approx((0.32, 1))
+    assert (shifted.history[2]["violation"], shifted.history[2]["penalty"]) == pytest.approx(
+        (0.32, 1)
+    )
     assert max(row["penalty"] for row in gentle.history[1:]) == 10
     assert -gentle.history[-1]["shifts"][0] == pytest.approx(8 / 3 / 20, rel=1e-5)
     assert gentle.traces[1].history[-1]["penalty"] > 1e6

@@ -14,7 +14,16 @@ WORKED = ROOT / "assets" / "my_method.py"
 
 
 def test_the_worked_example_runs_from_the_command_line():
-    arguments = ["--problem", "himmelblau", "--method", "barzilai-borwein", "--set", "first_step=0.01", "--format", "json"]
+    arguments = [
+        "--problem",
+        "himmelblau",
+        "--method",
+        "barzilai-borwein",
+        "--set",
+        "first_step=0.01",
+        "--format",
+        "json",
+    ]
     for placed in (["--methods", WORKED, "run"], ["run", "--methods", WORKED]):
         done = command(*placed, *arguments)
         assert (done.returncode, json.loads(done.stdout)["status"]) == (0, "optimum")
@@ -27,8 +36,14 @@ def test_it_is_a_method_like_any_other(own_methods, tmp_path):
     assert lit.strip().startswith("yield x")
     assert trace.caption(1).startswith("Step against the gradient with α = 0.001")
     assert solve("one-wall", "barzilai-borwein").status == "optimum"
-    optviz.export([trace, solve("quadratic", "bfgs")], tmp_path / "race.gif", seconds=0.5, size=(320, 240))
-    ((_, outcome),) = (pair for group in run_jobs([Job(ProblemSpec("(x - 2)^2"), RunSpec("barzilai-borwein"))]) for pair in group)
+    optviz.export(
+        [trace, solve("quadratic", "bfgs")], tmp_path / "race.gif", seconds=0.5, size=(320, 240)
+    )
+    ((_, outcome),) = (
+        pair
+        for group in run_jobs([Job(ProblemSpec("(x - 2)^2"), RunSpec("barzilai-borwein"))])
+        for pair in group
+    )
     assert outcome.x == pytest.approx([2])
 
 
@@ -39,8 +54,14 @@ def test_it_is_a_method_like_any_other(own_methods, tmp_path):
         ("import nowhere\n", "mine.py, line 1: ModuleNotFoundError"),
         ("def mine(f, x):\n    yield x\n    yield y\n", "mine.py, line 3: NameError"),
         ("def mine(f, x):\n    yield x[0]\n", "mine.py, line 2: yield x"),
-        ("def mine(f, x):\n    yield x - f([1, 2, 3])\n", "mine.py, line 2: ValueError: a point must be 2 numbers"),
-        ("def mine(f, x):\n    while True:\n        f(x)\n    yield x\n", "line 3: .*without yielding"),
+        (
+            "def mine(f, x):\n    yield x - f([1, 2, 3])\n",
+            "mine.py, line 2: ValueError: a point must be 2 numbers",
+        ),
+        (
+            "def mine(f, x):\n    while True:\n        f(x)\n    yield x\n",
+            "line 3: .*without yielding",
+        ),
         ("def mine(f, x, rate):\n    yield x\n", "line 1: the option rate needs a number"),
         ("def mine(f, x):\n    return x\n", "has no method"),
         ("def bfgs(f, x):\n    yield x\n", "built-in method"),
@@ -54,7 +75,9 @@ def test_its_errors_have_their_line(own_methods, tmp_path, source, message):
 
 
 def test_changing_x_in_place_does_not_change_the_record(own_methods, tmp_path):
-    (tmp_path / "mine.py").write_text("def mine(f, x):\n    for _ in range(2):\n        x /= 2\n        yield x\n")
+    (tmp_path / "mine.py").write_text(
+        "def mine(f, x):\n    for _ in range(2):\n        x /= 2\n        yield x\n"
+    )
     own_methods.load(tmp_path / "mine.py")
     assert solve("quadratic", "mine", [4, 4]).path.tolist() == [[4, 4], [2, 2], [1, 1]]
 

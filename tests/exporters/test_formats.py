@@ -47,7 +47,10 @@ def painted(trace, t, settings=SMALL):
 def test_a_gif_has_its_length_and_ends_on_a_held_verdict(trace, tmp_path, fps, seconds):
     export(trace, tmp_path / "a.gif", replace(SMALL, fps=fps, seconds=seconds))
     with Image.open(tmp_path / "a.gif") as gif:
-        frames = [(np.array(f.convert("RGB"), dtype=int), f.info["duration"]) for f in ImageSequence.Iterator(gif)]
+        frames = [
+            (np.array(f.convert("RGB"), dtype=int), f.info["duration"])
+            for f in ImageSequence.Iterator(gif)
+        ]
         assert (gif.size, gif.info["loop"]) == ((480, 320), 0)
     delays = [delay for _, delay in frames]
     assert sum(delays) == pytest.approx(1000 * seconds) and min(delays) >= 20
@@ -61,7 +64,12 @@ def test_an_mp4_is_h264_with_even_sides(trace, tmp_path):
     optviz.export(trace, tmp_path / "a.mp4", size=(481, 321), fps=12, seconds=2, theme="dark")
     with av.open(tmp_path / "a.mp4") as video:
         stream, frames = video.streams.video[0], list(video.decode(video=0))
-        assert (stream.codec_context.name, stream.pix_fmt, stream.width, stream.height) == ("h264", "yuv420p", 482, 322)
+        assert (stream.codec_context.name, stream.pix_fmt, stream.width, stream.height) == (
+            "h264",
+            "yuv420p",
+            482,
+            322,
+        )
         assert (len(frames), video.duration) == (24, 2_000_000)
     last = frames[-1].to_ndarray(format="rgb24")[:321, :481].astype(int)
     assert np.abs(last - painted(trace, 13, Settings((481, 321), theme="dark"))).mean() < 4
@@ -82,7 +90,9 @@ def test_svg_and_pdf_are_vectors_and_text_stays_text(trace, tmp_path, kind):
     root = ElementTree.parse(tmp_path / "a.svg").getroot()
     tags = [element.tag.rpartition("}")[2] for element in root.iter()]
     assert "image" not in tags and tags.count("path") > 30
-    assert {HOSTILE, "Iteration 3 of 12"} <= {(element.text or "").strip() for element in root.iter()}
+    assert {HOSTILE, "Iteration 3 of 12"} <= {
+        (element.text or "").strip() for element in root.iter()
+    }
     assert DARK.inks["red"].code in (tmp_path / "a.svg").read_text(encoding="utf-8")
     pdf = (tmp_path / "a.pdf").read_bytes()
     assert pdf.startswith(b"%PDF") and b"/Subtype /Image" not in pdf and b"/FontFile" in pdf
@@ -112,11 +122,31 @@ def test_tables(trace, tmp_path):
 
 def test_a_caption_is_never_a_spreadsheet_formula(cli, own_methods, tmp_path):
     (tmp_path / "sly.py").write_text("def sly(f, x):\n    yield x / 2, '=1+1'\n")
-    _, output, _ = cli("run", "--methods", tmp_path / "sly.py", "--objective", "x^2", "--method", "sly", "--format", "csv", "--detail")
+    _, output, _ = cli(
+        "run",
+        "--methods",
+        tmp_path / "sly.py",
+        "--objective",
+        "x^2",
+        "--method",
+        "sly",
+        "--format",
+        "csv",
+        "--detail",
+    )
     assert list(csv.DictReader(io.StringIO(output)))[1]["caption"] == "'=1+1"
 
 
-@pytest.mark.parametrize(("name", "layout"), [("a.gif", "single"), ("a.mp4", "single"), ("a.html", "single"), ("a.pdf", "handout"), ("a.png", "frames")])
+@pytest.mark.parametrize(
+    ("name", "layout"),
+    [
+        ("a.gif", "single"),
+        ("a.mp4", "single"),
+        ("a.html", "single"),
+        ("a.pdf", "handout"),
+        ("a.png", "frames"),
+    ],
+)
 @pytest.mark.parametrize("mishap", [Cancelled, RuntimeError])
 def test_an_export_that_stops_leaves_what_was_there(trace, tmp_path, name, layout, mishap):
     def progress(done):
@@ -144,7 +174,14 @@ def test_an_export_that_stops_leaves_what_was_there(trace, tmp_path, name, layou
 )
 def test_every_view_animates(tmp_path, problem, method, view):
     start = [1, 2] if getattr(problem, "variables", True) == () else None
-    optviz.export(solve(problem, method, start), tmp_path / "a.gif", size=(400, 300), fps=6, seconds=2, view=view)
+    optviz.export(
+        solve(problem, method, start),
+        tmp_path / "a.gif",
+        size=(400, 300),
+        fps=6,
+        seconds=2,
+        view=view,
+    )
     with Image.open(tmp_path / "a.gif") as gif:
         assert gif.n_frames >= 8
 
@@ -171,7 +208,15 @@ def test_awkward_problems_draw_and_say_what_is_wrong(objective, constraints, sai
     for kind in ("contours", "surface", "space"):
         stage = Stage([trace], View(kind, detail="trial", conjugate=kind == "surface"))
         film = Film(stage, replace(SMALL, parts=("legend", "caption", "numbers", "convergence")))
-        for t in (0, 0.5, 1, 2.6, stage.timeline.length - 1, stage.timeline.length - 0.7, stage.timeline.length):
+        for t in (
+            0,
+            0.5,
+            1,
+            2.6,
+            stage.timeline.length - 1,
+            stage.timeline.length - 0.7,
+            stage.timeline.length,
+        ):
             assert len(np.unique(film.pixels(min(t, stage.timeline.length)))) > 50
 
 
@@ -182,7 +227,13 @@ def test_the_web_page_in_a_real_browser(trace, tmp_path):
     from playwright.sync_api import expect, sync_playwright
 
     export(trace, tmp_path / "a.html", replace(SMALL, title=HOSTILE))
-    quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    quiet = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=browser_path, args=quiet)
         page, requests, errors = browser.new_page(offline=True), [], []

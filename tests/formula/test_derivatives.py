@@ -31,7 +31,16 @@ def test_every_function_of_one_argument(name):
 
 @pytest.mark.parametrize(
     "text",
-    ["x^y", "2^(xy)", "x/y", "atan2(xy, y^2)", "x^x", "x^17 y^-3", "max(x^2, y^3)", "(x - 1)^(5/3)"],
+    [
+        "x^y",
+        "2^(xy)",
+        "x/y",
+        "atan2(xy, y^2)",
+        "x^x",
+        "x^17 y^-3",
+        "max(x^2, y^3)",
+        "(x - 1)^(5/3)",
+    ],
 )
 def test_functions_of_two(text):
     assert_derivatives(function(text), vector(0.7, 0.6))

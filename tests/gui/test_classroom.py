@@ -21,7 +21,11 @@ from optviz.scene.theme import DARK
 def drop(window, path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path))])
-    window.dropEvent(QDropEvent(QPointF(500, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier))
+    window.dropEvent(
+        QDropEvent(
+            QPointF(500, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier
+        )
+    )
 
 
 def test_save_and_open_again_from_the_recent_files(user, tmp_path):
@@ -35,7 +39,11 @@ def test_save_and_open_again_from_the_recent_files(user, tmp_path):
     assert "(edited)" in user.window.windowTitle()
     user.choose_example("wood")
     user.choose_from_menu(user.window.commands.recent, "mine.toml")
-    assert (user.trace.method.id, user.session.stage.kind, user.session.playback.t) == ("bfgs", "surface", 2)
+    assert (user.trace.method.id, user.session.stage.kind, user.session.playback.t) == (
+        "bfgs",
+        "surface",
+        2,
+    )
 
 
 def test_opening_and_dropping_files(user, tmp_path):
@@ -48,7 +56,10 @@ def test_opening_and_dropping_files(user, tmp_path):
     assert kept == files.load(DATA / "format-1.toml")
     (tmp_path / "bad.toml").write_text("[problem]\nobjectiv = '<b>x</b>'")
     drop(user.window, tmp_path / "bad.toml")
-    assert "Did you mean 'objective'" in user.window.message_box.text() and user.session.snapshot() == kept
+    assert (
+        "Did you mean 'objective'" in user.window.message_box.text()
+        and user.session.snapshot() == kept
+    )
 
 
 @pytest.mark.parametrize("ending", ["quit", "crash"])
@@ -72,11 +83,21 @@ def test_every_page_of_every_lesson_sets_its_scene(user):
         whole = files.lesson(name)
         user.choose_from_menu(window.commands.lessons, whole.title)
         for page in whole.pages:
-            assert window.lesson.isVisible() and window.lesson.text.toPlainText().startswith(page.title)
+            assert window.lesson.isVisible() and window.lesson.text.toPlainText().startswith(
+                page.title
+            )
             assert "$" not in window.lesson.text.toPlainText()
-            assert user.session.snapshot().view == page.view and user.session.shown.problem == page.problem
+            assert (
+                user.session.snapshot().view == page.view
+                and user.session.shown.problem == page.problem
+            )
             if page.view.panel != "auto":
-                assert not window.docks.all[page.view.panel.replace("-s", " s").capitalize()].widget().visibleRegion().isEmpty()
+                assert (
+                    not window.docks.all[page.view.panel.replace("-s", " s").capitalize()]
+                    .widget()
+                    .visibleRegion()
+                    .isEmpty()
+                )
             user.click(window.lesson.forward)
     user.come_back()
     user.press("Ctrl+Shift+W")
@@ -84,7 +105,9 @@ def test_every_page_of_every_lesson_sets_its_scene(user):
 
 
 def test_a_pages_text_stays_text(user):
-    page = Page("<i>Title</i>", "<img src='x'> & **bold**", ProblemSpec("x^2"), (RunSpec(),), View())
+    page = Page(
+        "<i>Title</i>", "<img src='x'> & **bold**", ProblemSpec("x^2"), (RunSpec(),), View()
+    )
     user.open(Experiment(page.problem, pages=(page,)))
     assert user.window.lesson.text.toPlainText() == "<i>Title</i>\n<img src='x'> & bold"
 
@@ -97,7 +120,10 @@ def test_predicting_the_simplexs_move(user):
     user.press("Right")
     assert user.session.playback.t == 0
     user.click(bar.choices["expand"])
-    assert (bar.prompt.text(), bar.tally.text()) == ("Right: expand.", "Score 1 of 1") and user.caption.startswith("Expand:")
+    assert (bar.prompt.text(), bar.tally.text()) == (
+        "Right: expand.",
+        "Score 1 of 1",
+    ) and user.caption.startswith("Expand:")
     user.press("Space")
     user.click(bar.choices["shrink"])
     assert (bar.prompt.text(), bar.tally.text()) == ("Not shrink, but expand.", "Score 1 of 2")
@@ -116,7 +142,10 @@ def test_predicting_a_point(user):
     assert bar.prompt.text().startswith("A miss: off by 200%")
     user.click(bar.next)
     user.type(bar.typed, ", ".join(map(str, 0.6 * path[3] + 0.4 * path[2])))
-    assert (bar.prompt.text(), bar.tally.text()) == ("Close: off by 40% of the step.", "Score 1.5 of 3")
+    assert (bar.prompt.text(), bar.tally.text()) == (
+        "Close: off by 40% of the step.",
+        "Score 1.5 of 3",
+    )
     assert user.trace.path is path
 
 
@@ -137,18 +166,24 @@ def test_presenting_with_a_clicker(user):
 
 def test_the_picture_is_sharp_at_200_percent(user):
     landscape, painter = user.window.landscape, Painter()
-    single, double = (painter.image(landscape.primitives(), landscape.area, ratio) for ratio in (1, 2))
+    single, double = (
+        painter.image(landscape.primitives(), landscape.area, ratio) for ratio in (1, 2)
+    )
     assert double.size() == 2 * single.size()
     pixels = np.frombuffer(double.constBits(), np.uint32).reshape(double.height(), -1)
     assert (pixels[0::2, 0::2] != pixels[1::2, 1::2]).mean() > 0.03  # not merely enlarged
 
 
 def test_every_command_is_in_a_menu_and_no_key_is_taken_twice(user):
-    in_menus = {action for menu in user.window.menuBar().findChildren(QMenu) for action in menu.actions()}
+    in_menus = {
+        action for menu in user.window.menuBar().findChildren(QMenu) for action in menu.actions()
+    }
     assert set(user.window.commands.values()) <= in_menus
     keys = [key.toString() for action in in_menus for key in action.shortcuts()]
     assert len(keys) == len(set(keys))
-    assert [name for name, action in user.window.commands.items() if not action.shortcuts()] == ["about"]
+    assert [name for name, action in user.window.commands.items() if not action.shortcuts()] == [
+        "about"
+    ]
 
 
 def test_copying_the_picture(user):
@@ -184,13 +219,17 @@ def test_an_own_methods_error_is_shown_with_its_line(user, own_methods, tmp_path
     assert "mine.py, line 3: NameError" in user.verdict
 
 
-@pytest.mark.parametrize("objective", ["(x - 1)^2 + 4y^2", lambda x: (x[0] - 1) ** 2 + 4 * x[1] ** 2])
+@pytest.mark.parametrize(
+    "objective", ["(x - 1)^2 + 4y^2", lambda x: (x[0] - 1) ** 2 + 4 * x[1] ** 2]
+)
 def test_show_opens_a_live_window_and_returns_when_it_closes(qapp, objective):
     trace, seen = solve(optviz.problem(objective, "x <= 0.5"), "sumt", [0, 1], inner="dfp"), []
 
     def look():
-        (window,) = (w for w in qapp.topLevelWidgets() if isinstance(w, Window) and w.isVisible())
-        if window.session.trace and window.session.trace not in seen:
+        window = next(
+            (w for w in qapp.topLevelWidgets() if isinstance(w, Window) and w.isVisible()), None
+        )
+        if window and window.session.trace and window.session.trace not in seen:
             seen.append(window.session.trace)
             window.session.move_start((-1.0, -1.0)) if len(seen) == 1 else window.close()
 

@@ -43,19 +43,29 @@ def test_a_flood_of_moves_queues_no_stale_results(user):
 
 def test_dragging_a_vertex(user):
     user.drag(user.window.landscape, user.pixel([-1.2, 1.4]), user.pixel([-1.6, 2]))
-    assert np.array(sorted(first_simplex(user.trace).vertices.tolist())) == pytest.approx(np.array([[-1.6, 2], [-1.2, 1], [-0.72, 1]]), abs=0.01)
+    assert np.array(sorted(first_simplex(user.trace).vertices.tolist())) == pytest.approx(
+        np.array([[-1.6, 2], [-1.2, 1], [-0.72, 1]]), abs=0.01
+    )
 
 
 @pytest.mark.parametrize("what", ["parameter", "option"])
 def test_dragging_a_slider(user, what):
     user.open(Experiment(ProblemSpec.of_example("quadratic"), (RunSpec("nelder-mead"),)))
     window, seen = user.window, []
-    slider = window.problem.sliders["kappa"] if what == "parameter" else window.method.form.editors["size"]
+    slider = (
+        window.problem.sliders["kappa"]
+        if what == "parameter"
+        else window.method.form.editors["size"]
+    )
     bar = slider.slider
     handle = QPoint(round(7 + (bar.width() - 14) * bar.value() / bar.maximum()), bar.height() // 2)
 
     def value():
-        return user.trace.problem.parameters["kappa"] if what == "parameter" else user.trace.method.size
+        return (
+            user.trace.problem.parameters["kappa"]
+            if what == "parameter"
+            else user.trace.method.size
+        )
 
     before = value()
     user.drag(bar, handle, handle + QPoint(32, 0), lambda: seen.append(value()))
@@ -65,10 +75,15 @@ def test_dragging_a_slider(user, what):
 
 
 def test_hovering_and_clicking_an_iterate(user):
-    user.open(Experiment(ProblemSpec("x^2 + 3y^2", start=(2.0, 1.0)), (RunSpec("steepest-descent"),)))
+    user.open(
+        Experiment(ProblemSpec("x^2 + 3y^2", start=(2.0, 1.0)), (RunSpec("steepest-descent"),))
+    )
     QTest.mouseMove(user.window.landscape, user.pixel([1, 1]))
     user.wait(lambda: bool(user.window.landscape.readout))
-    numbers = [float(n) for n in user.window.landscape.readout.translate(str.maketrans("", "", "xf∇=(),")).split()]
+    numbers = [
+        float(n)
+        for n in user.window.landscape.readout.translate(str.maketrans("", "", "xf∇=(),")).split()
+    ]
     assert numbers == pytest.approx([1, 1, 4, 2, 6], abs=0.05)
     user.click_plot(user.trace.path[2])
     assert user.session.playback.t == 2 and user.trace.path[0].tolist() == [2, 1]
@@ -95,7 +110,10 @@ def test_a_race(user):
     assert user.trace is first and window.method.form.editors["size"].box.text() == "0.4"
 
     user.press("S", "V", "Home", "Right")
-    assert user.session.stage.timeline.by_evaluations and window.convergence.against.currentData() == "evaluations"
+    assert (
+        user.session.stage.timeline.by_evaluations
+        and window.convergence.against.currentData() == "evaluations"
+    )
     user.scroll(QPoint(*user.lens(1).rect.centre.astype(int).tolist()), -2)
     assert user.lens(0).box == user.lens(1).box and user.lens(0).rect != user.lens(1).rect
 
@@ -110,11 +128,15 @@ def test_the_basins_of_himmelblaus_function(user):
     user.wait()
     assert found.done == 64 * 64 and (found.basin >= 0).mean() > 0.99
     assert np.array(sorted(x.tolist() for x in found.minima)) == pytest.approx(
-        np.array([[-3.779310, -3.283186], [-2.805118, 3.131313], [3, 2], [3.584428, -1.848127]]), abs=1e-5
+        np.array([[-3.779310, -3.283186], [-2.805118, 3.131313], [3, 2], [3.584428, -1.848127]]),
+        abs=1e-5,
     )
     user.click_plot(found.start_of((56, 12)), wait=False)
     user.qtbot.waitUntil(lambda: user.session.playback.playing)
-    assert user.trace.x == pytest.approx(found.minima[found.basin[56, 12]]) and user.window.basins.map is found
+    assert (
+        user.trace.x == pytest.approx(found.minima[found.basin[56, 12]])
+        and user.window.basins.map is found
+    )
     user.press("End")
     user.choose_method("bfgs")
     assert user.window.basins.map is None
@@ -139,9 +161,17 @@ def test_a_study(user, tmp_path):
     assert dialog.profile.results is None and dialog.go.isEnabled()
 
     user.select(dialog.study, "own")
-    user.click(dialog.methods.viewport(), dialog.methods.visualItemRect(dialog.methods.item(4)).topLeft() + QPoint(10, 8))
+    user.click(
+        dialog.methods.viewport(),
+        dialog.methods.visualItemRect(dialog.methods.item(4)).topLeft() + QPoint(10, 8),
+    )
     user.click(dialog.go)
-    assert [dialog.table.topLevelItem(i).text(0) for i in range(4)] == ["nelder-mead", "powell", "cg-pr", "bfgs"]
+    assert [dialog.table.topLevelItem(i).text(0) for i in range(4)] == [
+        "nelder-mead",
+        "powell",
+        "cg-pr",
+        "bfgs",
+    ]
     dialog.profile.repaint()
     user.will_name_file(tmp_path / "study.csv")
     user.click(dialog.save)
@@ -151,7 +181,11 @@ def test_a_study(user, tmp_path):
     QTest.mouseDClick(dialog.table.viewport(), LEFT, pos=at)
     user.wait()
     assert len(rows) == 16
-    assert (user.trace.method.id, user.trace.problem.title, user.trace.evaluations.f) == ("powell", "Wood", int(rows[6]["evaluations"]))
+    assert (user.trace.method.id, user.trace.problem.title, user.trace.evaluations.f) == (
+        "powell",
+        "Wood",
+        int(rows[6]["evaluations"]),
+    )
 
 
 def test_the_surface_orbits_zooms_and_resets(user):
@@ -164,17 +198,26 @@ def test_the_surface_orbits_zooms_and_resets(user):
     user.wait(lambda: user.lens().relief.grid.counts > meshes[0])
     user.scroll(QPoint(200, 200), 2)
     user.drag(landscape, QPoint(100, 150), QPoint(140, 150), button=Qt.MouseButton.RightButton)
-    assert user.lens().box.half[0] < before.box.half[0] and user.lens().box.middle != before.box.middle
+    assert (
+        user.lens().box.half[0] < before.box.half[0] and user.lens().box.middle != before.box.middle
+    )
     user.press("0")
     assert user.lens().setting.orbit == before.setting.orbit and user.lens().box == before.box
     user.press("3")
-    assert [type(pane.lens).__name__ for pane in landscape.picture.panes] == ["ContourLens", "SurfaceLens"]
+    assert [type(pane.lens).__name__ for pane in landscape.picture.panes] == [
+        "ContourLens",
+        "SurfaceLens",
+    ]
 
 
 def test_the_start_is_dragged_in_a_slice(user):
     user.choose_example("ellipsoid")
-    user.drag(user.window.landscape, user.pixel([3, -2, 1.5], pane=2), user.pixel([1, -2, -0.5], pane=2))
-    assert user.trace.path[0] == pytest.approx([1, -2, -0.5], abs=0.06) and user.trace.path[0][1] == -2
+    user.drag(
+        user.window.landscape, user.pixel([3, -2, 1.5], pane=2), user.pixel([1, -2, -0.5], pane=2)
+    )
+    assert (
+        user.trace.path[0] == pytest.approx([1, -2, -0.5], abs=0.06) and user.trace.path[0][1] == -2
+    )
 
 
 def test_500_variables_and_the_choice_of_plane(user):
@@ -188,7 +231,10 @@ def test_500_variables_and_the_choice_of_plane(user):
     user.select(window.view_bar.axes[0], "directions")
     window.docks.reveal("Optimality")
     user.press("Home", "Right", "Right")
-    assert user.lens().plane.names[0] == "last direction" and "eigenvalues" in window.optimality.numbers.text()
+    assert (
+        user.lens().plane.names[0] == "last direction"
+        and "eigenvalues" in window.optimality.numbers.text()
+    )
 
 
 def test_the_conjugacy_switch_is_animated(user):

@@ -32,7 +32,10 @@ def test_a_whole_lecture(user, tmp_path):
     good = user.trace
     user.type(problem.objective, "100(y - x^2)^2 + sine(x)", enter=False)
     assert problem.objective.extraSelections()[0].cursor.selectedText() == "sine"
-    assert problem.objective_error.isVisible() and "Did you mean 'sin'" in problem.objective_error.text()
+    assert (
+        problem.objective_error.isVisible()
+        and "Did you mean 'sin'" in problem.objective_error.text()
+    )
     assert user.trace is good and user.verdict.startswith("⚠ Not solved")
     user.type(problem.objective, ROSENBROCK)
     assert not problem.objective_error.isVisible() and not problem.objective.extraSelections()
@@ -47,12 +50,16 @@ def test_a_whole_lecture(user, tmp_path):
 
     # Step both ways; the caption and the table follow.
     user.press("Home", "Right", "Right", "Right", "Left")
-    assert user.caption.startswith("With r = 0.25") and user.lens().setting.terrain.function.r == 0.25
+    assert (
+        user.caption.startswith("With r = 0.25") and user.lens().setting.terrain.function.r == 0.25
+    )
     assert table_row(window).keys() == {"k", "move", "x", "y", "f", "r", "viol.", "evals"}
     assert (table_row(window)["k"], table_row(window)["r"]) == ("▸ 2", "0.25")
 
     # The plot follows the table, and the scrubber.
-    user.click(window.table.viewport(), window.table.visualRect(window.table.rows.index(5, 2)).center())
+    user.click(
+        window.table.viewport(), window.table.visualRect(window.table.rows.index(5, 2)).center()
+    )
     assert window.transport.heading.text().startswith("Iteration 5 of")
     scrubber = window.transport.scrubber
     user.drag(scrubber, QPoint(20, 8), QPoint(scrubber.width() // 2, 8))
@@ -114,7 +121,10 @@ def test_pan_and_zoom_by_hand_end_the_following(user):
     landscape, before = user.window.landscape, user.lens().box
     at = user.pixel([0.5, 1.5])
     user.scroll(at, 3)
-    assert user.lens().box.half[0] < 0.6 * before.half[0] and not user.window.commands["follow"].isChecked()
+    assert (
+        user.lens().box.half[0] < 0.6 * before.half[0]
+        and not user.window.commands["follow"].isChecked()
+    )
     assert (user.pixel([0.5, 1.5]) - at).manhattanLength() <= 1
     user.drag(landscape, at, at + QPoint(60, -40))
     assert (user.pixel([0.5, 1.5]) - at - QPoint(60, -40)).manhattanLength() <= 1
@@ -159,7 +169,12 @@ def test_detail_nests_the_table_and_all_panels_follow(user):
     assert user.caption.startswith("Trial") and "line search" in window.code.lit()[1]
     assert not window.search.visibleRegion().isEmpty()
     window.docks.reveal("Optimality")
-    user.wait(lambda: "complementarity" in window.optimality.numbers.text() and len(window.optimality.formulas.latex) == 2)
+    user.wait(
+        lambda: (
+            "complementarity" in window.optimality.numbers.text()
+            and len(window.optimality.formulas.latex) == 2
+        )
+    )
 
 
 def test_the_convergence_chart_moves_the_cursor(user):

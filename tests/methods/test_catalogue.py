@@ -16,27 +16,90 @@ BOUND = set(examples()) - FREE
 FIXED_RATE = {m.id for m in METHODS.values() if m.family is Family.FIXED_RATE}
 KINKED = {"kinked-valley", "nurminski"}
 NARROW = {"flat-quartic", "rosenbrock", "powell-singular", "polyak", "watson"}
-NARROWER = NARROW | {"ravine", "wood", "kim-quadratic", "miele-cantrell", "dixon", "helical-valley", "box"}
+NARROWER = NARROW | {
+    "ravine",
+    "wood",
+    "kim-quadratic",
+    "miele-cantrell",
+    "dixon",
+    "helical-valley",
+    "box",
+}
 
 # Methods, the problems on which they may fail, the verdicts that they may then get, and why.
 EXCUSES = [
-    (set(UNCONSTRAINED) - {"nelder-mead", "cleft-overstep"}, KINKED, {"stalled"}, "on a crease, none of its directions leads down"),
-    ({"cleft-overstep"}, {"kinked-valley"}, {"stalled"}, "it closes in on the crease, which is straight"),
-    ({"cleft-overstep"}, {"powell-singular", "polyak", "box", "watson"}, {"limit"}, "it converges linearly, and needs more iterations"),
+    (
+        set(UNCONSTRAINED) - {"nelder-mead", "cleft-overstep"},
+        KINKED,
+        {"stalled"},
+        "on a crease, none of its directions leads down",
+    ),
+    (
+        {"cleft-overstep"},
+        {"kinked-valley"},
+        {"stalled"},
+        "it closes in on the crease, which is straight",
+    ),
+    (
+        {"cleft-overstep"},
+        {"powell-singular", "polyak", "box", "watson"},
+        {"limit"},
+        "it converges linearly, and needs more iterations",
+    ),
     ({"nelder-mead"}, {"dixon"}, {"limit"}, "a simplex in ten variables needs more iterations"),
     ({"coordinate-search"}, NARROW, {"limit"}, "it staircases down a narrow valley"),
-    ({"steepest-descent"}, NARROW | {"wood", "helical-valley", "box"}, {"limit"}, "it zigzags down a narrow valley"),
+    (
+        {"steepest-descent"},
+        NARROW | {"wood", "helical-valley", "box"},
+        {"limit"},
+        "it zigzags down a narrow valley",
+    ),
     ({"regular-simplex"}, NARROWER, {"limit"}, "its simplex can neither stretch nor grow again"),
-    ({"newton"}, {"himmelblau", "six-hump-camel", "saddle", "rastrigin", "wood", "polyak", "beale"}, {"stationary"}, "it goes to a stationary point of any kind"),
+    (
+        {"newton"},
+        {"himmelblau", "six-hump-camel", "saddle", "rastrigin", "wood", "polyak", "beale"},
+        {"stationary"},
+        "it goes to a stationary point of any kind",
+    ),
     ({"newton"}, {"plateau", "dixon"}, {"stalled"}, "it climbs, and ends higher than it has been"),
-    (FIXED_RATE - {"gradient-descent"}, NARROWER | KINKED | {"quadratic", "plateau", "beale"}, {"limit"}, "its default rate is too slow here"),
-    ({"gradient-descent"}, FREE - {"himmelblau", "six-hump-camel", "rastrigin"}, {"limit"}, "its default rate is too slow here"),
-    ({"gradient-descent", "momentum", "nesterov"}, {"wood"}, {"diverged"}, "the default rate is unstable on so steep a wall"),
+    (
+        FIXED_RATE - {"gradient-descent"},
+        NARROWER | KINKED | {"quadratic", "plateau", "beale"},
+        {"limit"},
+        "its default rate is too slow here",
+    ),
+    (
+        {"gradient-descent"},
+        FREE - {"himmelblau", "six-hump-camel", "rastrigin"},
+        {"limit"},
+        "its default rate is too slow here",
+    ),
+    (
+        {"gradient-descent", "momentum", "nesterov"},
+        {"wood"},
+        {"diverged"},
+        "the default rate is unstable on so steep a wall",
+    ),
     ({"rmsprop"}, FREE, {"stalled"}, "its steps do not shrink, so it hops around the minimum"),
-    ({"exterior-penalty"}, {"box-in-sphere"}, {"stationary"}, "a light penalty lets the cubic carry it to a degenerate corner"),
+    (
+        {"exterior-penalty"},
+        {"box-in-sphere"},
+        {"stationary"},
+        "a light penalty lets the cubic carry it to a degenerate corner",
+    ),
     ({"polak-penalty"}, BOUND, {"limit"}, "steepest descent crawls once the penalty is steep"),
-    ({"vasilev"}, BOUND, {"limit", "diverged"}, "its steps follow a schedule, whatever the problem's scale"),
-    ({"zecevic"}, BOUND, {"limit", "infeasible"}, "its steps shrink on a schedule, and give two or three digits"),
+    (
+        {"vasilev"},
+        BOUND,
+        {"limit", "diverged"},
+        "its steps follow a schedule, whatever the problem's scale",
+    ),
+    (
+        {"zecevic"},
+        BOUND,
+        {"limit", "infeasible"},
+        "its steps shrink on a schedule, and give two or three digits",
+    ),
 ]
 
 
@@ -55,7 +118,9 @@ def test_a_method_on_every_problem(method):
             excused = any(method in m and name in p and trace.status in s for m, p, s, _ in EXCUSES)
             assert excused, f"{name}: {trace.status}. {trace.message}"
         elif trace.f != pytest.approx(problem.f_star, rel=2e-6, abs=2e-6):
-            assert trace.f == pytest.approx(second_opinion(problem, trace.x), rel=2e-6, abs=2e-6), name
+            assert trace.f == pytest.approx(second_opinion(problem, trace.x), rel=2e-6, abs=2e-6), (
+                name
+            )
         if trace.status == "optimum":
             assert trace.verdict.violation <= 1e-5, name
         if not problem.constraints:
@@ -74,12 +139,19 @@ def test_the_staples_reach_scipys_answer(method):
 def test_an_example_is_what_it_claims(name):
     described, problem = examples()[name], example(name)
     at_optimum = solve(problem, start=described.x_star, max_iterations=0)
-    assert (at_optimum.status, at_optimum.f) == ("optimum", pytest.approx(described.f_star, rel=1e-8, abs=1e-8))
+    assert (at_optimum.status, at_optimum.f) == (
+        "optimum",
+        pytest.approx(described.f_star, rel=1e-8, abs=1e-8),
+    )
     if described.from_papers:
-        assert problem.height(problem.checked_start()) == pytest.approx(load("paper-values")[name]["f_start"], rel=1e-9)
+        assert problem.height(problem.checked_start()) == pytest.approx(
+            load("paper-values")[name]["f_start"], rel=1e-9
+        )
     if described.view:
         low, high = np.reshape(described.view, (-1, 2)).T
-        assert all(((low < point) & (point < high)).all() for point in (described.start, described.x_star))
+        assert all(
+            ((low < point) & (point < high)).all() for point in (described.start, described.x_star)
+        )
     assert solve_experiment(Experiment.of_example(name))[0].iterations > 0
 
 
@@ -87,7 +159,9 @@ def test_an_example_is_what_it_claims(name):
 def test_the_extended_families_at_500_variables(name):
     problem, block = example(name, 500), example(name)
     start = problem.checked_start()
-    assert problem.height(start) == pytest.approx(500 / block.size * block.height(block.checked_start()))
+    assert problem.height(start) == pytest.approx(
+        500 / block.size * block.height(block.checked_start())
+    )
     trace = solve(problem, "cg-hybrid3")
     assert (trace.status, trace.f) == ("optimum", pytest.approx(0, abs=1e-7))
 
@@ -95,11 +169,23 @@ def test_the_extended_families_at_500_variables(name):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_step_has_a_caption_marks_and_a_real_line_of_pseudocode(method):
     """On problems that between them bring out the methods' rarer steps."""
-    cases = [("wood", None), ("saddle", None), ("rastrigin", None), ("double-well", None), ("entropy", None)]
-    for name, start in cases if method in UNCONSTRAINED else [("corner", [3, -2]), ("zecevic-4", None), ("on-a-circle", None)]:
+    cases = [
+        ("wood", None),
+        ("saddle", None),
+        ("rastrigin", None),
+        ("double-well", None),
+        ("entropy", None),
+    ]
+    for name, start in (
+        cases
+        if method in UNCONSTRAINED
+        else [("corner", [3, -2]), ("zecevic-4", None), ("on-a-circle", None)]
+    ):
         trace = solve(name, method, start, max_iterations=30 if method in UNCONSTRAINED else 8)
         outer = {line.label for line in trace.method.pseudocode()} - {""}
-        inner = {line.label for line in (trace.method.inner_method or trace.method).pseudocode()} - {""}
+        inner = {
+            line.label for line in (trace.method.inner_method or trace.method).pseudocode()
+        } - {""}
         for index, step in list(enumerate(trace.steps))[:600]:
             assert step.inner in outer and step.line in inner if step.inner else step.line in outer
             caption = trace.caption(index)

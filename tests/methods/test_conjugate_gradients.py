@@ -52,7 +52,13 @@ BAD_HS = turn((0.1, 0.5), d=(-0.1, -1))  # d·y < 0
         ("cg-shanno", SIDEWAYS, "restart", 0),
         *(
             case
-            for method in ("cg-hybrid1", "cg-angle-test", "cg-beta-test", "cg-hybrid2", "cg-hybrid3")
+            for method in (
+                "cg-hybrid1",
+                "cg-angle-test",
+                "cg-beta-test",
+                "cg-hybrid2",
+                "cg-hybrid3",
+            )
             for case in ((method, BETWEEN, "PR", 0.16), (method, NEGATIVE, "FR", 0.05))
         ),
         ("cg-hybrid1", ABOVE, "FR", 0.26),
@@ -82,7 +88,11 @@ def test_each_branch_of_each_rule(method, situation, rule, beta):
 
 @pytest.mark.parametrize(
     ("situation", "rule"),
-    [(BETWEEN._replace(since_restart=5), "PR"), (BETWEEN._replace(since_restart=12), "restart"), (FAR_ABOVE, "restart")],
+    [
+        (BETWEEN._replace(since_restart=5), "PR"),
+        (BETWEEN._replace(since_restart=12), "restart"),
+        (FAR_ABOVE, "restart"),
+    ],
 )
 def test_restart_by_the_bounds(situation, rule):
     assert METHODS["cg-pr"](restart="bound").choose(situation).rule == rule
@@ -96,16 +106,26 @@ def test_periodic_restarts(policy, period):
 
 def test_frequent_restarts_pay_with_many_variables():
     problem = example("wood", 200)
-    labour = {m: solve(problem, m).evaluations.labour(200) for m in ("cg-fr", "cg-pr", "cg-hybrid3")}
+    labour = {
+        m: solve(problem, m).evaluations.labour(200) for m in ("cg-fr", "cg-pr", "cg-hybrid3")
+    }
     assert labour["cg-hybrid3"] < 0.65 * min(labour["cg-pr"], labour["cg-fr"])
 
 
-@pytest.mark.parametrize("method", ["cg-fr", "cg-hybrid3", "cg-beale-powell", "cleft-overstep", "momentum", "adam"])
+@pytest.mark.parametrize(
+    "method", ["cg-fr", "cg-hybrid3", "cg-beale-powell", "cleft-overstep", "momentum", "adam"]
+)
 def test_the_drawn_arrows_add_up_to_the_step(method):
-    trace, summed = solve("kim-quadratic" if method == "momentum" else "wood", method, max_iterations=40), 0
+    trace, summed = (
+        solve("kim-quadratic" if method == "momentum" else "wood", method, max_iterations=40),
+        0,
+    )
     for k, index in enumerate(trace.rows[1:], start=1):
         *parts, step = (arrow for arrow in marks_of(trace, index, Arrow) if not arrow.free)
-        assert (step.tail, step.head) == (pytest.approx(trace.path[k - 1]), pytest.approx(trace.path[k]))
+        assert (step.tail, step.head) == (
+            pytest.approx(trace.path[k - 1]),
+            pytest.approx(trace.path[k]),
+        )
         if parts:
             summed += 1
             assert parts[0].tail == pytest.approx(step.tail)
@@ -133,13 +153,21 @@ def test_the_overstep_turns_at_right_angles_to_the_way_across():
     turns = [index for index in trace.rows if trace.steps[index].kind == "perpendicular"]
     assert turns
     for index in turns:
-        (across,), (step,) = (marks_of(trace, index, Arrow, r) for r in (Role.ACROSS, Role.DIRECTION))
+        (across,), (step,) = (
+            marks_of(trace, index, Arrow, r) for r in (Role.ACROSS, Role.DIRECTION)
+        )
         assert across.vector @ step.vector == pytest.approx(0, abs=1e-10)
 
 
 @pytest.mark.parametrize(
     ("problem", "error"),
-    [("rosenbrock", 5e-8), ("wood", 1.5e-7), ("powell-singular", 1e-6), ("polyak", 1e-7), ("nurminski", 6e-7)],
+    [
+        ("rosenbrock", 5e-8),
+        ("wood", 1.5e-7),
+        ("powell-singular", 1e-6),
+        ("polyak", 1e-7),
+        ("nurminski", 6e-7),
+    ],
 )
 def test_cleft_overstep_solves_its_five_problems(problem, error):
     trace = solve(problem, "cleft-overstep")

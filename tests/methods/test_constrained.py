@@ -50,7 +50,9 @@ def test_barriers_stay_inside_and_their_bounds_enclose_the_optimum(method):
     trace = solve("rosen-suzuki", method)
     assert all(trace.problem.constraint_values(step.x).min() > 0 for step in trace.steps)
     for before, after in pairwise(trace.history[1:]):
-        assert after["lower_bound"] - 1e-8 <= -44 <= after["upper_bound"] == after["f"] < before["f"]
+        assert (
+            after["lower_bound"] - 1e-8 <= -44 <= after["upper_bound"] == after["f"] < before["f"]
+        )
 
 
 def test_sumts_minimisers_are_the_textbook_ones_and_extrapolate_to_the_answer():
@@ -69,7 +71,8 @@ def test_sumts_options_save_evaluations():
 
 
 @pytest.mark.parametrize(
-    ("objective", "rule", "r"), [("3x", "gradient", 12), ("3x", "hessian", 12), ("(x - 9)^2", "gradient", 1)]
+    ("objective", "rule", "r"),
+    [("3x", "gradient", 12), ("3x", "hessian", 12), ("(x - 9)^2", "gradient", 1)],
 )
 def test_sumts_first_r(objective, rule, r):
     trace = solve(optviz.problem(objective, "x >= 0"), "sumt", [2], first_r=rule)
@@ -94,7 +97,9 @@ def test_the_shifted_penalty_by_hand():
     """For x² with x ≥ 1, each shift leaves 1/(1 + σ) of the miss, so σ = 1 is raised once."""
     trace = solve(optviz.problem("x^2", "x >= 1"), "shifted-penalty", [3])
     assert [row["move"] for row in trace.history[1:5]] == ["shift", "raise", "shift", "shift"]
-    assert [row["miss"] for row in trace.history[1:5]] == pytest.approx([1 / 2, 1 / 4, 1 / 22, 1 / 242])
+    assert [row["miss"] for row in trace.history[1:5]] == pytest.approx(
+        [1 / 2, 1 / 4, 1 / 22, 1 / 242]
+    )
     assert trace.history[-1]["penalty"] == 10
     (shifted,) = marks_of(trace, trace.rows[2], Boundary)
     assert shifted.level == pytest.approx(0.5)
@@ -104,7 +109,9 @@ def test_the_shifted_penalty_by_hand():
 def test_kowalik_osborne_ryans_bounds_enclose_the_optimum_and_close(tangent):
     history = solve("beale-constrained", "kowalik-osborne-ryan", tangent=tangent).history
     for row in history:
-        assert row.get("lower_bound", -np.inf) - 1e-9 <= 1 / 9 <= row.get("upper_bound", np.inf) + 1e-7
+        assert (
+            row.get("lower_bound", -np.inf) - 1e-9 <= 1 / 9 <= row.get("upper_bound", np.inf) + 1e-7
+        )
     assert history[-1]["upper_bound"] - history[-1]["lower_bound"] <= 1e-7
 
 
@@ -119,7 +126,11 @@ def test_a_subproblem_that_runs_away_is_retried_with_a_higher_penalty(problem, m
 
 @pytest.mark.parametrize("inner", UNCONSTRAINED)
 def test_any_unconstrained_method_can_be_the_inner_one(inner):
-    options = {"rate": 0.01} if UNCONSTRAINED[inner].family.name == "FIXED_RATE" and inner != "adagrad" else {}
+    options = (
+        {"rate": 0.01}
+        if UNCONSTRAINED[inner].family.name == "FIXED_RATE" and inner != "adagrad"
+        else {}
+    )
     trace = solve("one-wall", "shifted-penalty", inner=inner, max_iterations=12, **options)
     assert trace.x == pytest.approx([2 / 3, 5 / 6], abs=0.03 if options else 1e-3)
 
@@ -134,7 +145,12 @@ def test_polak_raises_the_penalty_when_the_gradient_is_small():
 
 def test_vasilev_creeps_on_one_problem_and_diverges_on_three():
     first, *others = (solve(f"zecevic-{number}", "vasilev") for number in range(1, 5))
-    assert [trace.status for trace in (first, *others)] == ["limit", "diverged", "diverged", "diverged"]
+    assert [trace.status for trace in (first, *others)] == [
+        "limit",
+        "diverged",
+        "diverged",
+        "diverged",
+    ]
     row = first.history[64]
     assert (row["penalty"], row["alpha"], row["beta"]) == pytest.approx((2, 64 ** (-1 / 8), 1 / 8))
 
@@ -148,7 +164,9 @@ def test_zecevic_comes_within_a_hundredth_on_his_four(number):
 
 def test_zecevic_as_printed_solves_his_first():
     printed = {"normalise": False, "k4": 10, "direction": "gradient", "stabiliser": "norm"}
-    assert solve("zecevic-1", "zecevic", max_iterations=169, **printed).f == pytest.approx(-0.3849, abs=5e-5)
+    assert solve("zecevic-1", "zecevic", max_iterations=169, **printed).f == pytest.approx(
+        -0.3849, abs=5e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -165,11 +183,15 @@ def test_zecevic_as_printed_solves_his_first():
     ],
 )
 def test_merit_functions_have_the_right_derivatives(kind, parameters):
-    problem = optviz.problem("sin(x) + xy^2", ["x^2 + y^2 <= 2", "y >= x^3", "xy = 1"], maximize=True)
+    problem = optviz.problem(
+        "sin(x) + xy^2", ["x^2 + y^2 <= 2", "y >= x^3", "xy = 1"], maximize=True
+    )
     merit, x = kind(problem, *parameters), vector(0.4, 0.9)
     assert merit.gradient(x) == pytest.approx(differences(merit.value, x), rel=1e-6)
     assert merit.hessian(x) == pytest.approx(differences(merit.gradient, x), rel=1e-6)
-    assert merit.values([np.full((2, 2), 0.4), 0.9]) == pytest.approx(np.full((2, 2), merit.value(x)))
+    assert merit.values([np.full((2, 2), 0.4), 0.9]) == pytest.approx(
+        np.full((2, 2), merit.value(x))
+    )
 
 
 def test_multipliers_are_signed_for_the_objective_as_written():

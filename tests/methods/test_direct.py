@@ -19,7 +19,9 @@ def first_move(values, **options):
     """
     table = {(0, 0): 1, (2, 0): 2, (1, 2): 3, **values}
     problem = optviz.problem(lambda x: table.get(tuple(x), 9))
-    trace = solve(problem, "nelder-mead", [0, 0], simplex="0,0; 2,0; 1,2", max_iterations=1, **options)
+    trace = solve(
+        problem, "nelder-mead", [0, 0], simplex="0,0; 2,0; 1,2", max_iterations=1, **options
+    )
     (simplex,) = marks_of(trace, trace.rows[1], Polytope, Role.SIMPLEX)
     return trace.history[1]["move"], simplex.vertices[1:].tolist()
 
@@ -55,7 +57,9 @@ def test_the_simplex_takes_scipys_steps():
 
 def test_mckinnons_simplex_only_contracts_and_is_not_called_an_optimum():
     root = 33**0.5
-    trace = solve("mckinnon", "nelder-mead", simplex=[[0, 0], [1, 1], [(1 + root) / 8, (1 - root) / 8]])
+    trace = solve(
+        "mckinnon", "nelder-mead", simplex=[[0, 0], [1, 1], [(1 + root) / 8, (1 - root) / 8]]
+    )
     assert {row["move"] for row in trace.history[1:]} == {"contract inside"}
     assert (trace.status, trace.x.tolist()) == ("stalled", [0, 0])
 
@@ -95,7 +99,9 @@ def test_powells_basic_procedure_makes_conjugate_directions_and_ends_in_n_cycles
     problem, hessian, minimiser = quadratic(3, seed)
     trace = solve(problem, "powell", np.zeros(3), basic=True)
     assert trace.path[3] == pytest.approx(minimiser, abs=1e-7)
-    directions = np.array([a.vector for a in marks_of(trace, trace.rows[3], Arrow, Role.DIRECTION_SET)])
+    directions = np.array(
+        [a.vector for a in marks_of(trace, trace.rows[3], Arrow, Role.DIRECTION_SET)]
+    )
     products = directions @ hessian @ directions.T
     assert products - np.diag(np.diag(products)) == pytest.approx(np.zeros((3, 3)), abs=1e-5)
 
@@ -103,10 +109,15 @@ def test_powells_basic_procedure_makes_conjugate_directions_and_ends_in_n_cycles
 def test_powell_keeps_or_replaces_by_his_test():
     trace, moves = solve("wood", "powell", max_iterations=12), set()
     for first, last in pairwise(trace.rows):
-        legs = [trace.steps[first], *(s for s in trace.steps[first:last] if s.line == "search" and s.kind == "search")]
+        legs = [
+            trace.steps[first],
+            *(s for s in trace.steps[first:last] if s.line == "search" and s.kind == "search"),
+        ]
         f1, f2, delta = legs[0].f, legs[-1].f, max(a.f - b.f for a, b in pairwise(legs))
         f3 = trace.problem.height(2 * legs[-1].x - legs[0].x)
-        keeps = f3 >= f1 or (f1 - 2 * f2 + f3) * (f1 - f2 - delta) ** 2 >= delta * (f1 - f3) ** 2 / 2
+        keeps = (
+            f3 >= f1 or (f1 - 2 * f2 + f3) * (f1 - f2 - delta) ** 2 >= delta * (f1 - f3) ** 2 / 2
+        )
         assert trace.steps[last].kind == ("keep" if keeps else "new direction")
         moves.add(keeps)
     assert moves == {True, False}

@@ -61,7 +61,10 @@ FIRST_RMSPROP = 1 - 0.1 * 2 / 0.4**0.5
         ("momentum", [0.8, 0.8 - 0.18 - 0.16]),
         ("nesterov", [0.8, 0.8 - 0.18 - 0.124]),
         ("adagrad", [0.9, 0.9 - 0.18 / (4 + 3.24) ** 0.5]),
-        ("rmsprop", [FIRST_RMSPROP, FIRST_RMSPROP * (1 - 0.2 / (0.36 + 0.4 * FIRST_RMSPROP**2) ** 0.5)]),
+        (
+            "rmsprop",
+            [FIRST_RMSPROP, FIRST_RMSPROP * (1 - 0.2 / (0.36 + 0.4 * FIRST_RMSPROP**2) ** 0.5)],
+        ),
         ("adam", [0.9, SECOND_ADAM]),
     ],
 )

@@ -15,7 +15,9 @@ SEARCHING = [m.id for m in METHODS.values() if any(s.path == "line_search" for s
 def lines(trace):
     """For each iteration: the values and slopes at both ends of its step."""
     f, pairs = trace.problem.objective, pairwise(trace.path)
-    return [(f.value(a), f.value(b), f.gradient(a) @ (b - a), f.gradient(b) @ (b - a)) for a, b in pairs]
+    return [
+        (f.value(a), f.value(b), f.gradient(a) @ (b - a), f.gradient(b) @ (b - a)) for a, b in pairs
+    ]
 
 
 def descend(**options):
@@ -40,7 +42,8 @@ def test_goldstein_is_two_sided():
 
 
 @pytest.mark.parametrize(
-    ("search", "flatness"), [("exact", 1e-9), ("cubic", 1e-2), ("golden", 1e-3), ("dichotomous", 1e-3)]
+    ("search", "flatness"),
+    [("exact", 1e-9), ("cubic", 1e-2), ("golden", 1e-3), ("dichotomous", 1e-3)],
 )
 def test_minimising_searches_end_where_the_line_is_flat(search, flatness):
     for _, _, slope, new_slope in descend(line_search=search):
@@ -85,7 +88,9 @@ def test_golden_section_shrinks_by_the_golden_ratio():
 
 
 def test_relaxation_multiplies_the_step():
-    full, relaxed = (solve("quadratic", "steepest-descent", line_search="exact", relaxation=r) for r in (1, 0.8))
+    full, relaxed = (
+        solve("quadratic", "steepest-descent", line_search="exact", relaxation=r) for r in (1, 0.8)
+    )
     assert relaxed.history[1]["alpha"] == pytest.approx(0.8 * full.history[1]["alpha"])
 
 

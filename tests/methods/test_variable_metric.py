@@ -26,7 +26,9 @@ def test_all_members_take_kims_steps_on_his_quadratic(method, options):
     for name in ("quadratic_exact_iterates", "table1_exact_search"):
         for row in TABLES[name]["rows"]:
             assert trace.path[row["k"]] == pytest.approx(row["x"], abs=TABLES[name]["x_tol"])
-            assert trace.history[row["k"]]["f"] == pytest.approx(row["f"], abs=TABLES[name].get("f_tol", 1e-9))
+            assert trace.history[row["k"]]["f"] == pytest.approx(
+                row["f"], abs=TABLES[name].get("f_tol", 1e-9)
+            )
 
 
 def test_rank_ones_fourth_step_is_negative():
@@ -56,21 +58,32 @@ class Replay(LineSearch):
 def test_kims_runs_replayed_with_his_step_lengths(name, problem, method):
     table = TABLES[name]
     rows, search = table["rows"], Replay([row["step"] for row in table["rows"][1:]])
-    trace = run(example(problem), METHODS[method](line_search=search, restart="n"), rows[0]["x"], len(rows) - 1)
+    trace = run(
+        example(problem),
+        METHODS[method](line_search=search, restart="n"),
+        rows[0]["x"],
+        len(rows) - 1,
+    )
     # The last printed step of table 3 is tiny, and uphill from our point, so the method stays put.
     assert trace.iterations == min(len(rows) - 1, 24)
     for row in rows:
-        assert trace.path[min(row["k"], trace.iterations)] == pytest.approx(row["x"], abs=row.get("x_tol", table.get("x_tol")))
+        assert trace.path[min(row["k"], trace.iterations)] == pytest.approx(
+            row["x"], abs=row.get("x_tol", table.get("x_tol"))
+        )
         if "f_tol" in table:
             assert trace.history[row["k"]]["f"] == pytest.approx(row["f"], abs=table["f_tol"])
 
 
-@pytest.mark.parametrize("row", TABLES["table4_exact_search"]["rows"], ids=lambda r: f"{r['algorithm']} {r['restart']}")
+@pytest.mark.parametrize(
+    "row", TABLES["table4_exact_search"]["rows"], ids=lambda r: f"{r['algorithm']} {r['restart']}"
+)
 def test_iteration_counts_with_exact_searches(row):
     method = row["algorithm"].replace("fletcher-reeves", "cg-fr")
     starts = {"kim-quadratic": None, "rosenbrock": [1.2, 1], "powell-singular": [10] * 4}
     options = {"line_search": "exact", "tolerance": 1e-2, "restart": row["restart"] or "never"}
-    assert [solve(p, method, start, **options).iterations for p, start in starts.items()] == row["computed"]
+    assert [solve(p, method, start, **options).iterations for p, start in starts.items()] == row[
+        "computed"
+    ]
 
 
 @pytest.mark.parametrize("method", ["bfgs", "dfp", "rank-one", "fletcher-switch", "huang"])
@@ -89,15 +102,23 @@ def test_updates_stay_symmetric_and_positive(method):
     assert METHODS[method]().update(h, s, -s).rule == "kept"
 
 
-@pytest.mark.parametrize(("method", "rho"), [("bfgs", 1), ("dfp", 1), ("rank-one", 1), ("projection", 0)])
+@pytest.mark.parametrize(
+    ("method", "rho"), [("bfgs", 1), ("dfp", 1), ("rank-one", 1), ("projection", 0)]
+)
 def test_h_ends_at_rho_times_the_inverse_hessian(method, rho):
     problem, hessian, _ = quadratic(4)
     start = np.zeros(4)
-    steps = METHODS[method]().configured({"line_search": "exact"}).run(CountedObjective(problem, start), start)
+    steps = (
+        METHODS[method]()
+        .configured({"line_search": "exact"})
+        .run(CountedObjective(problem, start), start)
+    )
     with pytest.raises(StopIteration) as finished:
         while True:
             next(steps)
-    assert finished.value.value.inverse_hessian == pytest.approx(rho * np.linalg.inv(hessian), abs=1e-7)
+    assert finished.value.value.inverse_hessian == pytest.approx(
+        rho * np.linalg.inv(hessian), abs=1e-7
+    )
 
 
 def test_the_drawn_ellipse_is_that_of_h():

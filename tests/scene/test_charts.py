@@ -20,11 +20,18 @@ def test_the_shaded_regions_are_where_the_conditions_hold(search, most):
         chart, least = SearchChart(found, f), trace.method.line_search.rho
         points = [found.origin + alpha * found.direction for alpha in chart.alphas]
         slope = f.gradient(found.origin) @ found.direction
-        shares = np.array([f.value(x) - f.value(found.origin) for x in points]) / (chart.alphas * slope)
+        shares = np.array([f.value(x) - f.value(found.origin) for x in points]) / (
+            chart.alphas * slope
+        )
         ahead = chart.alphas > 0
-        assert chart.decreases_enough().tolist() == (ahead & (least <= shares) & (shares <= most)).tolist()
+        assert (
+            chart.decreases_enough().tolist()
+            == (ahead & (least <= shares) & (shares <= most)).tolist()
+        )
         if search == "wolfe":
-            flat = np.array([abs(f.gradient(x) @ found.direction) <= 0.05 * abs(slope) for x in points])
+            flat = np.array(
+                [abs(f.gradient(x) @ found.direction) <= 0.05 * abs(slope) for x in points]
+            )
             assert flat.any() and chart.flat_enough().tolist() == (ahead & flat).tolist()
 
 
@@ -64,7 +71,14 @@ def test_the_observed_rate(problem, method, start, rate):
 @pytest.mark.parametrize("method", ["sumt", "kowalik-osborne-ryan"])
 def test_the_bounds_close_on_a_maximum_too(method):
     trace = solve("linear-programme", method)
-    assert measures_for([trace]) == ["error", "gradient", "step", "violation", "bounds", "condition"]
+    assert measures_for([trace]) == [
+        "error",
+        "gradient",
+        "step",
+        "violation",
+        "bounds",
+        "condition",
+    ]
     bounds = {each.name: each.values[np.isfinite(each.values)] for each in series(trace, "bounds")}
     assert bounds["lower"].max() - 1e-6 <= 11 <= bounds["upper"].min() + 1e-6
     assert (bounds["lower"][-1], bounds["upper"][-1]) == pytest.approx((11, 11))

@@ -1,7 +1,5 @@
 """Projection, depth order, slices, cameras and marks, against the mathematics."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from support import example, solve, vector
@@ -10,7 +8,7 @@ import optviz
 from optviz.core.marks import Curvature, Role
 from optviz.experiment.model import View
 from optviz.scene.drawing import Drawing
-from optviz.scene.geometry import Box, clipped, ticks
+from optviz.scene.geometry import clipped, ticks
 from optviz.scene.isosurface import isosurface
 from optviz.scene.orbit import Orbit
 from optviz.scene.picture import picture_of
@@ -34,7 +32,13 @@ def lens(trace, t=0, **view):
 def flattened(primitives, kind):
     found = []
     for each in primitives:
-        inside = each.build() if isinstance(each, Cached) else each.content if isinstance(each, Clipped) else ()
+        inside = (
+            each.build()
+            if isinstance(each, Cached)
+            else each.content
+            if isinstance(each, Clipped)
+            else ()
+        )
         with np.errstate(all="ignore"):
             found += [each] * isinstance(each, kind) + flattened(inside, kind)
     return found
@@ -71,15 +75,27 @@ def test_contours_lie_on_their_levels_and_share_out_the_view(objective):
 
 
 def test_undefined_ground_is_blank_and_the_infeasible_side_is_dimmed():
-    flat = lens(solve(optviz.problem("sqrt(x) + y^2", "y >= 0.5"), "sumt", [1, 1]), window=(0, 0, 2, 2))
+    flat = lens(
+        solve(optviz.problem("sqrt(x) + y^2", "y >= 0.5"), "sumt", [1, 1]), window=(0, 0, 2, 2)
+    )
     *bands, dimmed = flattened([flat.backdrop()], Fill)
     left, level = flat.pixels(np.array([[0, 0.5]]))[0]
     assert min(band.points[:, 0].min() for band in bands) == pytest.approx(left, abs=4)
     assert dimmed.colour == LIGHT.dimming
-    assert (dimmed.points[:, 1].min(), dimmed.points[:, 1].max()) == pytest.approx((level, flat.rect.bottom), abs=0.01)
+    assert (dimmed.points[:, 1].min(), dimmed.points[:, 1].max()) == pytest.approx(
+        (level, flat.rect.bottom), abs=0.01
+    )
 
 
-@pytest.mark.parametrize(("name", "method"), [("rosenbrock", "nelder-mead"), ("quadratic", "steepest-descent"), ("corner", "sumt"), ("helical-valley", "nelder-mead")])
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("rosenbrock", "nelder-mead"),
+        ("quadratic", "steepest-descent"),
+        ("corner", "sumt"),
+        ("helical-valley", "nelder-mead"),
+    ],
+)
 def test_the_follow_camera_keeps_every_step_readable(name, method):
     trace = solve(name, method)
     stage = Stage([trace], View())
@@ -93,12 +109,22 @@ def test_the_follow_camera_keeps_every_step_readable(name, method):
     assert stage.camera(stage.timeline.length) == stage.camera(0)
 
 
+@pytest.mark.parametrize("constraint", ["x^2 + y^2 <= 4", "x^2 + y^2 = 4"])
+def test_the_overview_takes_in_a_bounded_feasible_set(constraint):
+    home = Stage([solve(optviz.problem("x + y", constraint), start=[-1, -1])], View()).home
+    assert home.holds(np.array([[2, 2], [-2, -2]])).all() and home.half.max() < 3.5
+
+
 def test_the_worst_vertex_travels_through_the_centroid():
     trace = solve("himmelblau", "nelder-mead")
     places = []
     for t in (0.01, 0.55, 1):
         shown = picture(trace, t, follow=False)
-        (moving,) = (dots for dots in flattened(shown.primitives, Dots) if dots.shape == "diamond" and dots.radius > 6)
+        (moving,) = (
+            dots
+            for dots in flattened(shown.primitives, Dots)
+            if dots.shape == "diamond" and dots.radius > 6
+        )
         places.append(shown.panes[0].lens.pick(*moving.points[0]))
     worst, between, new = places
     assert (worst, new) == (pytest.approx(trace.path[0], abs=0.41), pytest.approx(trace.path[1]))
@@ -111,7 +137,15 @@ def test_labels_do_not_collide(method):
     trace = solve("rosenbrock", method)
     for t in range(25):
         labels = [text for text in flattened(picture(trace, t).primitives[-1:], Text) if text.bold]
-        boxes = [Rect(label.x - text_width(label.text, label.size) / 2, label.y - label.size / 2, text_width(label.text, label.size), label.size) for label in labels]
+        boxes = [
+            Rect(
+                label.x - text_width(label.text, label.size) / 2,
+                label.y - label.size / 2,
+                text_width(label.text, label.size),
+                label.size,
+            )
+            for label in labels
+        ]
         assert not any(a.overlap(b) for i, a in enumerate(boxes) for b in boxes[:i])
 
 
@@ -122,12 +156,17 @@ def test_the_true_curvature_is_a_contour_of_the_hessians_quadratic():
     drawing.marks([Curvature(centre, 1.0, Role.HESSIAN)], 1)
     (ring,) = flattened([drawing.finished()], Strokes)
     offsets = np.array([flat.pick(*segment[:2]) for segment in ring.segments]) - centre
-    assert np.einsum("ij,jk,ik->i", offsets, trace.problem.curvature(centre), offsets) == pytest.approx(1)
+    assert np.einsum(
+        "ij,jk,ik->i", offsets, trace.problem.curvature(centre), offsets
+    ) == pytest.approx(1)
 
 
 def test_a_hidden_layer_is_not_drawn():
     trace = solve("quadratic", "cg-fr")
-    texts = [{t.text for t in flattened(picture(trace, 2, hidden=hidden).primitives[1:], Text)} for hidden in ((), ("memory",))]
+    texts = [
+        {t.text for t in flattened(picture(trace, 2, hidden=hidden).primitives[1:], Text)}
+        for hidden in ((), ("memory",))
+    ]
     assert texts[0] - texts[1] == {"βd"}
 
 
@@ -147,7 +186,9 @@ def test_at_a_solution_the_gradients_balance():
 def test_the_hessians_metric_makes_circles():
     trace = solve("quadratic", "cg-fr")
     flat = lens(trace, 3, conjugate=True)
-    radii = np.hypot(*(flat.level_set(trace.problem.objective, 1.0)[:, :2] - flat.pixels(np.zeros((1, 2)))).T)
+    radii = np.hypot(
+        *(flat.level_set(trace.problem.objective, 1.0)[:, :2] - flat.pixels(np.zeros((1, 2)))).T
+    )
     assert len(radii) > 50 and radii == pytest.approx(radii.mean(), rel=1e-3)
 
 
@@ -191,7 +232,9 @@ def test_an_isosurface_is_closed_and_on_its_level():
     x, y, z = np.meshgrid(*[np.linspace(-1, 1, 30)] * 3, indexing="ij")
     quads = isosurface(x**2 + 2 * y**2 + 3 * z**2 - 0.5)
     assert (quads**2 @ [1, 2, 3]) == pytest.approx(0.5, abs=0.01)
-    assert len(np.unique(quads.reshape(-1, 3), axis=0)) - len(quads) == 2  # Euler, for a sphere of quads
+    assert (
+        len(np.unique(quads.reshape(-1, 3), axis=0)) - len(quads) == 2
+    )  # Euler, for a sphere of quads
     assert isosurface(np.full((4, 4, 4), np.nan)).shape == (0, 4, 3)
 
 
@@ -213,7 +256,10 @@ def test_a_slice_passes_through_the_iterate_and_says_so(plane):
         assert flat.plane.point(flat.plane.coordinates(x)) == pytest.approx(x)
     corner = flat.plane.point(flat.box.corners[0])
     assert flat.field.raw[0, 0] == pytest.approx(trace.problem.height(corner))
-    assert any(text.text.startswith("Slice through the iterate") for text in flattened(shown.primitives, Text))
+    assert any(
+        text.text.startswith("Slice through the iterate")
+        for text in flattened(shown.primitives, Text)
+    )
 
 
 def test_a_race_by_evaluations_is_fair():

@@ -159,7 +159,10 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
             f"{num(problem.violation(x))}. {stopped}",
         )
     if found.finding is Finding.POLE:
-        return Status.DIVERGED, f"It fell into a pole near {_place(found)}. The problem is unbounded."
+        return (
+            Status.DIVERGED,
+            f"It fell into a pole near {_place(found)}. The problem is unbounded.",
+        )
     if found.finding is Finding.ASYMPTOTE:
         return (
             Status.DIVERGED if (x != start).any() else Status.STALLED,

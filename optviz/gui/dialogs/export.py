@@ -55,12 +55,20 @@ class _Preview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self.image.isNull():
-            place = QRectF(0, 0, *self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio).toTuple())
+            place = QRectF(
+                0,
+                0,
+                *self.image.size()
+                .scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
+                .toTuple(),
+            )
             place.moveCenter(QRectF(self.rect()).center())
             ratio = self.devicePixelRatioF()
             with QPainter(self) as target:
                 size = (place.size() * ratio).toSize()
-                target.drawImage(place, self.image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation))
+                target.drawImage(
+                    place, self.image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
+                )
                 target.setPen(self.palette().mid().color())
                 target.drawRect(place.adjusted(0, 0, -1, -1))
 
@@ -79,8 +87,17 @@ class ExportDialog(QDialog):
         self.kind = combo("Format", KINDS, lambda _: self._refresh())
         self.pixels = QComboBox(editable=True, accessibleName="Size")
         self.pixels.addItems(SIZES)
-        self.first, self.last = QSpinBox(accessibleName="First step"), QSpinBox(accessibleName="Last step")
-        self.seconds = QDoubleSpinBox(decimals=1, maximum=limits.EXPORT_SECONDS, suffix=" s", specialValueText="automatic", accessibleName="Length")
+        self.first, self.last = (
+            QSpinBox(accessibleName="First step"),
+            QSpinBox(accessibleName="Last step"),
+        )
+        self.seconds = QDoubleSpinBox(
+            decimals=1,
+            maximum=limits.EXPORT_SECONDS,
+            suffix=" s",
+            specialValueText="automatic",
+            accessibleName="Length",
+        )
         self.fps = QSpinBox(minimum=1, maximum=MOST_FPS, value=30, accessibleName="Frames a second")
         self.theme = combo("Theme", {"light": "light", "dark": "dark"}, lambda _: self._refresh())
         self.follow = QCheckBox("Camera follows the iterates")
@@ -123,9 +140,15 @@ class ExportDialog(QDialog):
         ):
             form.addRow(name, field)
         self._form = holding(form)
-        body = row(column(self.preview, row(label("Step"), self.moment, self.step_number)), self._form, spacing=10)
+        body = row(
+            column(self.preview, row(label("Step"), self.moment, self.step_number)),
+            self._form,
+            spacing=10,
+        )
         body.setStretch(0, 1)
-        self.setLayout(column(body, self.message, row(self.progress, None, self.go, self.cancel), margin=10))
+        self.setLayout(
+            column(body, self.message, row(self.progress, None, self.go, self.cancel), margin=10)
+        )
 
     def open_for(self, suggested: Path) -> None:
         session = self._session
@@ -147,7 +170,11 @@ class ExportDialog(QDialog):
         assert self._stage
         extension, layout = self.kind.currentData().split()
         view, follow = self._stage.view, self.follow.isChecked()
-        stage = Stage(self._stage.traces, replace(view, follow=follow, window=None if follow else view.window), self._stage.home)
+        stage = Stage(
+            self._stage.traces,
+            replace(view, follow=follow, window=None if follow else view.window),
+            self._stage.home,
+        )
         ranged = self._range.isEnabled()
         settings = Settings(
             read_size(self.pixels.currentText()),
@@ -178,7 +205,9 @@ class ExportDialog(QDialog):
         except InputError as error:
             self.message.say(str(error))
         else:
-            self._previewer.submit(lambda job: Film(stage, settings).image(settings.at or 0), patience=1)
+            self._previewer.submit(
+                lambda job: Film(stage, settings).image(settings.at or 0), patience=1
+            )
 
     def _show_preview(self, image: QImage) -> None:
         self.preview.image = image
@@ -191,7 +220,9 @@ class ExportDialog(QDialog):
             self.message.say(str(error))
             return
         suggested = self._suggested.with_name(self._suggested.name + extension)
-        if path := ask_to_save(self, "Export", suggested, f"{self.kind.currentText()} (*{extension})"):
+        if path := ask_to_save(
+            self, "Export", suggested, f"{self.kind.currentText()} (*{extension})"
+        ):
             self.message.say("")
             self._set_busy(True)
             self.worker.submit(lambda job: formats.export(stage, path, settings, job.report))
@@ -204,7 +235,9 @@ class ExportDialog(QDialog):
 
     def _done(self, paths: Sequence[Path]) -> None:
         self.accept()
-        self.exported.emit(f"Wrote {paths[0]}" + (f" to {paths[-1].name}." if len(paths) > 1 else "."))
+        self.exported.emit(
+            f"Wrote {paths[0]}" + (f" to {paths[-1].name}." if len(paths) > 1 else ".")
+        )
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):

@@ -26,8 +26,15 @@ class Gallery(QDialog):
         self._undrawn: list[QListWidgetItem] = []
         self.search = QLineEdit(placeholderText="Search", accessibleName="Search examples")
         groups = dict.fromkeys(example.group for example in examples().values())
-        self.group = combo("Kind", {"": "All", **{group: group for group in groups}}, lambda _: self._filter())
-        self.list = QListWidget(viewMode=QListView.ViewMode.IconMode, iconSize=THUMBNAIL, wordWrap=True, accessibleName="Examples")
+        self.group = combo(
+            "Kind", {"": "All", **{group: group for group in groups}}, lambda _: self._filter()
+        )
+        self.list = QListWidget(
+            viewMode=QListView.ViewMode.IconMode,
+            iconSize=THUMBNAIL,
+            wordWrap=True,
+            accessibleName="Examples",
+        )
         self.list.setResizeMode(QListView.ResizeMode.Adjust)
         self.list.setMovement(QListView.Movement.Static)
         self.list.setGridSize(THUMBNAIL + QSize(20, 2 * self.fontMetrics().height() + 14))
@@ -71,7 +78,9 @@ class Gallery(QDialog):
             self._drawer.stop()
             return
         item = self._undrawn.pop(0)
-        primitives, rect = thumbnail(examples()[item.data(ID)], THUMBNAIL.width(), THUMBNAIL.height(), self._theme)
+        primitives, rect = thumbnail(
+            examples()[item.data(ID)], THUMBNAIL.width(), THUMBNAIL.height(), self._theme
+        )
         pixmap = QPixmap.fromImage(Painter().image(primitives, rect, self.devicePixelRatioF()))
         icon = QIcon(pixmap)
         icon.addPixmap(pixmap, QIcon.Mode.Selected)
@@ -82,7 +91,10 @@ class Gallery(QDialog):
         for item in self._items():
             example = examples()[item.data(ID)]
             text = f"{example.id} {example.title} {example.point} {example.source}".lower()
-            fits = all(word in text for word in words) and self.group.currentData() in ("", example.group)
+            fits = all(word in text for word in words) and self.group.currentData() in (
+                "",
+                example.group,
+            )
             item.setHidden(not fits)
             shown += [item] * fits
         self.open_button.setEnabled(bool(shown))
@@ -105,5 +117,9 @@ class Gallery(QDialog):
 
 
 def _about(example: Example) -> str:
-    facts = [count(len(example.start), "variable"), "constrained" * bool(example.constraints), example.source]
+    facts = [
+        count(len(example.start), "variable"),
+        "constrained" * bool(example.constraints),
+        example.source,
+    ]
     return f"{example.title}: {'; '.join(filter(None, facts))}.\n{example.point}"

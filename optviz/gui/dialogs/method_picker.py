@@ -29,38 +29,80 @@ def _plain(text: str) -> str:
 
 
 def grouped(query: str) -> list[tuple[str, list[type[Method]]]]:
-    families = [(family.value, [m for m in METHODS.values() if m.family is family]) for family in Family]
+    families = [
+        (family.value, [m for m in METHODS.values() if m.family is family]) for family in Family
+    ]
     words = _plain(query).split()
     if not words:
         own = families.pop()
-        return [group for group in (own, ("Classroom staples", [METHODS[m] for m in STAPLES]), *families) if group[1]]
+        return [
+            group
+            for group in (own, ("Classroom staples", [METHODS[m] for m in STAPLES]), *families)
+            if group[1]
+        ]
 
     def rank(method: type[Method]) -> int:
-        texts = (method.id, f"{method.id} {method.name}", f"{method.id} {method.name} {method.authors} {method.summary} {method.family.value}")
+        texts = (
+            method.id,
+            f"{method.id} {method.name}",
+            f"{method.id} {method.name} {method.authors} {method.summary} {method.family.value}",
+        )
         if _plain(method.id).split() == words:
             return 0
-        return next((i + 1 for i, text in enumerate(texts) if all(word in _plain(text) for word in words)), 9)
+        return next(
+            (i + 1 for i, text in enumerate(texts) if all(word in _plain(text) for word in words)),
+            9,
+        )
 
-    found = [(name, sorted((m for m in methods if rank(m) < 9), key=rank)) for name, methods in families]
+    found = [
+        (name, sorted((m for m in methods if rank(m) < 9), key=rank)) for name, methods in families
+    ]
     return sorted((group for group in found if group[1]), key=lambda group: rank(group[1][0]))
 
 
 class _TwoLines(QStyledItemDelegate):
-    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
         return QSize(100, option.fontMetrics.height() * (2 if index.data(ID) else 1) + 9)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> None:
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
         palette, metrics, method = option.palette, option.fontMetrics, METHODS.get(index.data(ID))
         selected = bool(option.state & QStyle.StateFlag.State_Selected)
         painter.save()
-        painter.fillRect(option.rect, palette.highlight() if selected else palette.base() if method else palette.window())
-        strong, weak = (palette.highlightedText(),) * 2 if selected else (palette.text(), palette.placeholderText())
-        line = QRect(option.rect.left() + 8, option.rect.top() + 4, option.rect.width() - 16, metrics.height())
+        painter.fillRect(
+            option.rect,
+            palette.highlight() if selected else palette.base() if method else palette.window(),
+        )
+        strong, weak = (
+            (palette.highlightedText(),) * 2
+            if selected
+            else (palette.text(), palette.placeholderText())
+        )
+        line = QRect(
+            option.rect.left() + 8,
+            option.rect.top() + 4,
+            option.rect.width() - 16,
+            metrics.height(),
+        )
         if method:
             painter.setPen(weak.color())
             room = line.width() - round(1.15 * metrics.horizontalAdvance(method.name)) - 16
-            painter.drawText(line, Qt.AlignmentFlag.AlignRight, metrics.elidedText(method.authors, Qt.TextElideMode.ElideRight, room))
-            painter.drawText(line.translated(0, metrics.height()), 0, metrics.elidedText(method.summary, Qt.TextElideMode.ElideRight, line.width()))
+            painter.drawText(
+                line,
+                Qt.AlignmentFlag.AlignRight,
+                metrics.elidedText(method.authors, Qt.TextElideMode.ElideRight, room),
+            )
+            painter.drawText(
+                line.translated(0, metrics.height()),
+                0,
+                metrics.elidedText(method.summary, Qt.TextElideMode.ElideRight, line.width()),
+            )
         font = painter.font()
         font.setBold(True)
         painter.setFont(font)
@@ -74,7 +116,9 @@ class MethodPicker(QFrame):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup, frameShape=QFrame.Shape.StyledPanel)
-        self.search = QLineEdit(placeholderText="Search by name, author or idea", accessibleName="Search methods")
+        self.search = QLineEdit(
+            placeholderText="Search by name, author or idea", accessibleName="Search methods"
+        )
         self.list = QListWidget(accessibleName="Methods", focusPolicy=Qt.FocusPolicy.NoFocus)
         self.list.setItemDelegate(_TwoLines(self.list))
         self.setLayout(column(self.search, self.list, margin=5))
@@ -86,9 +130,14 @@ class MethodPicker(QFrame):
         self.search.clear()
         self._fill("", current)
         window = anchor.window()
-        self.resize(min(45 * self.fontMetrics().height(), window.width()), min(560, window.height() - 20))
+        self.resize(
+            min(45 * self.fontMetrics().height(), window.width()), min(560, window.height() - 20)
+        )
         corner = anchor.mapTo(window, QPoint(0, anchor.height()))
-        left, top = min(corner.x(), window.width() - self.width()), min(corner.y(), window.height() - self.height() - 10)
+        left, top = (
+            min(corner.x(), window.width() - self.width()),
+            min(corner.y(), window.height() - self.height() - 10),
+        )
         self.move(window.mapToGlobal(QPoint(left, top)))
         self.show()
         self.search.setFocus()
@@ -102,7 +151,9 @@ class MethodPicker(QFrame):
                 items.append(item := QListWidgetItem(method.name, self.list))
                 item.setData(ID, method.id)
         if items:
-            self.list.setCurrentItem(next((item for item in items if item.data(ID) == current), items[0]))
+            self.list.setCurrentItem(
+                next((item for item in items if item.data(ID) == current), items[0])
+            )
 
     def _pick(self, item: QListWidgetItem | None) -> None:
         if item and item.data(ID):

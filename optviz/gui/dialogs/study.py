@@ -61,25 +61,58 @@ class StudyDialog(QDialog):
         self.resize(1120, 640)
         self._session = session
         titles = {study.id: study.title for study in built_in_studies().values()}
-        self.study = combo("Study", {**titles, OWN: "Your own choice of methods and problems"}, lambda _: self._describe())
-        self.max_size = QSpinBox(minimum=2, maximum=500, value=40, singleStep=20, accessibleName="Most variables")
+        self.study = combo(
+            "Study",
+            {**titles, OWN: "Your own choice of methods and problems"},
+            lambda _: self._describe(),
+        )
+        self.max_size = QSpinBox(
+            minimum=2, maximum=500, value=40, singleStep=20, accessibleName="Most variables"
+        )
         self.go = button("Run", self._run)
         self.cancel = button("Cancel", lambda: self.worker.cancel())
         self.save = button("Export CSV…", self._save)
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.about = label(wrap=True, muted=True)
         self.message = Message()
-        self.methods = _checklist("Methods", {m.id: m.name for m in METHODS.values()}, ("nelder-mead", "cg-pr", "bfgs"))
-        self.problems = _checklist("Problems", {e.id: e.title for e in examples().values()}, ("himmelblau", "rosenbrock", "wood", "beale"))
+        self.methods = _checklist(
+            "Methods", {m.id: m.name for m in METHODS.values()}, ("nelder-mead", "cg-pr", "bfgs")
+        )
+        self.problems = _checklist(
+            "Problems",
+            {e.id: e.title for e in examples().values()},
+            ("himmelblau", "rosenbrock", "wood", "beale"),
+        )
         self._lists = holding(column(self.methods, self.problems))
-        self.table = QTreeWidget(accessibleName="Results", uniformRowHeights=True, expandsOnDoubleClick=False, headerHidden=True)
+        self.table = QTreeWidget(
+            accessibleName="Results",
+            uniformRowHeights=True,
+            expandsOnDoubleClick=False,
+            headerHidden=True,
+        )
         self.profile = _Profile(session)
         split = QSplitter(childrenCollapsible=False)
         for widget in (self._lists, self.table, self.profile):
             split.addWidget(widget)
         split.setSizes([200, 720, 380])
-        top = row(self.study, label("up to"), self.max_size, label("variables"), self.go, self.cancel, self.progress, self.save)
-        layout = column(top, self.about, self.message, split, label("Double-click a run to open it.", muted=True), margin=8)
+        top = row(
+            self.study,
+            label("up to"),
+            self.max_size,
+            label("variables"),
+            self.go,
+            self.cancel,
+            self.progress,
+            self.save,
+        )
+        layout = column(
+            top,
+            self.about,
+            self.message,
+            split,
+            label("Double-click a run to open it.", muted=True),
+            margin=8,
+        )
         layout.setStretchFactor(split, 1)
         self.setLayout(layout)
 
@@ -97,7 +130,11 @@ class StudyDialog(QDialog):
     def _describe(self) -> None:
         study = built_in_studies().get(self.study.currentData())
         self._lists.setVisible(study is None)
-        self.about.setText(study.about if study else "Each method runs with its defaults; a run is solved if its verdict is an optimum.")
+        self.about.setText(
+            study.about
+            if study
+            else "Each method runs with its defaults; a run is solved if its verdict is an optimum."
+        )
 
     def _enable(self) -> None:
         busy = self.worker.busy
@@ -109,7 +146,10 @@ class StudyDialog(QDialog):
     def _chosen(self) -> Study:
         study = built_in_studies().get(self.study.currentData())
         if study is None:
-            entrants, tasks = tuple(map(Entrant, _checked(self.methods))), tuple(map(Task, _checked(self.problems)))
+            entrants, tasks = (
+                tuple(map(Entrant, _checked(self.methods))),
+                tuple(map(Task, _checked(self.problems))),
+            )
             if not (entrants and tasks):
                 raise InputError("Tick at least one method and one problem.")
             study = Study("your study", "Your study", "", entrants, tasks)
@@ -134,11 +174,17 @@ class StudyDialog(QDialog):
         self.table.setHeaderHidden(False)
         for number, entrant in enumerate(study.entrants):
             total = results.total_row(number)
-            parent = QTreeWidgetItem(self.table, [entrant.label, *(figure(key, total.get(key)) for key in keys)])
+            parent = QTreeWidgetItem(
+                self.table, [entrant.label, *(figure(key, total.get(key)) for key in keys)]
+            )
             parent.setData(0, DATA, (number, 0))
             for place, run in enumerate(results.runs_of(number)):
-                name = f"{run['problem']}, n = {run['variables']}" if study.totals else run["problem"]
-                QTreeWidgetItem(parent, [name, *(figure(key, run.get(key)) for key in keys)]).setData(0, DATA, (number, place))
+                name = (
+                    f"{run['problem']}, n = {run['variables']}" if study.totals else run["problem"]
+                )
+                QTreeWidgetItem(
+                    parent, [name, *(figure(key, run.get(key)) for key in keys)]
+                ).setData(0, DATA, (number, place))
             parent.setExpanded(not study.totals)
         for number in range(len(keys) + 1):
             self.table.resizeColumnToContents(number)
@@ -154,11 +200,15 @@ class StudyDialog(QDialog):
             item.setExpanded(not item.isExpanded())
         elif results := self.profile.results:
             entrant, task = item.data(0, DATA)
-            self.opened.emit(results.study.experiment(results.study.entrants[entrant], results.study.tasks[task]))
+            self.opened.emit(
+                results.study.experiment(results.study.entrants[entrant], results.study.tasks[task])
+            )
 
     def _save(self) -> None:
         results = self.profile.results
-        if results and (path := ask_to_save(self, "Export", Path(f"{results.study.id}.csv"), "CSV (*.csv)")):
+        if results and (
+            path := ask_to_save(self, "Export", Path(f"{results.study.id}.csv"), "CSV (*.csv)")
+        ):
             try:
                 write_text(path, results.to_csv(totals=False))
             except InputError as error:

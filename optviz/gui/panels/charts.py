@@ -53,12 +53,18 @@ class ConvergencePlot(_Chart):
         stage = self._session.stage
         if not (stage and self.chart):
             return notice("", self.area, self.look)
-        return self.chart.draw(self.area, self.look, stage.timeline, self._session.playback.t, stage.run)
+        return self.chart.draw(
+            self.area, self.look, stage.timeline, self._session.playback.t, stage.run
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         stage = self._session.stage
         if stage and self.chart and self.chart.lines:
-            self._session.seek(self.chart.time_at(event.position().x(), self.area, self.look, stage.timeline, stage.run))
+            self._session.seek(
+                self.chart.time_at(
+                    event.position().x(), self.area, self.look, stage.timeline, stage.run
+                )
+            )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
@@ -72,15 +78,28 @@ class ConvergencePanel(QWidget):
         self._shown: object = None
         self.plot = ConvergencePlot(session)
         self.measure = combo("What to plot", {}, lambda measure: session.set_view(measure=measure))
-        self.against = combo("What to plot it against", {"iterations": "iterations", "evaluations": "evaluations"}, lambda _: self._replot())
+        self.against = combo(
+            "What to plot it against",
+            {"iterations": "iterations", "evaluations": "evaluations"},
+            lambda _: self._replot(),
+        )
         self.measure.setSizeAdjustPolicy(self.measure.SizeAdjustPolicy.AdjustToContents)
-        self.setLayout(column(row(self.measure, label("against"), self.against, None, margin=2), self.plot, spacing=0))
+        self.setLayout(
+            column(
+                row(self.measure, label("against"), self.against, None, margin=2),
+                self.plot,
+                spacing=0,
+            )
+        )
         self.layout().setStretchFactor(self.plot, 1)  # type: ignore[union-attr]
         session.viewed.connect(self._follow)
 
     def _follow(self) -> None:
         stage = self._session.stage
-        if not stage or (shown := (stage.traces, stage.view.race_by, stage.view.measure)) == self._shown:
+        if (
+            not stage
+            or (shown := (stage.traces, stage.view.race_by, stage.view.measure)) == self._shown
+        ):
             return
         self._shown = shown
         if self._race_clock != stage.view.race_by:
@@ -96,5 +115,9 @@ class ConvergencePanel(QWidget):
 
     def _replot(self) -> None:
         if stage := self._session.stage:
-            self.plot.chart = ConvergenceChart(stage.traces, self.measure.currentData(), self.against.currentData() == "evaluations")
+            self.plot.chart = ConvergenceChart(
+                stage.traces,
+                self.measure.currentData(),
+                self.against.currentData() == "evaluations",
+            )
             self.plot.update()

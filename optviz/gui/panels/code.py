@@ -32,7 +32,12 @@ def _paragraph(line: CodeLine, source: bool) -> str:
 
 class CodePanel(QTextEdit):
     def __init__(self, session: Session) -> None:
-        super().__init__(readOnly=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Pseudo-code", tabChangesFocus=True)
+        super().__init__(
+            readOnly=True,
+            frameShape=QFrame.Shape.NoFrame,
+            accessibleName="Pseudo-code",
+            tabChangesFocus=True,
+        )
         self._session = session
         self._shown: object = None
         self._lines: list[tuple[bool, str]] = []
@@ -48,7 +53,9 @@ class CodePanel(QTextEdit):
         html, self._lines = [], []
         for inner, part in parts:
             if inner:
-                html.append(f'<p style="margin: 8px 0 2px 2px"><b>Inner method: {escape(part.name)}</b></p>')
+                html.append(
+                    f'<p style="margin: 8px 0 2px 2px"><b>Inner method: {escape(part.name)}</b></p>'
+                )
                 self._lines.append((True, ""))
             html += [_paragraph(line, part.family is Family.OWN) for line in part.pseudocode()]
             self._lines += [(inner, line.label) for line in part.pseudocode()]
@@ -63,7 +70,11 @@ class CodePanel(QTextEdit):
         if (shown := (type(method), type(method.inner_method))) != self._shown:
             self._shown = shown
             self._show(method)
-        wanted = set() if moment.finished else {(bool(step.inner), step.line), (False, step.inner or step.line)}
+        wanted = (
+            set()
+            if moment.finished
+            else {(bool(step.inner), step.line), (False, step.inner or step.line)}
+        )
         look = QTextCharFormat()
         look.setBackground(colour(self._session.theme.inks["amber"].faded(0.33)))
         look.setProperty(QTextFormat.Property.FullWidthSelection, True)
@@ -74,7 +85,9 @@ class CodePanel(QTextEdit):
                 selection = QTextEdit.ExtraSelection()
                 cursor = QTextCursor(block)
                 if block.layout().lineCount() > 1:
-                    cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+                    cursor.movePosition(
+                        QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor
+                    )
                 selection.cursor, selection.format = cursor, look
                 selections.append(selection)
         self.setExtraSelections(selections)

@@ -21,7 +21,9 @@ class LessonPanel(QWidget):
         self._session = session
         self._pages: tuple[Page, ...] = ()
         self.number = 0
-        self.text = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False, accessibleName="Lesson")
+        self.text = QTextBrowser(
+            frameShape=QFrame.Shape.NoFrame, openLinks=False, accessibleName="Lesson"
+        )
         font = self.text.font()
         font.setPointSizeF(1.15 * font.pointSizeF())
         self.text.setFont(font)
@@ -29,7 +31,11 @@ class LessonPanel(QWidget):
         self.back = button("Back", lambda: self.turn(-1))
         self.forward = button("Next", lambda: self.turn(1))
         self.place = label(muted=True)
-        self.setLayout(column(self.text, row(self.back, None, self.place, None, self.forward, margin=5), spacing=0))
+        self.setLayout(
+            column(
+                self.text, row(self.back, None, self.place, None, self.forward, margin=5), spacing=0
+            )
+        )
         session.edited.connect(self._follow)
         session.themed.connect(self._show)
 
@@ -44,7 +50,11 @@ class LessonPanel(QWidget):
     def _follow(self) -> None:
         experiment = self._session.experiment
         scene = experiment.problem, experiment.runs, experiment.view
-        fitting = [i for i, page in enumerate(experiment.pages) if (page.problem, page.runs, page.view) == scene]
+        fitting = [
+            i
+            for i, page in enumerate(experiment.pages)
+            if (page.problem, page.runs, page.view) == scene
+        ]
         if experiment.pages != self._pages or (fitting and self.number not in fitting):
             self._pages, self.number = experiment.pages, fitting[0] if fitting else 0
             self._show()
@@ -54,7 +64,10 @@ class LessonPanel(QWidget):
             return
         page = self._pages[self.number]
         self._formulas = 0
-        paragraphs = "".join(f'<p style="line-height: 115%">{self._rich(part)}</p>' for part in re.split(r"\n\s*\n", page.text.strip()))
+        paragraphs = "".join(
+            f'<p style="line-height: 115%">{self._rich(part)}</p>'
+            for part in re.split(r"\n\s*\n", page.text.strip())
+        )
         self.text.setHtml(f"<h3>{escape(page.title)}</h3>{paragraphs}")
         self.place.setText(f"{self.number + 1} of {len(self._pages)}")
         self.back.setEnabled(self.number > 0)
@@ -63,7 +76,9 @@ class LessonPanel(QWidget):
     def _rich(self, text: str) -> str:
         """Text stays text, but for $maths$ and **bold**."""
         pieces = re.split(r"\$([^$]+)\$", text)
-        html = "".join(self._maths(piece) if i % 2 else escape(piece) for i, piece in enumerate(pieces))
+        html = "".join(
+            self._maths(piece) if i % 2 else escape(piece) for i, piece in enumerate(pieces)
+        )
         return re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", html, flags=re.DOTALL)
 
     def _maths(self, latex: str) -> str:
@@ -77,11 +92,15 @@ class LessonPanel(QWidget):
         above = (drawn.height - drawn.depth) * factor - metrics.xHeight() / 2
         half = max(above, drawn.height * factor - above)
         width, height = round(drawn.width * factor) + 1, 2 * round(half + 0.5)
-        image = QImage(round(width * ratio), round(height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+        image = QImage(
+            round(width * ratio), round(height * ratio), QImage.Format.Format_ARGB32_Premultiplied
+        )
         image.setDevicePixelRatio(ratio)
         image.fill(Qt.GlobalColor.transparent)
         with QPainter(image) as target:
             drawn.paint(target, 0, height / 2 - above, factor, self._session.theme.text.code)
         name = f"maths:{self._formulas}"
-        self.text.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+        self.text.document().addResource(
+            QTextDocument.ResourceType.ImageResource, QUrl(name), image
+        )
         return f'<img src="{name}" width="{width}" height="{height}" alt="{escape(latex)}" style="vertical-align: middle">'

@@ -41,19 +41,41 @@ class MethodPanel(Scrolling):
         self.form.changed.connect(self._set_option)
         self.form.released.connect(session.end_gesture)
         self.error = Message()
-        self.compare = button("Compare", self.add_run, "Race another method, or other options, against this")
+        self.compare = button(
+            "Compare", self.add_run, "Race another method, or other options, against this"
+        )
         self.remove = button("Remove", self.remove_run, "Take this run out of the race")
-        self.defaults = button("Defaults", lambda: session.edit_run(options={}, max_iterations=None), "Reset the options")
+        self.defaults = button(
+            "Defaults",
+            lambda: session.edit_run(options={}, max_iterations=None),
+            "Reset the options",
+        )
         buttons = row(self.compare, self.remove, self.defaults)
         for each in (self.compare, self.remove, self.defaults):
             each.setMinimumWidth(40)
-        self.setWidget(holding(column(self.runs, self.chooser, self.summary, self.error, self.form, self.own_start, buttons, None, margin=7)))
+        self.setWidget(
+            holding(
+                column(
+                    self.runs,
+                    self.chooser,
+                    self.summary,
+                    self.error,
+                    self.form,
+                    self.own_start,
+                    buttons,
+                    None,
+                    margin=7,
+                )
+            )
+        )
         for signal in (session.edited, session.solved, session.failed, session.themed):
             signal.connect(self._refresh)
         session.viewed.connect(self._follow_run)
 
     def open_picker(self) -> None:
-        self.picker.open_below(self.chooser if self.isVisible() else self.window(), self._session.run.method)
+        self.picker.open_below(
+            self.chooser if self.isVisible() else self.window(), self._session.run.method
+        )
 
     def add_run(self) -> None:
         session = self._session
@@ -70,7 +92,9 @@ class MethodPanel(Scrolling):
         runs = session.experiment.runs
         if len(runs) > 1:
             view = replace(session.view, run=max(1, number))
-            session.edit(replace(session.experiment, runs=runs[:number] + runs[number + 1 :], view=view))
+            session.edit(
+                replace(session.experiment, runs=runs[:number] + runs[number + 1 :], view=view)
+            )
 
     def _pick(self, method_id: str) -> None:
         session = self._session
@@ -81,7 +105,11 @@ class MethodPanel(Scrolling):
     def _named_run(self) -> RunSpec:
         """The run, with the method that was chosen for it if it names none."""
         run, trace = self._session.run, self._session.trace
-        return replace(spec_of(trace), start=run.start, max_iterations=None) if trace and not run.method else run
+        return (
+            replace(spec_of(trace), start=run.start, max_iterations=None)
+            if trace and not run.method
+            else run
+        )
 
     def _set_option(self, path: str, value: object, dragging: bool) -> None:
         session, run, shown = self._session, self._named_run(), self._method
@@ -118,7 +146,10 @@ class MethodPanel(Scrolling):
         self._session.edit_run(start=tuple(trace.path[0].tolist()) if own and trace else None)
 
     def _follow_run(self) -> None:
-        if self.runs.currentIndex() != self._session.run_number or self._run_shown != self._session.run:
+        if (
+            self.runs.currentIndex() != self._session.run_number
+            or self._run_shown != self._session.run
+        ):
             self._refresh()
 
     _run_shown: RunSpec | None = None
@@ -144,13 +175,17 @@ class MethodPanel(Scrolling):
             self.form.hide()
             return
         named = method.inner_method if method.id != run.method and method.inner_method else method
-        wrapped = " It ignores constraints, so it runs inside the shifted penalty method." * (named is not method)
+        wrapped = " It ignores constraints, so it runs inside the shifted penalty method." * (
+            named is not method
+        )
         self.chooser.setText(f"{named.name}  ▾")
         self.summary.setText(named.summary + wrapped)
         self.chooser.setToolTip(f"{named.name}: {named.authors}")
         self.form.show_method(method)
         self.form.show()
-        self.limit.setPlaceholderText(f"{method.iteration_budget(session.trace.problem.size if session.trace else 2):,}")
+        self.limit.setPlaceholderText(
+            f"{method.iteration_budget(session.trace.problem.size if session.trace else 2):,}"
+        )
         self.limit.show_text("" if run.max_iterations is None else str(run.max_iterations))
 
     def _show_tabs(self, total: int) -> None:

@@ -34,7 +34,9 @@ class OptimalityPanel(Scrolling):
         if not stage or not self.isVisible():
             return
         moment, objective = stage.moment(self._session.playback.t), stage.problem.objective
-        self.worker.submit(lambda job: facts(moment.trace, None if moment.finished else moment.step), patience=5)
+        self.worker.submit(
+            lambda job: facts(moment.trace, None if moment.finished else moment.step), patience=5
+        )
         if objective is not self._objective:
             self._objective = objective
             self.formulas.set_lines(lambda: _formulas(objective))

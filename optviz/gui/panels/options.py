@@ -41,7 +41,9 @@ class OptionsForm(QWidget):
         settings = sorted(method.settings(), key=lambda s: s.path.startswith("inner."))
         shape = method.id, [(s.path, s.option) for s in settings]
         if shape != self._shape:
-            focused = next((path for path, editor in self.editors.items() if editor.hasFocus()), None)
+            focused = next(
+                (path for path, editor in self.editors.items() if editor.hasFocus()), None
+            )
             self._shape, self.editors = shape, {}
             clear(self._common)
             clear(self._rare)
@@ -62,14 +64,21 @@ class OptionsForm(QWidget):
         editor = self.editors[setting.path] = self._editor(setting, name)
         allowed = "" if setting.option.parts or setting.option.choices else setting.option.allowed()
         for widget in (title, editor):
-            widget.setToolTip(f"{setting.option.help} {allowed and f'It must be {allowed}.'}".strip())
+            widget.setToolTip(
+                f"{setting.option.help} {allowed and f'It must be {allowed}.'}".strip()
+            )
         (self._rare if setting.option.rare or inner else self._common).addRow(title, editor)
 
     def _editor(self, setting: Setting, name: str) -> QWidget:
         declared, value = setting.option, setting.value
         change = partial(self._change, setting.path)
         if declared.parts:
-            return combo(name, {key: part.name for key, part in declared.parts().items()}, change, narrow=True)
+            return combo(
+                name,
+                {key: part.name for key, part in declared.parts().items()},
+                change,
+                narrow=True,
+            )
         if declared.choices:
             return combo(name, {choice: choice for choice in declared.choices}, change, narrow=True)
         if isinstance(value, bool):
@@ -105,10 +114,18 @@ def _span(setting: Setting) -> tuple[float, float, bool]:
         return -2 * max(1.0, abs(value)), 2 * max(1.0, abs(value)), False
     if high is not None and high <= 2 and (value >= 0.01 or not value):
         margin = 0.005 * (high - low)
-        return low + margin * (declared.above is not None), high - margin * (declared.below is not None), False
+        return (
+            low + margin * (declared.above is not None),
+            high - margin * (declared.below is not None),
+            False,
+        )
     reach = 4 if low >= 1 else 30
     size = value or 1.0
-    return max(size / reach, low * 1.05), min(size * reach, 0.995 * high if high else size * reach), True
+    return (
+        max(size / reach, low * 1.05),
+        min(size * reach, 0.995 * high if high else size * reach),
+        True,
+    )
 
 
 def _show(editor: QWidget, setting: Setting) -> None:
@@ -121,4 +138,6 @@ def _show(editor: QWidget, setting: Setting) -> None:
         editor.show_value(value)
     elif isinstance(editor, ValueField):
         vertices = isinstance(value, tuple)
-        editor.show_text("; ".join(", ".join(map(exact, v)) for v in value) if vertices else exact(value))
+        editor.show_text(
+            "; ".join(", ".join(map(exact, v)) for v in value) if vertices else exact(value)
+        )

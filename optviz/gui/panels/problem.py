@@ -43,13 +43,23 @@ class ProblemPanel(Scrolling):
         super().__init__()
         self._session = session
         self.examples = button("Examples…", open_gallery, "Choose a built-in problem")
-        self.sense = combo("Minimise or maximise", {"min": "minimise", "max": "maximise"}, self._choose_sense)
+        self.sense = combo(
+            "Minimise or maximise", {"min": "minimise", "max": "maximise"}, self._choose_sense
+        )
         self.objective = FormulaField("Objective", "100(y - x^2)^2 + (1 - x)^2")
-        self.constraints = FormulaField("Constraints", "e.g. x + y <= 1, one to a line", several_lines=True)
+        self.constraints = FormulaField(
+            "Constraints", "e.g. x + y <= 1, one to a line", several_lines=True
+        )
         self.preview = Maths("The problem, as it was read")
         self.start = ValueField("Start", "click the plot")
-        self.variables = QSpinBox(maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables")
-        self.objective_error, self.constraint_error, self.value_error = Message(), Message(), Message()
+        self.variables = QSpinBox(
+            maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables"
+        )
+        self.objective_error, self.constraint_error, self.value_error = (
+            Message(),
+            Message(),
+            Message(),
+        )
         self.sliders: dict[str, NumberSlider] = {}
         self._about = label(wrap=True, muted=True)
         self._start_label = label("start")
@@ -75,8 +85,12 @@ class ProblemPanel(Scrolling):
         )
         self.setWidget(holding(form))
 
-        self.objective.typed.connect(lambda: session.edit_problem("objective", objective=self.objective.toPlainText()))
-        self.constraints.typed.connect(lambda: session.edit_problem("constraints", constraints=self._constraint_lines()))
+        self.objective.typed.connect(
+            lambda: session.edit_problem("objective", objective=self.objective.toPlainText())
+        )
+        self.constraints.typed.connect(
+            lambda: session.edit_problem("constraints", constraints=self._constraint_lines())
+        )
         for field in (self.objective, self.constraints):
             field.ended.connect(session.end_gesture)
             field.entered.connect(self.entered)
@@ -111,8 +125,12 @@ class ProblemPanel(Scrolling):
         self._session.edit_problem(variables=max(1, round(variables / block)) * block, start=None)
 
     def _set_parameter(self, name: str, value: float, dragging: bool = False) -> None:
-        given = {canonical(key): v for key, v in self._session.experiment.problem.parameters.items()}
-        self._session.edit_problem(f"parameter {name}" * dragging, dragging, parameters={**given, name: value})
+        given = {
+            canonical(key): v for key, v in self._session.experiment.problem.parameters.items()
+        }
+        self._session.edit_problem(
+            f"parameter {name}" * dragging, dragging, parameters={**given, name: value}
+        )
 
     def _type_parameter(self, name: str, text: str) -> None:
         try:
@@ -194,17 +212,28 @@ class ProblemPanel(Scrolling):
             offsets += [at] * bool(line.strip())
             at += len(line) + 1
         number = error.source.constraint or 0
-        return (offsets[number] + error.span.start, offsets[number] + error.span.end) if number < len(offsets) else None
+        return (
+            (offsets[number] + error.span.start, offsets[number] + error.span.end)
+            if number < len(offsets)
+            else None
+        )
 
 
 def _placed(error: FormulaError | None) -> str:
     if error is None:
         return ""
-    return f"Column {error.span.start + 1}: {error.cause}" if error.source.text.strip() else error.cause
+    return (
+        f"Column {error.span.start + 1}: {error.cause}"
+        if error.source.text.strip()
+        else error.cause
+    )
 
 
 def _preview(problem: Problem) -> list[list[str]]:
-    lines = [list(problem.latex), *([c.latex] for c in problem.constraints[:MOST_TYPESET_CONSTRAINTS])]
+    lines = [
+        list(problem.latex),
+        *([c.latex] for c in problem.constraints[:MOST_TYPESET_CONSTRAINTS]),
+    ]
     if (more := len(problem.constraints) - MOST_TYPESET_CONSTRAINTS) > 0:
         lines.append([rf"\text{{and {count(more, 'more constraint')}}}"])
     return lines

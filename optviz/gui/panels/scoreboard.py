@@ -14,11 +14,18 @@ class Scoreboard(QTreeWidget):
     """A click on a run makes the captions and panels follow it."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(rootIsDecorated=False, frameShape=QFrame.Shape.NoFrame, accessibleName="Scoreboard", uniformRowHeights=True)
+        super().__init__(
+            rootIsDecorated=False,
+            frameShape=QFrame.Shape.NoFrame,
+            accessibleName="Scoreboard",
+            uniformRowHeights=True,
+        )
         self._session = session
         self._shown: object = None
         self.setHeaderLabels(HEADINGS)
-        self.headerItem().setToolTip(5, "NF + n·NG: values of f, with each gradient counted as n of them")
+        self.headerItem().setToolTip(
+            5, "NF + n·NG: values of f, with each gradient counted as n of them"
+        )
         header = self.header()
         header.setStretchLastSection(False)
         header.setMinimumSectionSize(20)
@@ -43,12 +50,18 @@ class Scoreboard(QTreeWidget):
             for number, (name, trace) in enumerate(zip(stage.names, stage.traces, strict=True)):
                 spent = trace.evaluations
                 counts = trace.iterations, spent.f, spent.labour(trace.problem.size)
-                item = QTreeWidgetItem(self, [name, trace.status, num(trace.f, 3), *(f"{n:,}" for n in counts)])
+                item = QTreeWidgetItem(
+                    self, [name, trace.status, num(trace.f, 3), *(f"{n:,}" for n in counts)]
+                )
                 item.setIcon(0, run_icon(number, theme))
                 item.setToolTip(0, name)
                 for figure in range(2, len(HEADINGS)):
-                    item.setTextAlignment(figure, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            self.setFixedHeight(self.header().sizeHint().height() + len(stage.traces) * self.sizeHintForRow(0) + 4)
+                    item.setTextAlignment(
+                        figure, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                    )
+            self.setFixedHeight(
+                self.header().sizeHint().height() + len(stage.traces) * self.sizeHintForRow(0) + 4
+            )
         if current := self.topLevelItem(stage.run):
             self.setCurrentItem(current)
         self.blockSignals(False)

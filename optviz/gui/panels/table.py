@@ -41,7 +41,13 @@ class _Cell(QStyledItemDelegate):
         self._rows = table.rows
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        rows, row, column, palette, rect = self._rows, index.row(), index.column(), option.palette, option.rect
+        rows, row, column, palette, rect = (
+            self._rows,
+            index.row(),
+            index.column(),
+            option.palette,
+            option.rect,
+        )
         ink = palette.text()
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(rect, palette.highlight())
@@ -50,12 +56,21 @@ class _Cell(QStyledItemDelegate):
             painter.fillRect(rect, palette.window())
             ink = palette.placeholderText()
         painter.setPen(ink.color())
-        painter.drawText(rect.adjusted(2 * _PADDING * (column == 1), 0, -_PADDING, 0), alignment(rows.columns[column]), rows.text(row, column))
+        painter.drawText(
+            rect.adjusted(2 * _PADDING * (column == 1), 0, -_PADDING, 0),
+            alignment(rows.columns[column]),
+            rows.text(row, column),
+        )
 
 
 class IterationTable(QTableView):
     def __init__(self, session: Session) -> None:
-        super().__init__(accessibleName="Iterations", showGrid=False, frameShape=QFrame.Shape.NoFrame, tabKeyNavigation=False)
+        super().__init__(
+            accessibleName="Iterations",
+            showGrid=False,
+            frameShape=QFrame.Shape.NoFrame,
+            tabKeyNavigation=False,
+        )
         self._session = session
         self._following = False
         self._longest: list[str] = []
@@ -82,7 +97,9 @@ class IterationTable(QTableView):
         self.menu.aboutToShow.connect(self._fill_menu)
         for widget in (self, self.horizontalHeader()):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            widget.customContextMenuRequested.connect(lambda at: self.menu.popup(self.mapToGlobal(at)))
+            widget.customContextMenuRequested.connect(
+                lambda at: self.menu.popup(self.mapToGlobal(at))
+            )
         self.rows.modelReset.connect(self._measure)
         self.clicked.connect(self._click)
         session.stepped.connect(self._follow)
@@ -111,7 +128,10 @@ class IterationTable(QTableView):
 
     def _reveal(self, row: int) -> None:
         self.updateGeometries()
-        bar, visible = self.verticalScrollBar(), max(1, self.viewport().height() // self.rowHeight(0))
+        bar, visible = (
+            self.verticalScrollBar(),
+            max(1, self.viewport().height() // self.rowHeight(0)),
+        )
         if not bar.value() <= row < bar.value() + visible - 1:
             bar.setValue(row - visible // 3)  # a leap now and then is easier to read than a crawl
 
@@ -154,7 +174,11 @@ class IterationTable(QTableView):
         if not trace:
             return
         stride = 1 + len(trace.rows) // 8
-        inner = [i for i, step in enumerate(trace.steps[:60]) if step.inner and step.depth == Depth.ITERATION]
+        inner = [
+            i
+            for i, step in enumerate(trace.steps[:60])
+            if step.inner and step.depth == Depth.ITERATION
+        ]
         sample = {*trace.rows[:6], *trace.rows[::stride], *trace.rows[-2:], *inner[:3]}
         self._longest = []
         for column in rows.columns:
@@ -163,14 +187,18 @@ class IterationTable(QTableView):
                 texts = [f"{trace.iterations}.00"]
             elif column.key == "move":
                 texts = [text + " " for text in (*texts, *trace.method.moves)]
-            self._longest.append(max([*texts, column.heading], key=self.fontMetrics().horizontalAdvance))
+            self._longest.append(
+                max([*texts, column.heading], key=self.fontMetrics().horizontalAdvance)
+            )
         self._share_width()
 
     def _share_width(self) -> None:
         """Narrow the type, if that is what it takes for every column to be seen."""
         room = self.width() - self.verticalScrollBar().sizeHint().width()
         for font in self._fonts:
-            needed = [QFontMetrics(font).horizontalAdvance(text) + 2 * _PADDING for text in self._longest]
+            needed = [
+                QFontMetrics(font).horizontalAdvance(text) + 2 * _PADDING for text in self._longest
+            ]
             if sum(needed) <= room:
                 break
         if font != self.font():
@@ -185,14 +213,19 @@ class IterationTable(QTableView):
         digits = self.menu.addMenu("&Digits")
         group = QActionGroup(digits)
         for number in DIGITS:
-            action = group.addAction(digits.addAction(str(number), partial(self._restyle, number, {})))
+            action = group.addAction(
+                digits.addAction(str(number), partial(self._restyle, number, {}))
+            )
             action.setCheckable(True)
             action.setChecked(number == self.rows.digits)
         self.menu.addSection("Columns")
         every = self.rows.all_columns
         for column in every if len(every) <= MOST_LISTED_COLUMNS else [*every[:22], *every[-14:]]:
             shown = column in self.rows.columns
-            action = self.menu.addAction(f"{column.heading}: {column.meaning}", partial(self._restyle, self.rows.digits, {column.key: not shown}))
+            action = self.menu.addAction(
+                f"{column.heading}: {column.meaning}",
+                partial(self._restyle, self.rows.digits, {column.key: not shown}),
+            )
             action.setCheckable(True)
             action.setChecked(shown)
             action.setEnabled(column.key != "k")

@@ -102,17 +102,28 @@ class IterationModel(QAbstractTableModel):
         return len(self.columns)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        return self.text(index.row(), index.column()) if role == Qt.ItemDataRole.DisplayRole else None
+        return (
+            self.text(index.row(), index.column()) if role == Qt.ItemDataRole.DisplayRole else None
+        )
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
             return None
         shown = self.columns[section]
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return alignment(shown)
-        return {Qt.ItemDataRole.DisplayRole: shown.heading, Qt.ItemDataRole.ToolTipRole: shown.meaning}.get(Qt.ItemDataRole(role))
+        return {
+            Qt.ItemDataRole.DisplayRole: shown.heading,
+            Qt.ItemDataRole.ToolTipRole: shown.meaning,
+        }.get(Qt.ItemDataRole(role))
 
 
 def alignment(column: Column) -> Qt.AlignmentFlag:
-    side = Qt.AlignmentFlag.AlignLeft if column.key in ("move", "rule", "update") else Qt.AlignmentFlag.AlignRight
+    side = (
+        Qt.AlignmentFlag.AlignLeft
+        if column.key in ("move", "rule", "update")
+        else Qt.AlignmentFlag.AlignRight
+    )
     return side | Qt.AlignmentFlag.AlignVCenter

@@ -23,7 +23,9 @@ Item = QWidget | QLayout | None
 """None is stretchable space."""
 
 
-def label(text: str = "", wrap: bool = False, muted: bool = False, bold: bool = False, scale: float = 1.0) -> QLabel:
+def label(
+    text: str = "", wrap: bool = False, muted: bool = False, bold: bool = False, scale: float = 1.0
+) -> QLabel:
     """A label whose text is always plain text, whoever typed it."""
     made = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     made.setText(text)
@@ -66,7 +68,9 @@ def tool(action: QAction) -> QToolButton:
     return made
 
 
-def combo(name: str, choices: dict[str, str], chosen: Callable[[str], object], narrow: bool = False) -> QComboBox:
+def combo(
+    name: str, choices: dict[str, str], chosen: Callable[[str], object], narrow: bool = False
+) -> QComboBox:
     """`choices` maps values to their texts. `chosen` hears of the user's choices only."""
     made = QComboBox(accessibleName=name, toolTip=name)
     for value, text in choices.items():

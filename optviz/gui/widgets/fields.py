@@ -59,7 +59,10 @@ class FormulaField(QPlainTextEdit):
         selections = []
         if span and (text := self.toPlainText()):
             start = min(span[0], len(text) - 1)
-            first, last = (len(text[:i].encode("utf-16-le", "replace")) // 2 for i in (start, max(span[1], start + 1)))
+            first, last = (
+                len(text[:i].encode("utf-16-le", "replace")) // 2
+                for i in (start, max(span[1], start + 1))
+            )
             cursor = QTextCursor(self.document())
             cursor.setPosition(first)
             cursor.setPosition(last, QTextCursor.MoveMode.KeepAnchor)

@@ -31,11 +31,20 @@ class Maths(QWidget):
 
         def work(job: Job) -> tuple[Lines, list[list[Typeset]]]:
             texts = lines()
-            pieces = [[typeset("{}" + piece) or typeset(r"\cdots") for piece in shortened(line) if not job.cancelled()] for line in texts]
+            pieces = [
+                [
+                    typeset("{}" + piece) or typeset(r"\cdots")
+                    for piece in shortened(line)
+                    if not job.cancelled()
+                ]
+                for line in texts
+            ]
             return texts, [[piece for piece in line if piece] for line in pieces]
 
         # Not before the first picture is up: loading the typesetter takes a moment.
-        QTimer.singleShot(0 if "ziamath" in sys.modules else 100, self, lambda: self.worker.submit(work))
+        QTimer.singleShot(
+            0 if "ziamath" in sys.modules else 100, self, lambda: self.worker.submit(work)
+        )
 
     def _show(self, result: tuple[Lines, list[list[Typeset]]]) -> None:
         self.latex, self._lines = [" ".join(line) for line in result[0]], result[1]
@@ -57,7 +66,9 @@ class Maths(QWidget):
                 left += piece.width * factor + 0.15 * size
             for pieces in filter(None, rows):
                 baseline = top + max((p.height - p.depth) * factor for p, _, factor in pieces)
-                self._placed += [(p, x, baseline - (p.height - p.depth) * f, f) for p, x, f in pieces]
+                self._placed += [
+                    (p, x, baseline - (p.height - p.depth) * f, f) for p, x, f in pieces
+                ]
                 top = baseline + max(p.depth * factor for p, _, factor in pieces) + 0.25 * size
         self.setFixedHeight(round(top) if self._placed else 0)
         self.update()

@@ -25,7 +25,13 @@ class NumberSlider(QWidget):
     def __init__(self, name: str, low: float, high: float, log: bool = False) -> None:
         super().__init__()
         self._ends, self._log = (low, high), log
-        self.slider = _Slider(Qt.Orientation.Horizontal, maximum=_NOTCHES, singleStep=2, pageStep=20, accessibleName=name)
+        self.slider = _Slider(
+            Qt.Orientation.Horizontal,
+            maximum=_NOTCHES,
+            singleStep=2,
+            pageStep=20,
+            accessibleName=name,
+        )
         self.slider.setMinimumWidth(40)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self.released)
@@ -37,8 +43,13 @@ class NumberSlider(QWidget):
         self.box.show_text(exact(value))
         if self.slider.isSliderDown():
             return
-        self._ends = min(self._ends[0], value if value > 0 or not self._log else math.inf), max(self._ends[1], value)
-        low, high, at = (math.log(max(v, 1e-300)) if self._log else v / 2 for v in (*self._ends, value))
+        self._ends = (
+            min(self._ends[0], value if value > 0 or not self._log else math.inf),
+            max(self._ends[1], value),
+        )
+        low, high, at = (
+            math.log(max(v, 1e-300)) if self._log else v / 2 for v in (*self._ends, value)
+        )
         self.slider.blockSignals(True)
         self.slider.setValue(round(_NOTCHES * max((at - low) / (high - low), 0)))
         self.slider.blockSignals(False)

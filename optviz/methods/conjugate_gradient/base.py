@@ -153,7 +153,12 @@ class BoundedConjugateGradient(ConjugateGradient):
 
     restart: str = restart_option("n+1", "bound")
     mu: float = option(
-        0.1, "β may be at most FR/(2μ); it should exceed σ.", symbol="μ", above=0, below=0.5, rare=True
+        0.1,
+        "β may be at most FR/(2μ); it should exceed σ.",
+        symbol="μ",
+        above=0,
+        below=0.5,
+        rare=True,
     )
     weight: float = option(
         1e-8, "Restart unless λ‖g‖² ≤ (2μ)^(j+1).", symbol="λ", above=0, rare=True

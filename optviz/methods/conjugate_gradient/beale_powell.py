@@ -73,7 +73,9 @@ class BealePowell(SearchingMethod):
         if since_restart + 1 >= len(g):
             return f"it has served {count(since_restart + 1, 'iteration')}"
         if abs(dot(g_new, g)) >= self.overlap * squared:
-            return compare("|g⁺·g|/‖g⁺‖²", ratio(abs(dot(g_new, g)), squared), "its bound", self.overlap)
+            return compare(
+                "|g⁺·g|/‖g⁺‖²", ratio(abs(dot(g_new, g)), squared), "its bound", self.overlap
+            )
         if not -1.2 * squared <= dot(g_new, d) <= -0.8 * squared:
             return "three terms would not lead steeply enough downhill"
         return ""
@@ -82,7 +84,9 @@ class BealePowell(SearchingMethod):
 def _three_terms(here: Iterate, beta: float, d: Vector, gamma: float, d_t: Vector, why: str) -> Aim:
     def story() -> str:
         if why:
-            return f"The last direction becomes the restart direction, as {why}, and β = {num(beta)}"
+            return (
+                f"The last direction becomes the restart direction, as {why}, and β = {num(beta)}"
+            )
         return f"Add β = {num(beta)} of the last direction and γ = {num(gamma)} of the restart one"
 
     return Aim(
@@ -90,6 +94,8 @@ def _three_terms(here: Iterate, beta: float, d: Vector, gamma: float, d_t: Vecto
         "Beale restart" if why else "three terms",
         "restart" if why else "direction",
         story,
-        lambda alpha: summands(here, alpha, [(beta * d, "βd"), (gamma * d_t, "γdₜ")][: 1 if why else 2]),
+        lambda alpha: summands(
+            here, alpha, [(beta * d, "βd"), (gamma * d_t, "γdₜ")][: 1 if why else 2]
+        ),
         {BETA: beta, GAMMA: gamma},
     )

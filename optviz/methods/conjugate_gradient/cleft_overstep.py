@@ -59,6 +59,8 @@ class CleftOverstep(ConjugateGradient):
 
         return aim._replace(
             kind="perpendicular",
-            why=lambda: f"d + g points across the ravine, and β = {num(choice.beta)} turns along it",
+            why=lambda: (
+                f"d + g points across the ravine, and β = {num(choice.beta)} turns along it"
+            ),
             marks=marks,
         )

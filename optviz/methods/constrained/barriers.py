@@ -135,7 +135,9 @@ class SUMT(BarrierMethod):
     id = "sumt"
     name = "SUMT"
     authors = "Fiacco and McCormick (1964)"
-    summary = "An inverse barrier keeps the minimisers inside, and lets them near the edge by stages."
+    summary = (
+        "An inverse barrier keeps the minimisers inside, and lets them near the edge by stages."
+    )
     departures = (
         "The dual value is D = f − rΣ1/c; the one in the prose of Asaadi's thesis stops too early "
         "when there are equalities."
@@ -165,7 +167,9 @@ class SUMT(BarrierMethod):
         if self.first_r == "given":
             return self.r
         # With f set to 0 and the equalities left out, the barrier function is b = Σ1/c.
-        walls = replace(f.problem, constraints=tuple(c for c in f.problem.constraints if not c.equality))
+        walls = replace(
+            f.problem, constraints=tuple(c for c in f.problem.constraints if not c.equality)
+        )
         barrier, c = InverseBarrier(walls, 1.0), walls.constraint_values(x)
         g, zeros = f.gradient(x), np.zeros(len(x))
         b = barrier.gradient_from(x, 0.0, zeros, c)
@@ -212,7 +216,9 @@ def _prediction(merit: Merit, x: Vector, predicted: Vector, here: float, there: 
         if there == math.inf:
             return "The point predicted from the last two minimisers is outside, so stay."
         found = compare("P(predicted)", there, "P(here)", here)
-        return f"Extrapolate the last two minimisers: {found}, so {'go' if there < here else 'stay'}."
+        return (
+            f"Extrapolate the last two minimisers: {found}, so {'go' if there < here else 'stay'}."
+        )
 
     return Step(
         "predict",

@@ -27,7 +27,9 @@ class MethodOfCentres(InteriorMethod):
     id = "method-of-centres"
     name = "Method of centres"
     authors = "Huard (1967)"
-    summary = "Finds the centre of the feasible points below a ceiling on f, then lowers the ceiling."
+    summary = (
+        "Finds the centre of the feasible points below a ceiling on f, then lowers the ceiling."
+    )
     departures = (
         "Huard's method has no equalities. Here they are added to f as a quadratic penalty that "
         "grows as the room under the ceiling shrinks."
@@ -80,7 +82,9 @@ class MethodOfCentres(InteriorMethod):
 def _centre(solved: Solved, ceiling: float, done: bool) -> Step:
     def caption() -> str:
         value = solved.merit.problem.height(solved.x)
-        found = f"The centre of the feasible points with ƒ < {num(ceiling, 6)} has ƒ = {num(value, 6)}"
+        found = (
+            f"The centre of the feasible points with ƒ < {num(ceiling, 6)} has ƒ = {num(value, 6)}"
+        )
         return f"{found}, {'and no room is left' if done else 'so lower the ceiling towards it'}."
 
     return concluded(solved, "centre", "done" if done else "lower", caption, {CEILING: ceiling})

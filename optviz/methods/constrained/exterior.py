@@ -167,7 +167,9 @@ class ShiftedPenalty(SequentialMethod):
                 yield _decision(solved, merit, "shift", miss, best_miss)
                 unshifted, theta = theta, theta + psi
             else:
-                yield _decision(solved, merit, "raise" if miss < best_miss else "undo", miss, best_miss)
+                yield _decision(
+                    solved, merit, "raise" if miss < best_miss else "undo", miss, best_miss
+                )
                 if miss >= best_miss and unshifted is not None:
                     theta = unshifted
                 factor = np.where(np.abs(psi) >= best_miss / 4, 10.0, 1.0)

@@ -103,7 +103,9 @@ def _below(value: float) -> Callable[[Step], bool]:
     return lambda step: step.f < value
 
 
-def _probed(solved: Solved, line: str, level: float, then: float, lower: float, upper: float) -> Step:
+def _probed(
+    solved: Solved, line: str, level: float, then: float, lower: float, upper: float
+) -> Step:
     distance = math.sqrt(solved.value)
 
     def caption() -> str:
@@ -118,6 +120,8 @@ def _probed(solved: Solved, line: str, level: float, then: float, lower: float, 
         }[line]
 
     bounds = {LOWER_BOUND: lower, UPPER_BOUND: upper}
-    numbers = {LEVEL: level, DISTANCE: distance} | {q: v for q, v in bounds.items() if math.isfinite(v)}
+    numbers = {LEVEL: level, DISTANCE: distance} | {
+        q: v for q, v in bounds.items() if math.isfinite(v)
+    }
     kind = {"descend": "reached", "upper": "reached", "done": "bounds meet"}.get(line, "missed")
     return concluded(solved, kind, line, caption, numbers)

@@ -240,7 +240,9 @@ class Tikhonov(_Exterior):
     def hessian_from(self, x: Vector, f: float, g: Vector, h: Matrix, c: Vector) -> Matrix:
         rise = self.p_first(c) @ self.problem.jacobian(x)
         coupled = self.alpha * self._omega(self.p(c))[2] * np.outer(rise, rise)
-        return np.asarray(super().hessian_from(x, f, g, h, c) + coupled + self._pull * np.eye(len(x)))
+        return np.asarray(
+            super().hessian_from(x, f, g, h, c) + coupled + self._pull * np.eye(len(x))
+        )
 
     def values(self, points: Coordinates) -> Array:
         with np.errstate(all="ignore"):

@@ -31,7 +31,10 @@ def _moved(
     merit: Merit, x: Vector, to: Vector, kind: str, caption: Callable[[], str], numbers: Numbers
 ) -> Step:
     problem = merit.problem
-    estimates = {VIOLATION: problem.violation(to), MULTIPLIERS: problem.sign * merit.multipliers(to)}
+    estimates = {
+        VIOLATION: problem.violation(to),
+        MULTIPLIERS: problem.sign * merit.multipliers(to),
+    }
     return Step(
         kind,
         Depth.ITERATION,
@@ -82,7 +85,10 @@ class PolakPenalty(Method):
         while weight <= MOST_PENALTY:
             merit = Penalty(f.problem, weight)
             objective = Subproblem(merit, f)
-            search, here = Searcher(objective, self.line_search, self.relaxation), objective.iterate(x)
+            search, here = (
+                Searcher(objective, self.line_search, self.relaxation),
+                objective.iterate(x),
+            )
             kind = "raise"
             while norm(here.g) > 1 / weight:
                 trials = search.along(here, -here.g)
@@ -104,7 +110,9 @@ class PolakPenalty(Method):
 
     def _descended(self, merit: Merit, x: Vector, to: Vector, weight: float, slope: float) -> Step:
         def caption() -> str:
-            return f"‖∇P‖ = {num(slope)} > 1/A = {num(1 / weight)}, so descend: {_outcome(merit, to)}"
+            return (
+                f"‖∇P‖ = {num(slope)} > 1/A = {num(1 / weight)}, so descend: {_outcome(merit, to)}"
+            )
 
         return _moved(merit, x, to, "step", caption, {PENALTY: weight, GRADIENT_NORM: slope})
 
@@ -131,7 +139,9 @@ def _on(merit: Merit, trials: Generator[Step, None, Found]) -> Generator[Step, N
 
 def _tikhonov_step(merit: Tikhonov, x: Vector, to: Vector, beta: float, along: str) -> Step:
     def caption() -> str:
-        return f"With A = {num(merit.weight)}, step by β = {num(beta)} {along}: {_outcome(merit, to)}"
+        return (
+            f"With A = {num(merit.weight)}, step by β = {num(beta)} {along}: {_outcome(merit, to)}"
+        )
 
     numbers = {PENALTY: merit.weight, STABILISER: merit.alpha, STEP_SIZE: beta}
     return _moved(merit, x, to, "step", caption, numbers)
@@ -155,7 +165,9 @@ class Vasilev(Method):
     authors = "Vasilev (1980)"
     family = Family.CONSTRAINED
     summary = "One gradient step per penalty, on a schedule that provably converges, but creeps."
-    departures = "A step that would land where the problem is undefined is halved until it does not."
+    departures = (
+        "A step that would land where the problem is undefined is halved until it does not."
+    )
     code = """
         start | x ← x_0
               | for k = 1, 2, …:
@@ -189,7 +201,9 @@ class Zecevic(Method):
     name = "Zečević's method"
     authors = "Zečević"
     family = Family.CONSTRAINED
-    summary = "One step per penalty, with the weight, stabiliser and step size all changing each time."
+    summary = (
+        "One step per penalty, with the weight, stabiliser and step size all changing each time."
+    )
     departures = (
         "As printed, the method solves only `zecevic-1` of its four problems. The defaults scale "
         "the direction to unit length and take K₄ = 50; `normalise=false` and `k4=5` restore the "
@@ -216,7 +230,11 @@ class Zecevic(Method):
     normalise: bool = option(True, "Scale S to unit length.")
     k4: float = option(50.0, "How slowly version 3 changes its parameters.", symbol="K₄", above=1)
     tolerance: float = option(
-        1e-3, "Stop when ‖S‖ and the changes in x and T are this small.", symbol="ε", least=0, rare=True
+        1e-3,
+        "Stop when ‖S‖ and the changes in x and T are this small.",
+        symbol="ε",
+        least=0,
+        rare=True,
     )
 
     def iteration_budget(self, variables: int) -> int:
@@ -233,7 +251,11 @@ class Zecevic(Method):
             here = objective.iterate(x)
             if max(norm(moved), abs(here.f - value), norm(s)) <= self.tolerance or weight > 1e100:
                 break
-            if self.direction == "newton" and finite(hessian := objective.hessian(x)) and finite(here.g):
+            if (
+                self.direction == "newton"
+                and finite(hessian := objective.hessian(x))
+                and finite(here.g)
+            ):
                 s = -np.linalg.lstsq(hessian, here.g, rcond=None)[0]
             elif self.direction == "conjugate" and k % len(x) and previous.any():
                 # As printed, this is the negative of Polak and Ribière's coefficient.

@@ -67,7 +67,9 @@ class Walk:
             here.x,
             here.f,
             "start",
-            lambda: f"Start at {point(here.x)}, where ƒ = {num(here.f)}, with the axes as directions.",
+            lambda: (
+                f"Start at {point(here.x)}, where ƒ = {num(here.f)}, with the axes as directions."
+            ),
             lambda: fan(here.x, directions),
         )
 

@@ -93,7 +93,9 @@ def _leap(base: Sample, centre: Sample) -> Step:
         base.x,
         base.f,
         "pattern",
-        lambda: f"Pattern move: repeat the last advance, to ƒ = {num(centre.f)}, and explore there.",
+        lambda: (
+            f"Pattern move: repeat the last advance, to ƒ = {num(centre.f)}, and explore there."
+        ),
         lambda: [Arrow(base.x, centre.x - base.x, Role.MEMORY, "pattern")],
     )
 

@@ -34,7 +34,9 @@ def _read_vertices(given: object) -> Vertices:
         raise OptionError("The option simplex needs n + 1 points of n numbers: 0,0; 1,0; 0,1.")
     edges = corners[1:] - corners[0]
     if np.linalg.matrix_rank(edges / np.maximum(np.abs(edges).max(axis=0), 1e-300)) < len(edges):
-        raise OptionError("The option simplex is flat: its points must not lie in one line or plane.")
+        raise OptionError(
+            "The option simplex is flat: its points must not lie in one line or plane."
+        )
     return tuple(map(tuple, corners.tolist()))
 
 

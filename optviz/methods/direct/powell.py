@@ -110,7 +110,10 @@ class Powell(DirectionSetMethod):
 
             new = unit(walk.net_move)
             yield from walk.along(new, "the cycle's net move", "new", directions)
-            dropped, directions = directions[drop], (*directions[:drop], *directions[drop + 1 :], new)
+            dropped, directions = (
+                directions[drop],
+                (*directions[:drop], *directions[drop + 1 :], new),
+            )
             yield _replace(walk, directions, dropped, drop, self.basic)
 
 

@@ -78,7 +78,9 @@ class _SafeguardedNewton(SearchingMethod):
             if finite(hessian) and hessian.any():
                 there = yield from search.step(here, self.aim(here, hessian), first=1.0)
             if there is None:
-                there = yield from search.step(here, downhill(here, "descend", "solve", _NO_HESSIAN))
+                there = yield from search.step(
+                    here, downhill(here, "descend", "solve", _NO_HESSIAN)
+                )
             if there is None:
                 return NO_WAY_DOWN
             here = there
@@ -111,7 +113,9 @@ class DampedNewton(_SafeguardedNewton):
         def why() -> str:
             if not shift:
                 return "The Hessian is positive definite, so head for the model's minimum"
-            return f"The Hessian has the eigenvalue {num(least)}, so add {num(shift)}·I before solving"
+            return (
+                f"The Hessian has the eigenvalue {num(least)}, so add {num(shift)}·I before solving"
+            )
 
         return Aim(
             _solved(model, -here.g),
@@ -160,14 +164,18 @@ class NewtonCG(_SafeguardedNewton):
             direction = residual + (norm(residual) / norm(previous)) ** 2 * direction
         inner, drawn, corners = len(points) - 1, kept(hessian), points[:6]
         if not inner:
-            return downhill(here, "descend", "solve", "The curvature is negative, so go", {INNER: 0})
+            return downhill(
+                here, "descend", "solve", "The curvature is negative, so go", {INNER: 0}
+            )
 
         def marks(alpha: float) -> list[Mark]:
             legs = zip(corners, corners[1:], strict=False)
             path = [Line(here.x + a, here.x + b, Role.INNER_PATH) for a, b in legs]
             return [*model_contour(here.x, here.g, drawn), *path]
 
-        ending = "meets negative curvature" if negative else "has solved Newton's equations well enough"
+        ending = (
+            "meets negative curvature" if negative else "has solved Newton's equations well enough"
+        )
         return Aim(
             points[-1],
             "truncated" if negative else "newton",

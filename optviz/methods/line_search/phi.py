@@ -141,7 +141,16 @@ class Phi:
     ) -> Step:
         """The step that reports a trial. `outcome` ends its caption."""
         story = _TrialStory(self, alpha, self(alpha), len(self.trials), outcome, bracket, curve)
-        return Step("trial", Depth.TRIAL, self.origin.x, self.value0, self._line, story.caption, story.marks, search=story.search)
+        return Step(
+            "trial",
+            Depth.TRIAL,
+            self.origin.x,
+            self.value0,
+            self._line,
+            story.caption,
+            story.marks,
+            search=story.search,
+        )
 
     def state(
         self,
@@ -188,7 +197,12 @@ class _TrialStory(NamedTuple):
         return [
             Line(phi.origin.x, phi.x(phi.accepted or self.alpha), Role.GUIDE, endless=True),
             *(Point(phi.x(alpha), Role.REJECTED) for alpha in earlier),
-            Point(phi.x(self.alpha), Role.TRIAL, str(self.number), phi.x(earlier[-1] if earlier else 0.0)),
+            Point(
+                phi.x(self.alpha),
+                Role.TRIAL,
+                str(self.number),
+                phi.x(earlier[-1] if earlier else 0.0),
+            ),
         ]
 
     def search(self) -> Search:

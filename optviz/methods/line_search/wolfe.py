@@ -54,7 +54,9 @@ class Wolfe(LineSearch):
             decreases = trial.value <= phi.value0 + self.rho * alpha * phi.slope0 + phi.noise
             wanted = 1e-10 if self.interpolate and number == 0 else self.sigma
             if decreases and abs(trial.slope) <= wanted * -phi.slope0:
-                yield phi.tried(alpha, "both conditions hold, so accept it", _ends(low, high), curve)
+                yield phi.tried(
+                    alpha, "both conditions hold, so accept it", _ends(low, high), curve
+                )
                 return alpha
 
             if not decreases or trial.value > low.value + phi.noise:

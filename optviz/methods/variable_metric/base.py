@@ -75,7 +75,10 @@ class VariableMetric(SearchingMethod):
             d, there = -metric.h.T @ here.g, None
             if abs(dot(here.g, d)) > 1e-14 * norm(here.g) * norm(d):
                 first = None if metric.rule == "I" else self.first_trial(gain, dot(here.g, d))
-                trusted = metric.rule not in ("I", "kept")  # otherwise unit steps may creep for ever
+                trusted = metric.rule not in (
+                    "I",
+                    "kept",
+                )  # otherwise unit steps may creep for ever
                 enough = self.enough_decrease() if trusted else None
                 there = yield from search.step(here, _aim(here, d, metric), first, enough)
             if there is None:
@@ -89,7 +92,9 @@ class VariableMetric(SearchingMethod):
             updated = self.update(metric.h, s, y)
             if updated.rule == "kept" and metric.rule == "I":
                 updated = updated._replace(rule="I")
-            metric = updated if finite(updated.h) else Metric(identity, "I", "the update overflowed")
+            metric = (
+                updated if finite(updated.h) else Metric(identity, "I", "the update overflowed")
+            )
             if is_due(self.restart, since_reset, len(x)):
                 note = f"{count(since_reset, 'iteration')} have passed"
                 metric, since_reset, learnt = Metric(identity, "I", note), 0, metric.h
@@ -131,7 +136,9 @@ def _updated(here: Iterate, metric: Metric, curvature: float | None, radius: flo
         if rule == "kept":
             return f"H is left as it is, since {note}."
         reason = f", since {note}" if note else ""
-        return f"H takes in the curvature just seen, s·y = {num(curvature or 0)}, by {rule}{reason}."
+        return (
+            f"H takes in the curvature just seen, s·y = {num(curvature or 0)}, by {rule}{reason}."
+        )
 
     return Step(
         "reset" if rule == "I" else "update",

@@ -69,7 +69,8 @@ def memory() -> Iterator[Result]:
         for kind in ("gif", "mp4"):
             long, short = (
                 peak_megabytes(
-                    f"import optviz; t = optviz.solve(optviz.problem({ROSENBROCK!r}), 'bfgs', {START});"
+                    f"import optviz; p = optviz.problem({ROSENBROCK!r});"
+                    f"t = optviz.solve(p, 'bfgs', {START});"
                     f"optviz.export(t, {str(Path(folder, 'film.' + kind))!r}, seconds={seconds})"
                 )
                 for seconds in (100, 10)

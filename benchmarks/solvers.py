@@ -72,10 +72,12 @@ def trace_memory() -> Iterator[Result]:
     yield Result("Trace per iteration at 100,000, against 10,000", *sizes, "B", at_most=1.25)
     for method, options in (("gradient-descent", "rate=1e-4"), ("steepest-descent", "")):
         peak = peak_megabytes(
-            "import optviz; from PySide6.QtCore import QTimer; from PySide6.QtWidgets import QApplication\n"
+            "import optviz; from PySide6.QtCore import QTimer\n"
+            "from PySide6.QtWidgets import QApplication\n"
             "p = optviz.problem('1e4(y - x^2)^2 + (1 - x)^2' if 'steep' in "
             f"{method!r} else {ROSENBROCK!r})\n"
-            f"t = optviz.solve(p, {method!r}, {START}, max_iterations=100000, tolerance=0, {options})\n"
+            f"t = optviz.solve(p, {method!r}, {START}, max_iterations=100000,"
+            f" tolerance=0, {options})\n"
             "assert t.iterations == 100000\n"
             "app = QApplication([]); QTimer.singleShot(3000, app.closeAllWindows); optviz.show(t)"
         )

@@ -33,7 +33,8 @@ class Result(NamedTuple):
         figures = (
             f"{float(f'{value:.3g}'):g} {self.unit}".strip() for value in (self.ours, self.theirs)
         )
-        return f"| {' | '.join([self.work, *figures, text, (target or '') + ', missed' * (not met)])} |"
+        cells = [self.work, *figures, text, (target or "") + ", missed" * (not met)]
+        return f"| {' | '.join(cells)} |"
 
 
 def milliseconds(work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np.float64]:
@@ -49,7 +50,7 @@ def milliseconds(work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np
 def taking_turns(
     ours: Callable[[int], object], theirs: Callable[[int], object], count: int, turn: int = 30
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Times for both, measured in alternating bursts so that a drifting machine slows both alike."""
+    """Times for both, taken in alternating bursts so that a drifting machine slows both alike."""
     our_times, their_times = [], []
     for first in range(0, count, turn):
         their_times.append(milliseconds(theirs, range(first, first + 4))[1:])

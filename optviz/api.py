@@ -74,7 +74,7 @@ def solve(
     max_iterations: int | None = None,
     **options: Any,
 ) -> Trace:
-    """Run a method, named by its id, with any of its options. Without one, a suitable one is chosen.
+    """Run a method, named by its id, with any of its options; by default, one that suits.
 
     The result has `x`, `f`, `status`, `message` and `history`.
     """

@@ -66,9 +66,7 @@ def open_window(file: Path | None) -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):  # a legacy console must not choke on a Greek letter
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"})
-            )
+            stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
     signal.signal(
         signal.SIGTERM, lambda *_: sys.exit(143)
     )  # so that half-written files are removed

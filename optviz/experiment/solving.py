@@ -97,7 +97,8 @@ def solve_run(
         start = (method.inner_method or method).own_start()
     trace = run(problem, method, start, spec.max_iterations, cancelled, detail)
     if method.inner_method and not isinstance(method, find_method(spec.method)):
-        note = f"{method.inner_method.id} ignores constraints, so it ran as the inner method of {method.id}."
+        inner = method.inner_method.id
+        note = f"{inner} ignores constraints, so it ran as the inner method of {method.id}."
         return noted(trace, note)
     return trace
 

@@ -1,1 +1,1 @@
-"""Animations, stills, handouts, web pages and tables, painted by the code that paints the screen."""
+"""Animations, stills, handouts, web pages and tables, from the code that paints the screen."""

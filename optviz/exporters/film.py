@@ -63,7 +63,7 @@ class Film:
         lengths = 1 / (1 + np.arange(steps) / max(10, steps / 8))
         if self.last == self.stage.timeline.length and steps:
             lengths[-1] = 1.0  # the camera draws back for the verdict
-        return np.append(0, np.cumsum(lengths)) / (lengths.sum() or 1.0)
+        return np.asarray(np.append(0, np.cumsum(lengths)) / (lengths.sum() or 1.0))
 
     def time_at(self, share: float) -> float:
         """The cursor's place at a share of the whole length."""

@@ -59,7 +59,8 @@ def export(
     film = Film(stage, settings, moving=kind in ANIMATIONS)
     if settings.layout != "single" and film.last - film.first >= MOST_STILLS:
         raise InputError(
-            f"That would be {film.last - film.first + 1:,} pictures, over the limit of {MOST_STILLS}. "
+            f"That would be {film.last - film.first + 1:,} pictures, "
+            f"over the limit of {MOST_STILLS}. "
             "Choose a shorter range of steps."
         )
     still = {".png": stills.write_png, ".svg": stills.write_svg, ".pdf": stills.write_pdf}.get(kind)

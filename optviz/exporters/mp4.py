@@ -5,6 +5,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+from av.video.reformatter import Colorspace
 
 from optviz.exporters.film import Film
 from optviz.exporters.settings import Progress
@@ -40,7 +41,7 @@ def write_mp4(film: Film, path: Path, progress: Progress) -> None:
                 )
                 previous, frame = (
                     pixels,
-                    converter.reformat(colours, format="yuv420p", dst_colorspace="itu709"),
+                    converter.reformat(colours, format="yuv420p", dst_colorspace=Colorspace.ITU709),
                 )
             frame.pts = number
             container.mux(stream.encode(frame))

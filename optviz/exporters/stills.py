@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from optviz.exporters.film import Film
 from optviz.exporters.settings import Progress
 from optviz.paint.painter import Painter
-from optviz.scene.primitives import Clipped, Formula, Rect, Text, fitted
+from optviz.scene.primitives import Clipped, Formula, Primitive, Rect, Text, fitted
 from optviz.scene.slide import Slide, problem_latex
 from optviz.scene.theme import Style
 
@@ -80,7 +80,7 @@ def write_handout(film: Film, path: Path, progress: Progress) -> None:
     sheet = Rect(0, 0, *_PAGE).inset(_MARGIN, _MARGIN + _HEADER, _MARGIN, _MARGIN)
     width, height = sheet.width / _COLUMNS, sheet.height / _ROWS
     ink, times = Style().theme.text, range(film.first, film.last + 1)
-    header = [
+    header: list[Primitive] = [
         Text(_MARGIN, _MARGIN, fitted(title, 18, sheet.width), 16, ink, bold=True),
         Formula(
             Rect(_MARGIN, _MARGIN + 11, sheet.width, 28), problem_latex(stage.problem), 14, ink

@@ -81,10 +81,7 @@ def _product(node: tree.Chain) -> str:
     first = node.operands[0]
     sign = "-" if isinstance(first, tree.Negative) else ""
     factors = [first.operand if isinstance(first, tree.Negative) else first, *node.operands[1:]]
-    if node.operators[0] == "/":
-        text = latex(factors[0])
-    else:
-        text = _factor(factors[0], last=False)
+    text = latex(factors[0]) if node.operators[0] == "/" else _factor(factors[0], last=False)
     for i, (symbol, factor) in enumerate(zip(node.operators, factors[1:], strict=True)):
         if symbol == "/":
             text = rf"\frac{{{text}}}{{{latex(factor)}}}"

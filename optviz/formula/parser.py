@@ -49,11 +49,12 @@ def parse(source: Source, tokens: list[Token]) -> Node:
         if token.kind == "NUMBER" and (before.kind == "NUMBER" or stray_point):
             raise source.error(token.span, f"an operator is missing before {quoted(token.text)}.")
     try:
-        parsed = _parser().parse(tokens)  # type: ignore[arg-type]
+        parsed = _parser().parse(tokens)
     except lark.UnexpectedToken as error:
         at = len(tokens) if error.token.type == "$END" else int(error.token.start_pos or 0)
         raise _explain(source, tokens, at) from None
-    return _Builder(source, tokens).build(parsed, 0)
+    tree: Node = _Builder(source, tokens).build(parsed, 0)
+    return tree
 
 
 def _explain(source: Source, tokens: list[Token], at: int) -> FormulaError:
@@ -103,7 +104,11 @@ class _Builder:
             # A bracket that belongs to a call, a power or a sign is not a second level.
             depth += not any(getattr(c, "data", "") == "group" for c in parsed.children)
         if depth > limits.NESTING + 2:  # the innermost operand may have a sign and a power
-            first = next(t for t in parsed.iter_subtrees_topdown() if self._own_tokens(t))
+            first = next(
+                t
+                for t in parsed.iter_subtrees_topdown()  # type: ignore[no-untyped-call]
+                if self._own_tokens(t)
+            )
             raise self._source.error(self._span(self._own_tokens(first)[0]), too_deep())
         parts = [self.build(child, depth) for child in parsed.children]
         return self._chain(rule, parts) if rule in _CHAINS else getattr(self, f"_{rule}")(*parts)

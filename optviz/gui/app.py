@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from types import TracebackType
 
 from PySide6.QtCore import QEventLoop, QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -50,10 +51,14 @@ def show_traces(traces: Sequence[Trace]) -> None:
 def _run(window: Window) -> None:
     """Show the window until it closes, then put back all that was changed for its sake."""
     hook = sys.excepthook
-    sys.excepthook = lambda kind, error, trace: (
-        hook(kind, error, trace),
-        window.report_crash(error),
-    )
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        hook(kind, error, trace)
+        window.report_crash(error)
+
+    sys.excepthook = report
     signals = (
         (signal.SIGINT, signal.SIGTERM)
         if threading.current_thread() is threading.main_thread()

@@ -11,7 +11,7 @@ from optviz.paint.painter import Painter
 from optviz.scene.primitives import Colour, Dots, Fill, Primitive
 from optviz.scene.theme import RUN_SHAPES, Theme
 
-_GLYPHS = {
+_GLYPHS: dict[str, list[list[tuple[float, float]]]] = {
     "play": [[(6, 3), (17, 10), (6, 17)]],
     "pause": [[(5, 4), (9, 4), (9, 16), (5, 16)], [(11, 4), (15, 4), (15, 16), (11, 16)]],
     "forward": [[(7, 4), (9, 2.5), (16, 10), (9, 17.5), (7, 16), (12.5, 10)]],

@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from optviz.gui.session import Session
+from optviz.gui.widgets.basics import configured
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -24,7 +25,7 @@ class Docks(QObject):
         tidy = QTimer(self, singleShot=True, interval=0)
         tidy.timeout.connect(self._hide_stray_tab_bars)
         for title, panel in panels.items():
-            dock = self.all[title] = QDockWidget(title, window, objectName=title)
+            dock = self.all[title] = configured(QDockWidget(title, window), objectName=title)
             dock.setWidget(panel)
             dock.visibilityChanged.connect(lambda: tidy.start())
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
@@ -102,7 +103,7 @@ class Docks(QObject):
                     self.reveal(title)
 
     def _hide_stray_tab_bars(self) -> None:
-        """When a group of tabs loses a dock, Qt may leave its old tab bar on show, under nothing."""
+        """When a tab group loses a dock, Qt may leave its old tab bar on show, under nothing."""
         if layout := self._window.layout():
             layout.activate()
         feet = {(dock.x(), dock.width()) for dock in self.all.values() if dock.isVisible()}

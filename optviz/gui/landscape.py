@@ -147,9 +147,8 @@ class Landscape(Canvas):
     def zoom(self, factor: float) -> None:
         if self.picture:
             pane = self.picture.panes[0]
-            self._move_camera(
-                navigation.zoomed(self.camera(), pane, *pane.lens.rect.centre, factor)
-            )
+            x, y = pane.lens.rect.centre
+            self._move_camera(navigation.zoomed(self.camera(), pane, x, y, factor))
 
     def nudge(self, across: int, down: int) -> None:
         """The keyboard's drag: it pans a flat view and turns a solid one."""

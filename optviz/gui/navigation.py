@@ -53,5 +53,5 @@ def orbited(orbit: tuple[float, ...], dx: float, dy: float) -> Changes:
 def tidy(x: Vector, lens: Lens) -> tuple[float, ...]:
     """A clicked point without the digits that a pixel cannot tell."""
     digits = 3 - int(np.floor(np.log10(4 * lens.box.half.min())))
-    moved = lens.plane.axes.any(axis=0)
+    moved = np.abs(lens.plane.axes).sum(axis=0).tolist()
     return tuple(round(v, digits) + 0.0 if m else v for v, m in zip(x.tolist(), moved, strict=True))

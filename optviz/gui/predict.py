@@ -45,7 +45,7 @@ class PredictBar(QWidget):
             )
         )
         self.hide()
-        session.solved.connect(lambda: self.active and self.begin())
+        session.solved.connect(lambda: self.begin() if self.active else None)
 
     def begin(self) -> None:
         session = self._session

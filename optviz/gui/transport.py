@@ -10,7 +10,7 @@ from optviz.core.step import Depth
 from optviz.gui.appearance import transport_icon
 from optviz.gui.playback import SPEEDS
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import choose, column, combo, holding, label, row, tool
+from optviz.gui.widgets.basics import choose, column, combo, configured, holding, label, row, tool
 
 DETAIL_NAMES = {
     Depth.OUTER: "Subproblems",
@@ -44,9 +44,10 @@ class Transport(QWidget):
         self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.caption.setFixedHeight(3 * self.caption.fontMetrics().lineSpacing() + 2)
-        self.scrubber = _Scrubber(Qt.Orientation.Horizontal, accessibleName="Step")
+        self.scrubber = configured(_Scrubber(Qt.Orientation.Horizontal), accessibleName="Step")
         self.scrubber.valueChanged.connect(session.seek)
-        self.position = QSpinBox(
+        self.position = configured(
+            QSpinBox(),
             accessibleName="Step number",
             keyboardTracking=False,
             buttonSymbols=QSpinBox.ButtonSymbols.NoButtons,

@@ -41,7 +41,7 @@ class VerdictBar(QStatusBar):
         session.edited.connect(self._slow.start)
         for signal in (session.solved, session.failed, session.themed):
             signal.connect(self._follow)
-        session.viewed.connect(lambda: session.trace is self._shown or self._follow())
+        session.viewed.connect(lambda: None if session.trace is self._shown else self._follow())
 
     def announce(self, text: str) -> None:
         """A passing piece of news."""

@@ -121,7 +121,8 @@ class Window(QMainWindow):
         self.problem.entered.connect(self.landscape.setFocus)
         self.method.picker.picked.connect(lambda: self.landscape.setFocus())
         if settings and isinstance(layout := settings.value("layout"), QByteArray):
-            self.restoreGeometry(settings.value("geometry", QByteArray()))
+            if isinstance(geometry := settings.value("geometry"), QByteArray):
+                self.restoreGeometry(geometry)
             self.restoreState(layout, LAYOUT_VERSION)
         self.landscape.setFocus()
 
@@ -190,8 +191,8 @@ class Window(QMainWindow):
         presenting, predicting = self.landscape.presenting, self.predictor.active
         for widget in (self.menuBar(), self.view_bar, self.transport):
             widget.setVisible(not presenting)
-        for widget in (self.verdict, self.transport.controls):
-            widget.setVisible(not presenting and not predicting)
+        for control in (self.verdict, self.transport.controls):
+            control.setVisible(not presenting and not predicting)
         self.docks.put_away(presenting or predicting)
         self.landscape.setFocus()
         self.landscape.update()
@@ -264,7 +265,10 @@ class Window(QMainWindow):
         self.documents.keep_state()
         if self.message_box and self.message_box.isVisible():
             return  # a fault in painting would otherwise bring a box with every frame
-        text = f"Something went wrong inside optviz: {type(error).__name__}: {error}\n\nYour work is still here, and can be saved."
+        text = (
+            f"Something went wrong inside optviz: {type(error).__name__}: {error}\n\n"
+            "Your work is still here, and can be saved."
+        )
         self._tell("Unexpected error", text, QMessageBox.Icon.Critical).setDetailedText(
             "".join(traceback.format_exception(error))
         )

@@ -30,7 +30,8 @@ from optviz.core.objective import Objective, OutOfEvaluations, Sample
 from optviz.core.options import option
 from optviz.core.step import Depth, Quantity, Step
 from optviz.core.text import change, num, point
-from optviz.methods import METHODS, UNCONSTRAINED
+from optviz.methods import METHODS
+from optviz.methods.unconstrained import UNCONSTRAINED
 
 STEP = Quantity("step", "‖s‖", "length of the step")
 _files: list[str] = []

@@ -215,9 +215,8 @@ class Painter:
         low = np.floor(faces.corners.min(axis=(0, 1))) - 1
         size = np.ceil(faces.corners.max(axis=(0, 1))) + 1 - low
         ratio = max(2.0, target.device().devicePixelRatioF())
-        image = QImage(
-            *(size * ratio).astype(int).tolist(), QImage.Format.Format_ARGB32_Premultiplied
-        )
+        width, height = (size * ratio).astype(int).tolist()
+        image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
         image.fill(0)
         with QPainter(image) as large:
             self._fill_faces(large, (faces.corners - low) * ratio, faces)

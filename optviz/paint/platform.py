@@ -49,7 +49,7 @@ def application(window: bool) -> "QApplication":
 
 @cache
 def window_trouble() -> str:
-    """Why no window can open, or nothing. Qt itself would abort, and often blame the wrong library."""
+    """Why no window can open, or nothing. Qt would abort, and often blame the wrong library."""
     platform = os.environ.get("QT_QPA_PLATFORM", "").partition(":")[0]
     if sys.platform in ("win32", "darwin") or platform not in ("", "xcb"):
         return ""

@@ -67,7 +67,9 @@ def series(trace: Trace, measure: str, others: Sequence[Trace] = ()) -> list[Ser
     problem, total = trace.problem, len(trace.rows)
     most = MOST_POINTS if measure in ("error", "step") or problem.objective.cost < 500 else 80
     early = np.arange(min(total, most // 3))
-    rows = np.unique(np.concatenate([early, np.linspace(0, total - 1, min(total, most)).round()]))
+    rows = np.unique(
+        np.concatenate([early, np.linspace(0, total - 1, min(total, most)).round()])
+    ).astype(float)
     steps = [trace.steps[trace.rows[int(k)]] for k in rows]
     with np.errstate(all="ignore"):
         if measure == "bounds":

@@ -59,7 +59,7 @@ def facts(trace: Trace, step: Step | None) -> list[Fact]:
 def _curvature(name: str, hessian: Vector) -> Fact:
     if not finite(hessian):
         return Fact(name, "undefined")
-    values = np.linalg.eigvalsh(hessian)
+    values = np.linalg.eigvalsh(hessian).astype(float)
     small = 1e-12 * largest(values)
     if values[0] > small:
         kind = f"a bowl, condition {num(values[-1] / values[0], 3)}"

@@ -102,7 +102,7 @@ class Results:
         ]
 
     def profile(self) -> Matrix:
-        """Each run's labour over the least that solved its task; ∞ if it failed (Dolan and Moré)."""
+        """A run's labour over the least that solved its task; ∞ if it failed (Dolan and Moré)."""
         tasks = self.study.tasks
         labour = np.array(
             [

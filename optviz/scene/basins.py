@@ -110,13 +110,13 @@ class BasinMap:
         (left, bottom), (right, top) = lens.place(lens.box.normalised(self.box.corners))
         if right - left > 200 * lens.rect.width:
             return []
-        failures = np.argwhere((self.basin == FAILED) & (self._stride == 0))
+        failures = np.argwhere((self.basin == FAILED) & (self._stride == 0)).astype(float)
         crosses = lens.place(
             lens.box.normalised(self.box.centre + self.box.half * self._normalised(failures))
         )
         arm = 0.28 * min(right - left, bottom - top) / FINEST
         lines = np.vstack(
-            [np.hstack([crosses - [arm, s * arm], crosses + [arm, s * arm]]) for s in (1, -1)]
+            [np.hstack([crosses - [arm, s * arm], [*crosses, arm, s * arm]]) for s in (1, -1)]
         )
         drawn: list[Primitive] = [
             Raster(

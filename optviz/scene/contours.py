@@ -51,7 +51,7 @@ class ContourLens(Lens):
         return self._centre + normalised * self._stretch
 
     def coordinates_at(self, x: float, y: float) -> Vector:
-        return (
+        return np.asarray(
             self.box.centre + self.box.half * (np.array([x, y]) - self.rect.centre) / self._stretch
         )
 

@@ -54,7 +54,8 @@ class CurveLens(Lens):
         return self._flat(np.nan_to_num(self._raised(normalised[:, 0]), nan=1.0).clip(-1, 1))
 
     def coordinates_at(self, x: float, y: float) -> Vector:
-        return self.box.centre + self.box.half * 2 * (x - self.rect.centre[0]) / self.rect.width
+        across = 2 * (x - float(self.rect.centre[0])) / self.rect.width
+        return self.box.centre + self.box.half * across
 
     def pick(self, x: float, y: float) -> Vector:
         return self.coordinates_at(x, y)

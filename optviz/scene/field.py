@@ -102,7 +102,8 @@ class Field:
     @cached_property
     def _generator(self) -> Any:
         return contourpy.contour_generator(
-            *self.grid.lines,
+            self.grid.lines[0],
+            self.grid.lines[1],
             self.values.T,
             line_type="ChunkCombinedNan",
             fill_type="ChunkCombinedOffset",
@@ -147,7 +148,7 @@ def field(grid: Grid, function: Function | Terrain) -> Field:
 def slack(
     constraints: Sequence[Constraint], points: Coordinates, without: int | None = None
 ) -> Array | None:
-    """The least of the inequalities' values, negative where any is broken; None if there are none."""
+    """The least value of the inequalities, negative where any is broken; None if there are none."""
     least = None
     for i, constraint in enumerate(constraints):
         if not constraint.equality and i != without:

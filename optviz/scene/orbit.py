@@ -38,12 +38,13 @@ class Orbit:
         self._to_screen = min(room) * np.array([self.right, -self.up]).T * self.shape[:, None]
 
     def project(self, points: Array) -> Array:
-        return self._centre + (points.reshape(-1, 3) @ self._to_screen).reshape(
+        pixels: Array = self._centre + (points.reshape(-1, 3) @ self._to_screen).reshape(
             *points.shape[:-1], 2
         )
+        return pixels
 
     def nearness(self, points: Array) -> Array:
-        return points @ (self.towards_eye * self.shape)
+        return np.asarray(points @ (self.towards_eye * self.shape))
 
     def faces(self, corners: Array, colours: Array, order: Array, smooth: bool) -> Faces:
         """Lit quadrilaterals, sorted by increasing `order`. Colours have four channels."""

@@ -197,7 +197,8 @@ class _Composer:
         if self._pose.basins:
             return self._pose.basins.title
         lead = {"space": "level surface", "surface": "surface"}.get(stage.kind, "contours")
-        title = f"{'graph' if stage.dimensions == 1 else lead} of {shown.formula() if isinstance(shown, Merit) else 'f'}"
+        function = shown.formula() if isinstance(shown, Merit) else "f"
+        title = f"{'graph' if stage.dimensions == 1 else lead} of {function}"
         if not lens.plane.is_whole:
             others = count(stage.problem.size - stage.dimensions, "more dimension")
             title = f"slice through the iterate ({others}): {title}"

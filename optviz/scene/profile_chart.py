@@ -1,4 +1,4 @@
-"""A performance profile: the share of problems that each method solves within a factor of the best."""
+"""A performance profile: the share of problems that a method solves within a factor of the best."""
 
 import numpy as np
 

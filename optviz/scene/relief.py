@@ -115,7 +115,7 @@ class Relief:
         )
         if least is not None:  # pull the outside nodes onto the boundary, for a smooth rim
             least = np.broadcast_to(least, self.grid.counts)
-            outside, slope = least <= 0, np.dstack(np.gradient(least, *self.grid.lines))
+            outside, slope = least <= 0, np.dstack(list(np.gradient(least, *self.grid.lines)))
             pull = np.nan_to_num(slope * (least / (slope * slope).sum(axis=2))[..., None])
             cell = 2 / min(self.grid.counts)
             nodes[..., :2] -= outside[..., None] * pull.clip(-1.5 * cell, 1.5 * cell)
@@ -162,7 +162,7 @@ class Relief:
 
     @cached_property
     def boundaries(self) -> Array:
-        """The constraints' curves, likewise. A barrier is infinite there, so they run along its rim."""
+        """The constraints' curves. A barrier is infinite there, so they run along its rim."""
         cost = sum(constraint.function.cost + 20 for constraint in self.constraints)
         grid, ends = (
             Grid.affordable(self.grid.plane, self.grid.box, self.grid.counts, cost),

@@ -59,7 +59,7 @@ def balance(trace: Trace, x: Vector) -> list[Mark]:
     if not len(active) or not finite(pushes[active]):
         return []
     pull = Arrow(x, -problem.slope(x), Role.GRADIENT, "∇f" if problem.maximize else "−∇f", True)
-    labels = [f"λ{subscript(i + 1)}∇c{subscript(i + 1)}" for i in active]
+    labels = [f"λ{subscript(i + 1)}∇c{subscript(i + 1)}" for i in active.tolist()]
     return [
         pull,
         *(

@@ -61,7 +61,9 @@ class SearchChart:
         step = 1e-2 * (self.alphas[1] - self.alphas[0])
         with np.errstate(all="ignore"):
             slopes = (self.phi(self.alphas + step) - self.phi(self.alphas - step)) / (2 * step)
-        return (self.alphas > 0) & (np.abs(slopes) <= search.flatness * abs(search.slope))
+        return np.asarray(
+            (self.alphas > 0) & (np.abs(slopes) <= search.flatness * abs(search.slope))
+        )
 
     def _value_range(self) -> tuple[float, float]:
         start, known = self.search.value, self.values[np.isfinite(self.values)]
@@ -96,13 +98,11 @@ class SearchChart:
         chart = Chart(rect.inset(2, top, 0, 0), ends, self._value_range(), style)
         drawn: list[Primitive] = []
         for holds, _, ink, top, height, opacity in conditions:
-            edges = (
-                np.flatnonzero(np.diff(holds, prepend=False, append=False))
-                if holds is not None
-                else []
-            )
+            if holds is None:
+                continue
+            edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
             half = (self.alphas[1] - self.alphas[0]) / 2
-            for first, last in np.reshape(edges, (-1, 2)).astype(int):
+            for first, last in edges.reshape(-1, 2):
                 drawn.append(
                     chart.band(
                         self.alphas[first] - half,

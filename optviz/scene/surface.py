@@ -52,7 +52,7 @@ class SurfaceLens(Lens):
         return self.orbit.project(self.relief.lifted(normalised))
 
     def hidden(self, points: Array) -> Mask:
-        """Whether the line of sight from each point passes under the surface on its way to the eye."""
+        """Whether the line from each point to the eye passes under the surface."""
         if self.relief.is_barrier:  # its near wall is drawn see-through
             return np.zeros(len(points), dtype=bool)
         cell = 2 / min(self.relief.grid.counts)

@@ -38,7 +38,9 @@ class Track:
                 cells = np.rint(lens.normalised(self.points) * (lens.rect.width / 4))
             kept = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).any(axis=1)))
             self._thinned = view, kept
-        return self.points[np.append(kept[: np.searchsorted(kept, count - 1)], count - 1)]
+        return np.asarray(
+            self.points[np.append(kept[: np.searchsorted(kept, count - 1)], count - 1)]
+        )
 
     def reached(self, index: int) -> int:
         """The number of the last point visited by the end of a step."""

@@ -23,7 +23,10 @@ def test_the_public_names():
 
 
 def test_solving_imports_no_qt():
-    code = "import optviz, sys; optviz.solve(optviz.problem('x^2', 'x >= 1')); print('PySide6' in sys.modules)"
+    code = (
+        "import optviz, sys; optviz.solve(optviz.problem('x^2', 'x >= 1'));"
+        "print('PySide6' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 

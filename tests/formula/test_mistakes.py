@@ -81,7 +81,7 @@ def test_a_mistake_in_a_constraint_says_which(text, cause):
 
 
 def test_a_parameter_that_is_not_in_the_problem():
-    with pytest.raises(InputError, match="no parameter called 'alpah'. Did you mean 'alpha'"):
+    with pytest.raises(InputError, match=r"no parameter called 'alpah'\. Did you mean 'alpha'"):
         read_problem("alpha x", parameters={"alpah": 1})
 
 

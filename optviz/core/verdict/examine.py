@@ -79,7 +79,9 @@ class Examination:
             here, firm = self.lowest, self._firm(local)
             certain = problem.smooth and local.differentiable and bool(firm.all())
             # If Newton's model promises a gain that the search cannot find, the model is wrong.
-            certain = certain and abs(local.residual @ local.newton_step()) <= self.small_gain
+            certain = (
+                certain and abs(float(local.residual @ local.newton_step())) <= self.small_gain
+            )
             descent = Descent(local, here, negligible)
             self.lowest = descent.by_derivatives()
             creeping = turn % 8 == 7  # small gains one way must not hide large ones another way

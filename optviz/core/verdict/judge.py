@@ -166,7 +166,8 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
     if found.finding is Finding.ASYMPTOTE:
         return (
             Status.DIVERGED if (x != start).any() else Status.STALLED,
-            f"f levels off beyond {_place(found)}, and has no {_extremum(problem)} there. {stopped}",
+            f"f levels off beyond {_place(found)}, and has no {_extremum(problem)} there. "
+            + stopped,
         )
     now, better = apart(problem.sign * found.point.f, problem.sign * found.lowest.f)
     if found.lowest.f > found.point.f:

@@ -88,7 +88,7 @@ class Local:
 
     @cached_property
     def tangents(self) -> Matrix:
-        """An orthonormal basis, in columns, of the directions that the holding constraints allow."""
+        """Orthonormal columns that span the directions that the holding constraints allow."""
         if not len(self._normals):
             return np.eye(len(self.x))
         _, strengths, rows = np.linalg.svd(self._normals)

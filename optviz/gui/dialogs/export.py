@@ -26,7 +26,17 @@ from optviz.exporters.film import Film
 from optviz.exporters.settings import MOST_FPS, Settings, read_size
 from optviz.gui.documents import ask_to_save
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import Message, button, choose, column, combo, holding, label, row
+from optviz.gui.widgets.basics import (
+    Message,
+    button,
+    choose,
+    column,
+    combo,
+    configured,
+    holding,
+    label,
+    row,
+)
 from optviz.gui.worker import Worker
 from optviz.scene.slide import PARTS, USUAL_PARTS
 from optviz.scene.stage import Stage
@@ -77,33 +87,39 @@ class ExportDialog(QDialog):
     exported = Signal(str)
 
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, windowTitle="Export")
+        super().__init__(parent)
+        configured(self, windowTitle="Export")
         self._session = session
         self._suggested = Path("export")
         self._stage: Stage | None = None
         self.preview = _Preview()
-        self.moment = QSlider(Qt.Orientation.Horizontal, accessibleName="Step shown")
-        self.step_number = QSpinBox(accessibleName="Step shown")
+        self.moment = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Step shown")
+        self.step_number = configured(QSpinBox(), accessibleName="Step shown")
         self.kind = combo("Format", KINDS, lambda _: self._refresh())
-        self.pixels = QComboBox(editable=True, accessibleName="Size")
+        self.pixels = configured(QComboBox(), editable=True, accessibleName="Size")
         self.pixels.addItems(SIZES)
         self.first, self.last = (
-            QSpinBox(accessibleName="First step"),
-            QSpinBox(accessibleName="Last step"),
+            configured(QSpinBox(), accessibleName="First step"),
+            configured(QSpinBox(), accessibleName="Last step"),
         )
-        self.seconds = QDoubleSpinBox(
+        self.seconds = configured(
+            QDoubleSpinBox(),
             decimals=1,
             maximum=limits.EXPORT_SECONDS,
             suffix=" s",
             specialValueText="automatic",
             accessibleName="Length",
         )
-        self.fps = QSpinBox(minimum=1, maximum=MOST_FPS, value=30, accessibleName="Frames a second")
+        self.fps = configured(
+            QSpinBox(), minimum=1, maximum=MOST_FPS, value=30, accessibleName="Frames a second"
+        )
         self.theme = combo("Theme", {"light": "light", "dark": "dark"}, lambda _: self._refresh())
         self.follow = QCheckBox("Camera follows the iterates")
-        self.parts = {part: QCheckBox(part, checked=part in USUAL_PARTS) for part in PARTS}
+        self.parts = {
+            part: configured(QCheckBox(part), checked=part in USUAL_PARTS) for part in PARTS
+        }
         self.message = Message()
-        self.progress = QProgressBar(maximum=1000, textVisible=False, visible=False)
+        self.progress = configured(QProgressBar(), maximum=1000, textVisible=False, visible=False)
         self.go = button("Export…", self._export)
         self.go.setDefault(True)
         self.cancel = button("Cancel", self.reject)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QListView, QListWidget, QListW
 from optviz.catalogue import Example, examples
 from optviz.core.text import count
 from optviz.gui.appearance import colour
-from optviz.gui.widgets.basics import button, column, combo, label, row
+from optviz.gui.widgets.basics import button, column, combo, configured, label, row
 from optviz.paint.painter import Painter
 from optviz.scene.theme import Theme
 from optviz.scene.thumbnail import thumbnail
@@ -20,16 +20,20 @@ class Gallery(QDialog):
     picked = Signal(str)
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Examples")
+        super().__init__(parent)
+        configured(self, windowTitle="Examples")
         self.resize(900, 620)
         self._theme: Theme | None = None
         self._undrawn: list[QListWidgetItem] = []
-        self.search = QLineEdit(placeholderText="Search", accessibleName="Search examples")
+        self.search = configured(
+            QLineEdit(), placeholderText="Search", accessibleName="Search examples"
+        )
         groups = dict.fromkeys(example.group for example in examples().values())
         self.group = combo(
             "Kind", {"": "All", **{group: group for group in groups}}, lambda _: self._filter()
         )
-        self.list = QListWidget(
+        self.list = configured(
+            QListWidget(),
             viewMode=QListView.ViewMode.IconMode,
             iconSize=THUMBNAIL,
             wordWrap=True,

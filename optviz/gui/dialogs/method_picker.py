@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from optviz.core.method import Family, Method
-from optviz.gui.widgets.basics import column
+from optviz.gui.widgets.basics import column, configured
 from optviz.methods import METHODS, STAPLES
 
 ID = Qt.ItemDataRole.UserRole
@@ -116,10 +116,14 @@ class MethodPicker(QFrame):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup, frameShape=QFrame.Shape.StyledPanel)
-        self.search = QLineEdit(
-            placeholderText="Search by name, author or idea", accessibleName="Search methods"
+        self.search = configured(
+            QLineEdit(),
+            placeholderText="Search by name, author or idea",
+            accessibleName="Search methods",
         )
-        self.list = QListWidget(accessibleName="Methods", focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.list = configured(
+            QListWidget(), accessibleName="Methods", focusPolicy=Qt.FocusPolicy.NoFocus
+        )
         self.list.setItemDelegate(_TwoLines(self.list))
         self.setLayout(column(self.search, self.list, margin=5))
         self.search.textChanged.connect(self._fill)

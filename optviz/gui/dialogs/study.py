@@ -22,7 +22,16 @@ from optviz.core.files import write_text
 from optviz.experiment.studies import Entrant, Study, Task, built_in_studies, run_study
 from optviz.gui.documents import ask_to_save
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import Message, button, column, combo, holding, label, row
+from optviz.gui.widgets.basics import (
+    Message,
+    button,
+    column,
+    combo,
+    configured,
+    holding,
+    label,
+    row,
+)
 from optviz.gui.widgets.canvas import Canvas
 from optviz.gui.worker import Worker
 from optviz.methods import METHODS
@@ -57,7 +66,8 @@ class StudyDialog(QDialog):
     """An experiment, when a run is double-clicked."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, windowTitle="Studies")
+        super().__init__(parent)
+        configured(self, windowTitle="Studies")
         self.resize(1120, 640)
         self._session = session
         titles = {study.id: study.title for study in built_in_studies().values()}
@@ -66,8 +76,13 @@ class StudyDialog(QDialog):
             {**titles, OWN: "Your own choice of methods and problems"},
             lambda _: self._describe(),
         )
-        self.max_size = QSpinBox(
-            minimum=2, maximum=500, value=40, singleStep=20, accessibleName="Most variables"
+        self.max_size = configured(
+            QSpinBox(),
+            minimum=2,
+            maximum=500,
+            value=40,
+            singleStep=20,
+            accessibleName="Most variables",
         )
         self.go = button("Run", self._run)
         self.cancel = button("Cancel", lambda: self.worker.cancel())
@@ -84,7 +99,8 @@ class StudyDialog(QDialog):
             ("himmelblau", "rosenbrock", "wood", "beale"),
         )
         self._lists = holding(column(self.methods, self.problems))
-        self.table = QTreeWidget(
+        self.table = configured(
+            QTreeWidget(),
             accessibleName="Results",
             uniformRowHeights=True,
             expandsOnDoubleClick=False,
@@ -216,7 +232,7 @@ class StudyDialog(QDialog):
 
 
 def _checklist(name: str, choices: dict[str, str], ticked: Sequence[str]) -> QListWidget:
-    widget = QListWidget(accessibleName=name)
+    widget = configured(QListWidget(), accessibleName=name)
     for value, text in choices.items():
         item = QListWidgetItem(text, widget)
         item.setData(DATA, value)

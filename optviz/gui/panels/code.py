@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QTextEdit
 from optviz.core.method import CodeLine, Family, Method
 from optviz.gui.appearance import colour
 from optviz.gui.session import Session
+from optviz.gui.widgets.basics import configured
 
 _KEYWORDS = r"^(?:else if|while|if|else|for|repeat|until)\b"
 _SYMBOL = r"(?<![A-Za-z&'])(?!a [a-z])([A-Za-z]|Hy|Hyv|ss|ys|uu|su|HV)(?![A-Za-z;])"
@@ -32,7 +33,9 @@ def _paragraph(line: CodeLine, source: bool) -> str:
 
 class CodePanel(QTextEdit):
     def __init__(self, session: Session) -> None:
-        super().__init__(
+        super().__init__()
+        configured(
+            self,
             readOnly=True,
             frameShape=QFrame.Shape.NoFrame,
             accessibleName="Pseudo-code",

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QTextBrowser, QWidget
 
 from optviz.experiment.model import Page
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import button, column, label, row
+from optviz.gui.widgets.basics import button, column, configured, label, row
 from optviz.paint.typeset import SIZE, typeset
 
 MOST_FORMULAS = 60
@@ -21,8 +21,11 @@ class LessonPanel(QWidget):
         self._session = session
         self._pages: tuple[Page, ...] = ()
         self.number = 0
-        self.text = QTextBrowser(
-            frameShape=QFrame.Shape.NoFrame, openLinks=False, accessibleName="Lesson"
+        self.text = configured(
+            QTextBrowser(),
+            frameShape=QFrame.Shape.NoFrame,
+            openLinks=False,
+            accessibleName="Lesson",
         )
         font = self.text.font()
         font.setPointSizeF(1.15 * font.pointSizeF())
@@ -88,7 +91,7 @@ class LessonPanel(QWidget):
             return escape(latex)
         metrics, ratio = self.text.fontMetrics(), max(2.0, self.devicePixelRatioF())
         factor = metrics.height() / SIZE
-        # Qt centres an image on the middle of the small letters, so pad it to put its baseline right.
+        # Qt centres an image on the middle of the small letters, so pad it to align its baseline.
         above = (drawn.height - drawn.depth) * factor - metrics.xHeight() / 2
         half = max(above, drawn.height * factor - above)
         width, height = round(drawn.width * factor) + 1, 2 * round(half + 0.5)
@@ -103,4 +106,7 @@ class LessonPanel(QWidget):
         self.text.document().addResource(
             QTextDocument.ResourceType.ImageResource, QUrl(name), image
         )
-        return f'<img src="{name}" width="{width}" height="{height}" alt="{escape(latex)}" style="vertical-align: middle">'
+        return (
+            f'<img src="{name}" width="{width}" height="{height}" alt="{escape(latex)}"'
+            ' style="vertical-align: middle">'
+        )

@@ -15,9 +15,19 @@ from optviz.gui.appearance import run_icon
 from optviz.gui.dialogs.method_picker import MethodPicker
 from optviz.gui.panels.options import OptionsForm
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import Message, Scrolling, button, column, holding, label, row
+from optviz.gui.widgets.basics import (
+    Message,
+    Scrolling,
+    button,
+    column,
+    configured,
+    holding,
+    label,
+    row,
+)
 from optviz.gui.widgets.fields import ValueField
-from optviz.methods import STAPLES, UNCONSTRAINED
+from optviz.methods import STAPLES
+from optviz.methods.unconstrained import UNCONSTRAINED
 
 
 class MethodPanel(Scrolling):
@@ -27,7 +37,7 @@ class MethodPanel(Scrolling):
         self._method: Method | None = None
         self.picker = MethodPicker(self)
         self.picker.picked.connect(self._pick)
-        self.runs = QTabBar(expanding=False, drawBase=False, accessibleName="Runs")
+        self.runs = configured(QTabBar(), expanding=False, drawBase=False, accessibleName="Runs")
         self.runs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.runs.currentChanged.connect(lambda number: session.set_view(run=number + 1))
         self.chooser = button("", self.open_picker, "Choose a method")
@@ -120,7 +130,7 @@ class MethodPanel(Scrolling):
         except OptionError as error:
             self.error.say(str(error))
             return
-        # An unconstrained method that was wrapped for the constraints stays the one named, if it can.
+        # An unconstrained method wrapped for the constraints stays the one named, if it can.
         inner, options = method.inner_method, options_of(method)
         named = inner.id if inner and run.method != method.id else method.id
         if inner and named != method.id:

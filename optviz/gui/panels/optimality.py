@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel
 from optviz.core.function import Function
 from optviz.formula.symbolic import derivatives
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import Scrolling, column, holding
+from optviz.gui.widgets.basics import Scrolling, column, configured, holding
 from optviz.gui.widgets.maths import Lines, Maths
 from optviz.gui.worker import Worker
 from optviz.report.optimality import Fact, facts
@@ -20,7 +20,9 @@ class OptimalityPanel(Scrolling):
         super().__init__()
         self._session = session
         self._objective: Function | None = None
-        self.numbers = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True, minimumWidth=40)
+        self.numbers = configured(
+            QLabel(), textFormat=Qt.TextFormat.RichText, wordWrap=True, minimumWidth=40
+        )
         self.formulas = Maths("The gradient and the Hessian")
         self.setWidget(content := holding(column(self.numbers, self.formulas, None, margin=6)))
         content.setBackgroundRole(QPalette.ColorRole.Base)
@@ -44,7 +46,8 @@ class OptimalityPanel(Scrolling):
     def _show(self, found: list[Fact]) -> None:
         muted = self._session.theme.muted.code
         rows = "".join(
-            f'<tr><td style="white-space: nowrap"><b>{escape(fact.name)}</b>&nbsp;</td><td>{escape(fact.value)}'
+            f'<tr><td style="white-space: nowrap"><b>{escape(fact.name)}</b>&nbsp;</td>'
+            f"<td>{escape(fact.value)}"
             f' &nbsp;<span style="color: {muted}">{escape(fact.remark[:60])}</span></td></tr>'
             for fact in found
         )

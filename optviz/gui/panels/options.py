@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QToolButton, QW
 
 from optviz.core.method import Method
 from optviz.core.options import Setting
-from optviz.gui.widgets.basics import choose, clear, column, combo, holding, label
+from optviz.gui.widgets.basics import choose, clear, column, combo, configured, holding, label
 from optviz.gui.widgets.fields import ValueField, exact
 from optviz.gui.widgets.slider import NumberSlider
 
@@ -26,7 +26,7 @@ class OptionsForm(QWidget):
         for name, widget in extras:
             own.addRow(label(name), widget)
         self._folded = holding(column(own, self._rare, spacing=3))
-        self.more = QToolButton(text="More options", checkable=True, autoRaise=True)
+        self.more = configured(QToolButton(), text="More options", checkable=True, autoRaise=True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.toggled.connect(self._unfold)
         self._unfold(False)
@@ -82,7 +82,7 @@ class OptionsForm(QWidget):
         if declared.choices:
             return combo(name, {choice: choice for choice in declared.choices}, change, narrow=True)
         if isinstance(value, bool):
-            box = QCheckBox(accessibleName=name)
+            box = configured(QCheckBox(), accessibleName=name)
             box.clicked.connect(change)
             return box
         if not isinstance(value, float) or setting.name == "tolerance":

@@ -23,6 +23,7 @@ from optviz.gui.widgets.basics import (
     clear,
     column,
     combo,
+    configured,
     holding,
     label,
     row,
@@ -52,8 +53,8 @@ class ProblemPanel(Scrolling):
         )
         self.preview = Maths("The problem, as it was read")
         self.start = ValueField("Start", "click the plot")
-        self.variables = QSpinBox(
-            maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables"
+        self.variables = configured(
+            QSpinBox(), maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables"
         )
         self.objective_error, self.constraint_error, self.value_error = (
             Message(),
@@ -187,7 +188,8 @@ class ProblemPanel(Scrolling):
             clear(self._slider_form)
             for name, value in values.items():
                 reach = 5 * min(abs(value), 1e300) or 5.0
-                slider = self.sliders[name] = NumberSlider(name, *ranges.get(name, (-reach, reach)))
+                low, high = ranges.get(name, (-reach, reach))
+                slider = self.sliders[name] = NumberSlider(name, low, high)
                 slider.slid.connect(partial(self._set_parameter, name))
                 slider.released.connect(self._session.end_gesture)
                 slider.box.changed.connect(partial(self._type_parameter, name))
@@ -200,9 +202,9 @@ class ProblemPanel(Scrolling):
         formula = error if isinstance(error, FormulaError) else None
         in_objective = formula if formula and formula.source.constraint is None else None
         in_constraint = formula if formula and not in_objective else None
-        self.objective.mark(in_objective and in_objective.span)
+        self.objective.mark(in_objective.span if in_objective else None)
         self.objective_error.say(_placed(in_objective))
-        self.constraints.mark(in_constraint and self._span_in_field(in_constraint))
+        self.constraints.mark(self._span_in_field(in_constraint) if in_constraint else None)
         self.constraint_error.say(_placed(in_constraint))
         self.value_error.say(str(error) if isinstance(error, StartError) else "")
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 from optviz.core.text import num
 from optviz.gui.appearance import run_icon
 from optviz.gui.session import Session
+from optviz.gui.widgets.basics import configured
 
 HEADINGS = ("run", "verdict", "f", "iter.", "evals", "labour")
 
@@ -14,7 +15,9 @@ class Scoreboard(QTreeWidget):
     """A click on a run makes the captions and panels follow it."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(
+        super().__init__()
+        configured(
+            self,
             rootIsDecorated=False,
             frameShape=QFrame.Shape.NoFrame,
             accessibleName="Scoreboard",

@@ -27,6 +27,7 @@ from PySide6.QtWidgets import (
 from optviz.core.step import Depth
 from optviz.gui.panels.table_model import Index, IterationModel, alignment
 from optviz.gui.session import Session
+from optviz.gui.widgets.basics import configured
 
 DIGITS = (2, 3, 4, 6, 8, 12, 16)
 MOST_LISTED_COLUMNS = 40
@@ -65,7 +66,9 @@ class _Cell(QStyledItemDelegate):
 
 class IterationTable(QTableView):
     def __init__(self, session: Session) -> None:
-        super().__init__(
+        super().__init__()
+        configured(
+            self,
             accessibleName="Iterations",
             showGrid=False,
             frameShape=QFrame.Shape.NoFrame,

@@ -1,6 +1,7 @@
 """Labels, buttons and layouts, made the same way everywhere."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPalette
@@ -21,6 +22,16 @@ from PySide6.QtWidgets import (
 
 Item = QWidget | QLayout | None
 """None is stretchable space."""
+
+
+_W = TypeVar("_W", bound=QWidget)
+
+
+def configured(widget: _W, **properties: object) -> _W:
+    """Set Qt properties by name. Constructors do this too, but their types omit inherited ones."""
+    for name, value in properties.items():
+        getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)
+    return widget
 
 
 def label(
@@ -72,7 +83,7 @@ def combo(
     name: str, choices: dict[str, str], chosen: Callable[[str], object], narrow: bool = False
 ) -> QComboBox:
     """`choices` maps values to their texts. `chosen` hears of the user's choices only."""
-    made = QComboBox(accessibleName=name, toolTip=name)
+    made = configured(QComboBox(), accessibleName=name, toolTip=name)
     for value, text in choices.items():
         made.addItem(text, value)
     made.activated.connect(lambda: chosen(made.currentData()))
@@ -125,7 +136,8 @@ class Scrolling(QScrollArea):
     """A form that scrolls up and down, and never sideways."""
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__()
+        configured(self, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(19 * self.fontMetrics().height())

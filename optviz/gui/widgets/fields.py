@@ -13,6 +13,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTextEdit
 
+from optviz.gui.widgets.basics import configured
+
 TYPING_PAUSE = 300
 """Milliseconds without a key press, after which the text is tried."""
 
@@ -32,7 +34,8 @@ class FormulaField(QPlainTextEdit):
     entered = Signal()
 
     def __init__(self, name: str, placeholder: str, several_lines: bool = False) -> None:
-        super().__init__(accessibleName=name, placeholderText=placeholder, tabChangesFocus=True)
+        super().__init__()
+        configured(self, accessibleName=name, placeholderText=placeholder, tabChangesFocus=True)
         self._several_lines = several_lines
         self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE)
         self._pause.timeout.connect(self.typed)
@@ -114,7 +117,8 @@ class ValueField(QLineEdit):
     changed = Signal(str)
 
     def __init__(self, name: str, placeholder: str = "") -> None:
-        super().__init__(accessibleName=name, placeholderText=placeholder, maxLength=100_000)
+        super().__init__()
+        configured(self, accessibleName=name, placeholderText=placeholder, maxLength=100_000)
         self.editingFinished.connect(self._finish)
 
     def show_text(self, text: str) -> None:

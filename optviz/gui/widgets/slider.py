@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
-from optviz.gui.widgets.basics import row
+from optviz.gui.widgets.basics import configured, row
 from optviz.gui.widgets.fields import ValueField, exact
 
 _NOTCHES = 200
@@ -25,8 +25,8 @@ class NumberSlider(QWidget):
     def __init__(self, name: str, low: float, high: float, log: bool = False) -> None:
         super().__init__()
         self._ends, self._log = (low, high), log
-        self.slider = _Slider(
-            Qt.Orientation.Horizontal,
+        self.slider = configured(
+            _Slider(Qt.Orientation.Horizontal),
             maximum=_NOTCHES,
             singleStep=2,
             pageStep=20,

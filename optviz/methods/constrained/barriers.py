@@ -147,7 +147,7 @@ class SUMT(BarrierMethod):
     first_r: str = option(
         "given",
         "How the first r is chosen: as given, or to make ∇P smallest in the plain norm or in "
-        "that of the barrier's Hessian. A rule that gives no positive r falls back on the given one.",
+        "that of the barrier's Hessian. A rule that gives no positive r uses the given one.",
         choices=("given", "gradient", "hessian"),
         rare=True,
     )

@@ -103,7 +103,8 @@ class ExteriorPenalty(SequentialMethod):
         problem = solved.merit.problem
 
         def caption() -> str:
-            found = f"With A = {num(weight)}, the minimiser of P has ƒ = {num(problem.height(solved.x), 6)}"
+            height = num(problem.height(solved.x), 6)
+            found = f"With A = {num(weight)}, the minimiser of P has ƒ = {height}"
             missed = f"breaks a constraint by {num(problem.violation(solved.x), 3)}"
             if done:
                 return f"{found} and meets the constraints to within ε = {num(self.tolerance)}."
@@ -184,7 +185,10 @@ def _decision(solved: Solved, merit: Shifted, line: str, miss: float, against: f
             return f"The constraints are met: {compare('m', miss, 'ε', against)}."
         if line == "shift":
             down = f", down from {num(against)}" if against < math.inf else ""
-            return f"The minimiser misses by m = {num(miss)}{down}, so shift the boundaries by the miss."
+            return (
+                f"The minimiser misses by m = {num(miss)}{down}, "
+                "so shift the boundaries by the miss."
+            )
         if line == "raise":
             slow = compare("m", miss, "a quarter of the last", against / 4)
             return f"The shift did too little: {slow}, so make the penalty ten times as steep."
@@ -195,5 +199,9 @@ def _decision(solved: Solved, merit: Shifted, line: str, miss: float, against: f
         return [Boundary(i, -shift, Role.SHIFTED) for i, shift in enumerate(merit.theta) if shift]
 
     kind = {"done": "minimiser", "shift": "shift"}.get(line, "raise")
-    numbers = {SIGMA: largest(merit.sigma), MISS: miss, THETA: merit.theta}
+    numbers: dict[Quantity, float | Vector] = {
+        SIGMA: largest(merit.sigma),
+        MISS: miss,
+        THETA: merit.theta,
+    }
     return concluded(solved, kind, line, caption, numbers, marks)

@@ -54,7 +54,10 @@ def _entered(solved: Solved, inside: bool) -> Step:
     def caption() -> str:
         least = num(float(_slacks(solved.merit.problem, solved.x).min()))
         if inside:
-            return f"A barrier works only from inside, so first move to {point(solved.x)}, where every c ≥ {least}."
+            return (
+                f"A barrier works only from inside, so first move to {point(solved.x)}, "
+                f"where every c ≥ {least}."
+            )
         return f"A barrier works only from inside, but the best point found still has c = {least}."
 
     return concluded(solved, "enter", "enter", caption, {})

@@ -25,7 +25,7 @@ class _Exterior(Merit):
         return 2 * self.shortfalls(c)
 
     def p_second(self, c: Vector) -> Vector:
-        return 2.0 * (self.equalities | (c < 0))
+        return np.where(self.equalities | (c < 0), 2.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class Inward(Merit):
         return 0.0, 2 * self._short(c)
 
     def second(self, f: float, c: Vector) -> tuple[float, Vector]:
-        return 0.0, 2.0 * (self._short(c) < 0)
+        return 0.0, np.where(self._short(c) < 0, 2.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ def _moved(
     merit: Merit, x: Vector, to: Vector, kind: str, caption: Callable[[], str], numbers: Numbers
 ) -> Step:
     problem = merit.problem
-    estimates = {
+    estimates: Numbers = {
         VIOLATION: problem.violation(to),
         MULTIPLIERS: problem.sign * merit.multipliers(to),
     }
@@ -256,7 +256,7 @@ class Zecevic(Method):
                 and finite(hessian := objective.hessian(x))
                 and finite(here.g)
             ):
-                s = -np.linalg.lstsq(hessian, here.g, rcond=None)[0]
+                s = -np.linalg.lstsq(hessian, here.g, rcond=None)[0].astype(float)
             elif self.direction == "conjugate" and k % len(x) and previous.any():
                 # As printed, this is the negative of Polak and Ribière's coefficient.
                 s = ratio(dot(here.g, previous - here.g), dot(previous, previous)) * s - here.g

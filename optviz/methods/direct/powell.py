@@ -130,7 +130,10 @@ def _keep(
         return f"Keep the directions: {test}, so a swap would make them more nearly dependent"
 
     def marks() -> list[Mark]:
-        test = [Line(first.x, beyond.x, Role.GUIDE), Point(beyond.x, Role.REJECTED, "2xₙ − x₀")]
+        test: list[Mark] = [
+            Line(first.x, beyond.x, Role.GUIDE),
+            Point(beyond.x, Role.REJECTED, "2xₙ − x₀"),
+        ]
         return [*test, *fan(here.x, directions)]
 
     return walk.end_cycle("keep", "keep", why, marks)

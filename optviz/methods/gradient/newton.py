@@ -1,5 +1,6 @@
 """Newton's method: pure, damped, and with its equations solved by conjugate gradients."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -169,7 +170,7 @@ class NewtonCG(_SafeguardedNewton):
             )
 
         def marks(alpha: float) -> list[Mark]:
-            legs = zip(corners, corners[1:], strict=False)
+            legs = itertools.pairwise(corners)
             path = [Line(here.x + a, here.x + b, Role.INNER_PATH) for a, b in legs]
             return [*model_contour(here.x, here.g, drawn), *path]
 

@@ -1,9 +1,8 @@
 """φ(α) = f(x + αd): all that a line search sees of a problem."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,7 +12,11 @@ from optviz.core.objective import Iterate, Objective, Sample
 from optviz.core.step import Depth, Search, Step, Trial
 from optviz.core.text import apart, num
 
-Curve = Callable[[Array], Array]
+
+class Curve(Protocol):
+    def __call__(self, alpha: Array, /) -> Array: ...
+
+
 FARTHEST = 1e18
 """A search gives up expanding at this multiple of the start's size: f is unbounded that way."""
 
@@ -174,7 +177,7 @@ class Phi:
 
 
 class _TrialStory(NamedTuple):
-    """Long runs keep these by the hundred thousand, and closures would be several times the size."""
+    """Long runs keep these by the hundred thousand, and closures are several times the size."""
 
     phi: Phi
     alpha: float

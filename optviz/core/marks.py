@@ -30,7 +30,7 @@ class Role(Enum):
     GRADIENT = "gradient"
     MEMORY = "carried over"
     ACROSS = "across the valley"
-    TANGENT = "tangent contour"
+    TANGENT = "contour reached"
     MODEL = "model's curvature"
     HESSIAN = "true curvature"
     PREDICTOR = "predictor"

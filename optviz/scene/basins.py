@@ -116,7 +116,10 @@ class BasinMap:
         )
         arm = 0.28 * min(right - left, bottom - top) / FINEST
         lines = np.vstack(
-            [np.hstack([crosses - [arm, s * arm], [*crosses, arm, s * arm]]) for s in (1, -1)]
+            [
+                np.hstack([crosses - out, crosses + out])
+                for out in np.array([[arm, arm], [arm, -arm]])
+            ]
         )
         drawn: list[Primitive] = [
             Raster(

@@ -26,7 +26,7 @@ class CurveLens(Lens):
     def _heights(self, normalised: Vector) -> Vector:
         """The function as the user wrote it, so that a maximum is a peak."""
         x = self.box.centre[0] + self.box.half[0] * normalised
-        return self.setting.problem.sign * self.setting.terrain.values([x])
+        return self.setting.sign * self.setting.terrain.values([x])
 
     @cached_property
     def _range(self) -> tuple[float, float]:
@@ -76,10 +76,11 @@ class CurveLens(Lens):
         ]
         across = linear_ticks(left, right, rect.width, style, True)
         up = linear_ticks(*self._range, rect.height, style, False)
+        names = self.plane.names[0], self.setting.symbol
         return [
             Panel(self.setting.frame, theme.paper),
             Clipped(rect, content),
-            *draw_axes(self.setting.frame, rect, across, up, (self.plane.names[0], "f"), style),
+            *draw_axes(self.setting.frame, rect, across, up, names, style),
         ]
 
     def _constraints(self) -> list[Primitive]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from optviz.core.arrays import Array, Vector
 from optviz.core.function import Function
+from optviz.core.merit import Merit
 from optviz.core.problem import Problem
 from optviz.scene.field import Terrain
 from optviz.scene.geometry import Box, clipped
@@ -51,6 +52,16 @@ class Setting:
     def rough(self) -> bool:
         """Whether speed matters more than finish."""
         return self.pace >= Pace.MOVING
+
+    @property
+    def sign(self) -> float:
+        """−1 turns f back over when maximising. A penalised function is shown as minimised."""
+        return 1.0 if isinstance(self.terrain.function, Merit) else self.problem.sign
+
+    @property
+    def symbol(self) -> str:
+        """The name of the height."""
+        return getattr(self.terrain.function, "symbol", "f")
 
     @property
     def key(self) -> Hashable:

@@ -157,8 +157,8 @@ class _Composer:
     def _header(self, lens: Lens) -> Primitive:
         stage, style, title = self._stage, self._style, self._title(lens)
         values = lens.value_range if len(stage.traces) == 1 and not self._pose.basins else None
-        if values and not isinstance(lens.setting.terrain.function, Merit):
-            values = stage.problem.sign * values[0], stage.problem.sign * values[1]
+        if values:
+            values = lens.setting.sign * values[0], lens.setting.sign * values[1]
         rect = self._rect._replace(height=self._body.top - self._rect.top)
 
         def entries() -> list[Primitive]:

@@ -171,16 +171,13 @@ class Relief:
         for constraint in self.constraints:
             ends.append(self.lifted(boundary(grid, constraint.function).reshape(-1, 2)))
             if self.is_barrier and not constraint.equality:
-                ends[-1][:, 2] = self.sign
+                ends[-1][:, 2] = 1.0
         return np.vstack(ends)
 
     @cached_property
     def ticks(self) -> Ticks:
-        shares, own_sign = (
-            (0, 1 / 3, 2 / 3, 1),
-            1.0 if isinstance(self.terrain.function, Merit) else self.sign,
-        )
-        values = [own_sign * self.scale.value_at(self.sign * (2 * share - 1)) for share in shares]
+        shares = 0, 1 / 3, 2 / 3, 1
+        values = [self.sign * self.scale.value_at(self.sign * (2 * share - 1)) for share in shares]
         digits = next(
             (d for d in range(2, 17) if len({num(v, d) for v in values}) >= len(set(values))), 3
         )

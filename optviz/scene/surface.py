@@ -38,7 +38,7 @@ class SurfaceLens(Lens):
                 grid,
                 setting.terrain,
                 problem.minimised,
-                problem.sign,
+                setting.sign,
                 constraints,
                 self.style.theme,
             )
@@ -121,7 +121,7 @@ class SurfaceLens(Lens):
             ink, width = style.theme.ink(Role.CONSTRAINT), PENS[Role.CONSTRAINT].width * style.scale
             seen, hidden = self._sighted(relief.boundaries)
             drawn += [Strokes(hidden, ink.faded(0.3), width / 2), Strokes(seen, ink, width)]
-        names = (*self.plane.names, getattr(self.setting.terrain.function, "symbol", "f"))
+        names = (*self.plane.names, self.setting.symbol)
         return [*drawn, *self.orbit.labels(ticks, names, style)]
 
     def faces(self) -> Faces:
@@ -129,7 +129,7 @@ class SurfaceLens(Lens):
         if relief.is_barrier:  # a cup, whose near wall would hide all that happens in it
             quads, colours = relief.quads, colours.copy()
             normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
-            colours[relief.sign * normals @ (orbit.towards_eye / orbit.shape) < 0, 3] = 45
+            colours[normals @ (orbit.towards_eye / orbit.shape) < 0, 3] = 45
         # Over a grid, sorting by the ground alone is exact, however steep a face is.
         order = relief.middles[:, :2] @ orbit.towards_eye[:2]
         return orbit.faces(relief.quads, colours, order, not self.setting.rough)

@@ -32,8 +32,9 @@ OBJECTIVES = [
 ]
 CONSTRAINTS = ["", "x >= 0", "x^2 + y^2 = 1", "x >= 1, x <= 0", "y <", "0 <= x <= 1"]
 KEYS = (
-    "Space Right Right Left Home End D D Shift+D ] 1 2 3 4 F P H E S V N 0 + - Shift+Up B Esc F5 Ctrl+Z "
-    "Ctrl+Y Ctrl+R Ctrl+Shift+R Ctrl+P Ctrl+D Ctrl+Right Ctrl+7 Ctrl+0 Ctrl+Shift+C Ctrl+Shift+T"
+    "Space Right Right Left Home End D D Shift+D ] 1 2 3 4 F P H E S V N 0 + - Shift+Up B Esc F5 "
+    "Ctrl+Z Ctrl+Y Ctrl+R Ctrl+Shift+R Ctrl+P Ctrl+D Ctrl+Right Ctrl+7 Ctrl+0 "
+    "Ctrl+Shift+C Ctrl+Shift+T"
 )
 
 

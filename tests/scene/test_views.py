@@ -286,3 +286,26 @@ def test_clipping_keeps_its_digits_far_from_the_view():
 
 def test_ticks_have_the_digits_that_tell_them_apart():
     assert [label for _, label in ticks(0.999985, 1.000015, 4)] == ["0.99999", "1", "1.00001"]
+
+
+@pytest.mark.parametrize(
+    ("objective", "kind"), [("x(4 - x)", "auto"), ("x(4 - x) - y^2", "surface")]
+)
+def test_when_maximising_f_is_a_peak_and_its_penalised_function_a_bowl(objective, kind):
+    trace = optviz.solve(optviz.problem(objective, "x <= 1", maximize=True), "exterior-penalty")
+    size = trace.problem.size
+
+    def rise(penalised):
+        """How much higher on the screen f's better side is drawn, seen from the side."""
+        seen = lens(
+            trace,
+            1,
+            kind=kind,
+            penalised=penalised,
+            window=(0.0,) * size + (0.5,) * size,
+            orbit=(-90.0, 0.0),
+        )
+        worse, better = seen.place(np.array([[-0.5, 0.0], [0.5, 0.0]])[:, :size])
+        return worse[1] - better[1]
+
+    assert rise(penalised=False) > 10 and rise(penalised=True) < -10

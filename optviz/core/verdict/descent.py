@@ -55,12 +55,12 @@ class Descent:
                 best = _lowest(best, self._extend(radius * axis, self._local.holding))
         return best
 
-    def by_probing(self, firm: Mask) -> Sample:
+    def by_probing(self, firm: Mask, thorough: bool) -> Sample:
         """Look where derivatives say nothing: along flat axes, across kinks, and all around."""
         best = self._here
         for found in self._probes(firm):
             best = _lowest(best, found)
-            if self._gains(best):
+            if self._gains(best) and not thorough:
                 break
         return best
 

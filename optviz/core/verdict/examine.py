@@ -86,7 +86,9 @@ class Examination:
             self.lowest = descent.by_derivatives()
             creeping = turn % 8 == 7  # small gains one way must not hide large ones another way
             if creeping or here.f - self.lowest.f <= negligible:
-                probed = descent.past_inflection() if certain else descent.by_probing(firm)
+                probed = (
+                    descent.past_inflection() if certain else descent.by_probing(firm, creeping)
+                )
                 self.lowest = probed if probed.f < self.lowest.f else self.lowest
             if not self._is_as_good():
                 return self._kind_of_failure(first)

@@ -14,7 +14,7 @@ from scripted import START, ContourPlot, blank_figure, gradient, rosenbrock
 from timing import Result, milliseconds, taking_turns
 
 from optviz.experiment.model import Experiment, RunSpec, View
-from optviz.gui.app import tuned_for_latency
+from optviz.gui.latency import tuned_for_latency
 from optviz.gui.window import Window
 from optviz.paint.platform import application
 from optviz.scene.lens import Pace

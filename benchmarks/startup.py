@@ -13,13 +13,17 @@ LAUNCH = """
 import os, tempfile
 os.environ["XDG_CONFIG_HOME"] = tempfile.gettempdir() + "/optviz-benchmark-no-state"
 from optviz.cli import main
-from optviz.gui.landscape import Landscape
-paint = Landscape.paintEvent
-def paint_and_leave(self, event):
-    paint(self, event)
-    if self.picture:
-        os._exit(0)
-Landscape.paintEvent = paint_and_leave
+import optviz.paint.platform as platform
+def watching(window, make=platform.application):
+    made = make(window)
+    from optviz.gui.landscape import Landscape
+    def paint_and_leave(self, event, paint=Landscape.paintEvent):
+        paint(self, event)
+        if self.picture:
+            os._exit(0)
+    Landscape.paintEvent = paint_and_leave
+    return made
+platform.application = watching
 main([])
 """
 IMPORTS = "import os, PySide6.QtWidgets, pyqtgraph, sympy; os._exit(0)"

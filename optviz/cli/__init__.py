@@ -53,14 +53,17 @@ def optviz() -> None:
 @methods_option
 def open_window(file: Path | None) -> None:
     """Open the window."""
-    from optviz.experiment.files import load
-    from optviz.paint.platform import application
+    from optviz.gui.latency import tuned_for_latency
 
-    experiment = load(file) if file else None
-    application(window=True)
-    from optviz.gui.app import launch
+    with tuned_for_latency():
+        from optviz.experiment.files import load
+        from optviz.paint.platform import application
 
-    launch(experiment, file)
+        experiment = load(file) if file else None
+        application(window=True)
+        from optviz.gui.app import launch
+
+        launch(experiment, file)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

@@ -1,5 +1,6 @@
 """The options that describe a problem and its runs, shared by `run` and `export`."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -85,6 +86,11 @@ def experiment_from(
     if [file, problem, objective].count(None) != 2:
         raise InputError("Give exactly one of FILE, --problem ID and --objective TEXT.")
     if file is not None:
+        if file.suffix != ".toml" and not os.path.lexists(file):
+            raise InputError(
+                f"There is no file called {quoted(str(file))}. A built-in problem goes after "
+                "--problem, and a formula after --objective."
+            )
         experiment = load(file)
     elif problem is not None:
         experiment = Experiment(replace(ProblemSpec.of_example(problem), start=None))

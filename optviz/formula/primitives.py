@@ -1,13 +1,15 @@
 """The elementary operations that every formula is built from, and their derivatives by sympy.
 
-Each operation is differentiated once, by itself. The chain rule across a whole formula is
-applied to numbers (see `compiled`), so derivatives cost a fixed multiple of the value however
-large the formula is, and sympy never simplifies away a place where the formula is undefined.
+Each operation is differentiated once, by itself (see `differentiate`). The chain rule across a
+whole formula is applied to numbers (see `compiled`), so derivatives cost a fixed multiple of the
+value however large the formula is, and sympy never simplifies away a place where it is undefined.
 """
 
+import json
 import math
 from collections.abc import Callable
 from functools import cache
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,30 +75,18 @@ ON_ARRAYS: dict[str, Any] = {name: getattr(np, name) for name in ON_FLOATS}
 """The same functions for arrays, which give NaN where undefined."""
 
 
-@cache
+TABLE = "derivatives.json"
+
+
+def entry(name: str, *by: int) -> str:
+    return f"{name} by {', '.join(map(str, by))}"
+
+
 def derivative(name: str, *by: int) -> str | None:
     """Python for a primitive's derivative by the operands numbered `by`; None if it is zero."""
-    import sympy as sp
-
-    rule = PRIMITIVES[name].rule
-    if rule is None:
-        return None
-    operands = sp.symbols("{0} {1} {2}", real=True)[: rule.__code__.co_argcount - 1]
-    expression = rule(sp, *operands)
-    for index in by:
-        expression = sp.powsimp(expression.diff(operands[index]))  # b·a^(b−1), finite at a = 0
-    return None if expression == 0 else str(_printer().doprint(expression))
+    return _table().get(entry(name, *by))
 
 
 @cache
-def _printer() -> Any:
-    from sympy.printing.str import StrPrinter
-
-    def power(self: Any, expression: Any, rational: bool = False) -> str:
-        return f"pow({self._print(expression.base)}, {self._print(expression.exp)})"
-
-    def piecewise(self: Any, expression: Any) -> str:
-        (a, condition), (b, _) = expression.args
-        return f"where({self._print(condition)}, {self._print(a)}, {self._print(b)})"
-
-    return type("Printer", (StrPrinter,), {"_print_Pow": power, "_print_Piecewise": piecewise})()
+def _table() -> dict[str, str]:
+    return dict(json.loads(files("optviz.formula").joinpath(TABLE).read_text(encoding="utf-8")))

@@ -1,11 +1,9 @@
 """Running the window as an application."""
 
-import gc
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
@@ -14,23 +12,8 @@ from PySide6.QtWidgets import QApplication
 
 from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
+from optviz.gui.latency import tuned_for_latency
 from optviz.gui.window import Window
-
-
-@contextmanager
-def tuned_for_latency() -> Iterator[None]:
-    """Two settings of the interpreter that would otherwise cost frames."""
-    interval, thresholds = sys.getswitchinterval(), gc.get_threshold()
-    # Painting gives up the interpreter at many calls into Qt and numpy. While a solve runs, it
-    # would wait the usual 5 ms to get it back each time.
-    sys.setswitchinterval(2e-4)
-    # A solve makes thousands of steps. At the usual rate, that would set off full collections.
-    gc.set_threshold(50_000, 20, 20)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(interval)
-        gc.set_threshold(*thresholds)
 
 
 def launch(experiment: Experiment | None, path: Path | None) -> None:

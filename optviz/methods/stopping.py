@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from optviz.core.arrays import Vector, largest, norm, rounding
 from optviz.core.marks import Arrow, Role
 from optviz.core.method import Stop
@@ -79,4 +77,7 @@ class StepTest:
         self._floor = min(1.0, largest(start)) or 1.0
 
     def __call__(self, displacement: Vector, x: Vector) -> bool:
-        return bool((np.abs(displacement) <= self._tolerance * (np.abs(x) + self._floor)).all())
+        return all(
+            abs(change) <= self._tolerance * (abs(at) + self._floor)
+            for change, at in zip(displacement.tolist(), x.tolist(), strict=True)
+        )

@@ -8,7 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import differences, vector
 
-from optviz.formula import RepeatedFunction, read_problem
+from optviz.formula import RepeatedFunction, differentiate, primitives, read_problem
+from optviz.formula.primitives import ON_ARRAYS
 from optviz.formula.vocabulary import ARITY
 
 
@@ -118,3 +119,15 @@ def test_random_formulas(formula):
     f, x = function(text), vector(0.7, -0.4)
     assert f.value(x) == pytest.approx(value, rel=1e-9, abs=1e-12)
     assert_derivatives(f, x, tolerance=1e-5)
+
+
+def test_the_stored_derivatives_are_sympys():
+    """They are compared by value, since sympy's releases may write them differently."""
+    operands = np.random.default_rng(0).uniform(-2, 2, (3, 200))
+    names = {**ON_ARRAYS, "a": operands[0], "b": operands[1], "c": operands[2]}
+    stored, derived = primitives._table(), differentiate.table()
+    assert stored.keys() == derived.keys()
+    with np.errstate(all="ignore"):
+        for key in stored:
+            values = [eval(table[key].format(*"abc"), names) for table in (stored, derived)]
+            np.testing.assert_allclose(*values, rtol=1e-9, err_msg=key)

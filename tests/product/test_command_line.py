@@ -133,6 +133,7 @@ def test_lists(cli, what, count, one):
         ("run --problem beale --method bfgs --method dfp", "one --method"),
         ("run --problem beale --format yaml", "yaml"),
         ("run --objective sqrt(-1-x^2)", "at every other point tried"),
+        ("run rosenbrock", "goes after --problem"),
         ("run missing.toml", "Cannot read missing.toml"),
         ("export --problem beale -o a.avi", "not a format"),
         ("export --problem beale -o nowhere/a.gif", "folder nowhere does not exist"),

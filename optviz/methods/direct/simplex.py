@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +16,7 @@ SIZE = Quantity("size", "size", "distance from the best vertex to the farthest")
 SPREAD = Quantity("spread", "spread", "standard error of the values at the vertices", False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False)
 class Simplex:
     vertices: tuple[Sample, ...]
     """Best first. Among equal values, the older vertex comes first."""
@@ -56,24 +55,22 @@ class Simplex:
         moved = [f.sample(best.x + factor * (vertex.x - best.x)) for vertex in self.vertices[1:]]
         return Simplex.of([best, *moved], self)
 
-    @cached_property
+    @property
     def reach(self) -> Vector:
         """How far the simplex extends from its best vertex, along each coordinate."""
         return np.asarray(np.abs(self.corners - self.best.x).max(axis=0))
 
-    @cached_property
+    @property
     def spread(self) -> float:
-        rises = [vertex.f - self.best.f for vertex in self.vertices]
+        lowest = self.best.f
+        rises = [vertex.f - lowest for vertex in self.vertices]
         mean = sum(rises) / len(rises)
-        return math.hypot(*(rise - mean for rise in rises)) / math.sqrt(len(rises) - 1)
+        return math.dist(rises, [mean] * len(rises)) / math.sqrt(len(rises) - 1)
 
     def numbers(self) -> Numbers:
-        size = max(math.dist(vertex.x.tolist(), self._best_x) for vertex in self.vertices[1:])
+        best = self.best.x.tolist()
+        size = max([math.dist(vertex.x.tolist(), best) for vertex in self.vertices[1:]])
         return {SIZE: size, SPREAD: self.spread}
-
-    @cached_property
-    def _best_x(self) -> list[float]:
-        return list(self.best.x.tolist())
 
     def labelled(self) -> list[Mark]:
         named = {self.good: "good", self.worst: "worst", self.best: "best"}

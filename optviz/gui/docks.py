@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QByteArray, QObject, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from optviz.gui.session import Session
-from optviz.gui.widgets.basics import configured
+from optviz.gui.widgets.basics import Scrolling, configured
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -28,6 +28,12 @@ class Docks(QObject):
             dock = self.all[title] = configured(QDockWidget(title, window), objectName=title)
             dock.setWidget(panel)
             dock.visibilityChanged.connect(lambda: tidy.start())
+        forms = (panels["Problem"], panels["Method"])
+        self._forms = [form for form in forms if isinstance(form, Scrolling)]
+        share = QTimer(self, singleShot=True, interval=0)
+        share.timeout.connect(self._share_height)
+        for form in self._forms:
+            form.verticalScrollBar().rangeChanged.connect(lambda: share.start())
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self._lay_out()
         self._usual = window.saveState()
@@ -63,6 +69,18 @@ class Docks(QObject):
         window.resizeDocks(
             [docks[t] for t in ("Iterations", "Pseudo-code", "Convergence")], [175, 255, 220], _DOWN
         )
+
+    def _share_height(self) -> None:
+        """A form that has outgrown its dock takes the room that the other form does not use."""
+        above, below = self.all["Problem"], self.all["Method"]
+        stacked = all(d.isVisible() and not d.isFloating() for d in (above, below))
+        if not stacked or above.x() != below.x() or QApplication.mouseButtons():
+            return
+        upper, lower = (form.spare_height() for form in self._forms)
+        if upper * lower < 0:
+            shift = min(-upper, lower) if upper < 0 else -min(upper, -lower)
+            heights = [above.height() + shift, below.height() - shift]
+            self._window.resizeDocks([above, below], heights, _DOWN)
 
     def suit(self) -> None:
         """A dock comes or goes when its relevance changes; between those times the user decides."""

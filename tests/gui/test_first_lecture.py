@@ -110,6 +110,14 @@ def test_every_method_can_be_picked_and_fits_the_window(user):
             assert form.widget().width() <= form.viewport().width(), name
 
 
+def test_a_long_problem_takes_the_room_that_the_method_leaves(user):
+    user.choose_example("beale-constrained")
+    user.choose_method("shifted-penalty")
+    user.wait()
+    for form in (user.window.problem, user.window.method):
+        assert form.verticalScrollBar().maximum() == 0
+
+
 def test_the_picker_searches_authors_and_ignores_accents(user):
     user.choose_method("ribiere")
     assert user.trace.method.id == "cg-pr"

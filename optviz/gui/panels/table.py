@@ -190,9 +190,8 @@ class IterationTable(QTableView):
                 texts = [f"{trace.iterations}.00"]
             elif column.key == "move":
                 texts = [text + " " for text in (*texts, *trace.method.moves)]
-            self._longest.append(
-                max([*texts, column.heading], key=self.fontMetrics().horizontalAdvance)
-            )
+            texts.append(column.heading + " ")  # the header keeps a wider margin than a cell
+            self._longest.append(max(texts, key=self.fontMetrics().horizontalAdvance))
         self._share_width()
 
     def _share_width(self) -> None:
@@ -206,6 +205,7 @@ class IterationTable(QTableView):
                 break
         if font != self.font():
             self.setFont(font)
+        self.horizontalHeader().setFont(font)
         spare = max(0, room - sum(needed)) // max(1, len(needed))
         for number, width in enumerate(needed):
             self.setColumnWidth(number, width + spare)

@@ -141,3 +141,11 @@ class Scrolling(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(19 * self.fontMetrics().height())
+
+    def spare_height(self) -> int:
+        """Negative if some of the form is out of sight."""
+        content, room = self.widget(), self.viewport().size()
+        if content is None:
+            return 0
+        wanted = max(content.heightForWidth(room.width()), content.minimumSizeHint().height())
+        return room.height() - wanted

@@ -42,13 +42,11 @@ def _compare(trace: Trace, path: Path, writer: str, target: int) -> Iterator[Res
     animation = FuncAnimation(plot.figure, frame, FRAMES)
     theirs = milliseconds(lambda _: animation.save(path, writer, FPS), [0])[0] / 1000
     their_size = path.stat().st_size / 1e6
+    settings = Settings(seconds=FRAMES / FPS)
     for follow in (False, True):
-        stage = Stage([trace], View(follow=follow))
+        stages = [Stage([trace], View(follow=follow)) for _ in range(3)]
         ours = (
-            milliseconds(
-                lambda s: formats.export(s, path, Settings(seconds=FRAMES / FPS)), [stage]
-            )[0]
-            / 1000
+            milliseconds(lambda stage: formats.export(stage, path, settings), stages).mean() / 1000
         )
         work = f"{name}{' with the follow camera' * follow}"
         yield Result(

@@ -3,6 +3,7 @@
 python benchmarks/run.py [NAME ...]
 """
 
+import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -29,13 +30,22 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
 }
 
 
+def report(name: str) -> None:
+    for result in BENCHMARKS[name]():
+        print(result, flush=True)
+
+
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"Unknown: {', '.join(unknown)}. The benchmarks are: {', '.join(BENCHMARKS)}.")
     print("| Work | optviz | Reference | Ratio | Target |\n|---|---|---|---|---|")
-    for name in names or BENCHMARKS:
-        for result in BENCHMARKS[name]():
-            print(result, flush=True)
+    sys.stdout.flush()
+    for name in names or BENCHMARKS:  # a process each, so that none inherits another's heap
+        process = multiprocessing.get_context("spawn").Process(target=report, args=(name,))
+        process.start()
+        process.join()
+        if process.exitcode:
+            sys.exit(f"The benchmark {name} failed.")
 
 
 if __name__ == "__main__":

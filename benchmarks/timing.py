@@ -25,7 +25,8 @@ class Result(NamedTuple):
     def __str__(self) -> str:
         if self.at_most is None:
             ratio = self.theirs / self.ours
-            text, target = f"{ratio:.1f}× better", self.at_least and f"≥ {self.at_least:g}×"
+            text = f"{ratio:.1f}× better" if ratio >= 1 else f"{1 / ratio:.1f}× worse"
+            target = self.at_least and f"≥ {self.at_least:g}×"
             met = ratio >= (self.at_least or 0)
         else:
             ratio = self.ours / self.theirs

@@ -24,8 +24,9 @@ from optviz.scene.theme import LIGHT, Theme
 
 DRAGGED_ITERATIONS = 300
 """While something is being dragged, runs are cut to this length so as to keep up."""
-PANEL_INTERVAL = 250
-"""Milliseconds between updates of the panels during a drag."""
+PANEL_PAUSE, PANEL_INTERVAL = 80, 700
+"""Updating the panels costs a frame, so during a drag it waits for the mouse to rest for the first
+of these many milliseconds, or else for the second to pass."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ class Session(QObject):
         self._timer.timeout.connect(self._tick)
         self._pending: dict[Callable[[], None], None] = {}
         self._panel_timer = QTimer(self, singleShot=True, interval=PANEL_INTERVAL)
-        self._panel_timer.timeout.connect(self._catch_up)
+        self._pause_timer = QTimer(self, singleShot=True, interval=PANEL_PAUSE)
+        for timer in (self._panel_timer, self._pause_timer):
+            timer.timeout.connect(self._catch_up)
 
     # The experiment
 
@@ -229,11 +232,14 @@ class Session(QObject):
         self._pending |= dict.fromkeys(announcements)
         if not request.dragging:
             self._catch_up()
-        elif not self._panel_timer.isActive():
+            return
+        self._pause_timer.start()
+        if not self._panel_timer.isActive():
             self._panel_timer.start()
 
     def _catch_up(self) -> None:
         self._panel_timer.stop()
+        self._pause_timer.stop()
         pending, self._pending = self._pending, {}
         for announce in pending:
             announce()

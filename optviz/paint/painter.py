@@ -229,14 +229,14 @@ class Painter:
         polygon = create_qpolygonf(4)
         memory = ndarray_from_qpolygonf(polygon)
         codes = np.ascontiguousarray(faces.colours[:, [2, 1, 0, 3]]).view("<u4").ravel().tolist()
-        set_brush, draw = target.setBrush, target.drawPolygon
+        set_brush, draw, current = target.setBrush, target.drawPolygon, None
         for quad, code in zip(corners, codes, strict=True):
-            memory[:] = quad
-            set_brush(_brush(code))
-            if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
-                target.setPen(
-                    QPen(_brush(code), 0.6) if code >> 24 == 255 else QPen(Qt.PenStyle.NoPen)
-                )
+            memory[...] = quad
+            if code != current:
+                set_brush(_brush(current := code))
+                if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
+                    opaque = code >> 24 == 255
+                    target.setPen(QPen(_brush(code), 0.6) if opaque else QPen(Qt.PenStyle.NoPen))
             draw(polygon)
 
 

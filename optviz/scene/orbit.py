@@ -108,15 +108,17 @@ class Orbit:
             named = [(0.5, names[axis], 1.9 * size + widest * abs(outward[0]))]
             if axis == 2:
                 named = [(1.07, names[axis], 0.6 * size)]
-            for share, label, gap in [*named, *((s, text, 0.8 * size) for s, text in ticks[axis])]:
-                point, width = edge.copy(), text_width(label, size)
-                point[axis] = 2 * share - 1
-                x, y = (
-                    self.project(point) + outward * (gap + abs(outward[0]) * width / 2)
-                ).tolist()
+            wanted = [*named, *((share, text, 0.8 * size) for share, text in ticks[axis])]
+            points = np.tile(edge, (len(wanted), 1))
+            points[:, axis] = [2 * share - 1 for share, _, _ in wanted]
+            across, down = outward.tolist()
+            for (_, label, gap), (x, y) in zip(wanted, self.project(points).tolist(), strict=True):
+                width = text_width(label, size)
+                reach = gap + abs(across) * width / 2
+                x, y = x + across * reach, y + down * reach
                 x = min(max(x, self._rect.left + width / 2 + 2), self._rect.right - width / 2 - 2)
                 place = Rect(x - width / 2 - 2, y - 0.6 * size, width + 4, 1.2 * size)
-                if not any(place.overlap(other) for other in taken):
+                if not any(map(place.overlap, taken)):
                     taken.append(place)
                     is_name = label is names[axis]
                     colour = style.theme.text if is_name else style.theme.muted

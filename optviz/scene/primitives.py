@@ -69,9 +69,11 @@ class Rect(NamedTuple):
         return self.left <= x <= self.right and self.top <= y <= self.bottom
 
     def overlap(self, other: "Rect") -> float:
-        across = min(self.right, other.right) - max(self.left, other.left)
-        down = min(self.bottom, other.bottom) - max(self.top, other.top)
-        return max(across, 0.0) * max(down, 0.0)
+        (left, top, width, height), (x, y, other_width, other_height) = self, other
+        down = min(top + height, y + other_height) - max(top, y)
+        if down <= 0:
+            return 0.0
+        return down * max(min(left + width, x + other_width) - max(left, x), 0.0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -77,8 +77,15 @@ def _decoded(data: bytes) -> str:
     for attempt in (encoding, code_page)[: 2 if encoding == "utf-8" else 1]:
         try:
             return data.decode(attempt)
-        except UnicodeDecodeError:
-            continue
+        except UnicodeDecodeError as error:
+            lenient = data.decode(attempt, "replace")
+            if attempt == "utf-8" and sum(c > "\x7f" for c in lenient) > 2 * lenient.count(
+                "\ufffd"
+            ):
+                line = data.count(b"\n", 0, error.start) + 1  # a code page would garble the rest
+                raise InputError(
+                    f"it is UTF-8 but for a broken character on line {line}."
+                ) from None
     raise InputError("it is not text in a known encoding. Save it as UTF-8.")
 
 

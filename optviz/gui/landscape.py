@@ -24,6 +24,7 @@ from optviz.scene.panes import Pane
 from optviz.scene.picture import Picture, Pose, picture_of
 from optviz.scene.primitives import Primitive, Text, fitted
 from optviz.scene.slide import Slide, style_for
+from optviz.scene.stage import Stage
 from optviz.scene.theme import Style
 
 DRAG_THRESHOLD = 4
@@ -49,7 +50,8 @@ class Landscape(Canvas):
         self.setMouseTracking(True)
         self.setMinimumSize(300, 220)
         self._session = session
-        self.picture: Picture | None = None
+        self._picture: Picture | None = None
+        self._pictured: Stage | None = None
         self.presenting = False
         self.basins: BasinMap | None = None
         self.guess: Callable[[Vector, Pane], None] | None = None
@@ -82,7 +84,7 @@ class Landscape(Canvas):
 
     def _follow_view(self) -> None:
         conjugate = self._session.view.conjugate
-        if conjugate != self._conjugate and self.picture:
+        if conjugate != self._conjugate and self._picture:
             self._stretch.stop()
             self._stretch.setStartValue(float(self._conjugate))
             self._stretch.setEndValue(float(conjugate))
@@ -90,9 +92,16 @@ class Landscape(Canvas):
         self._conjugate = conjugate
         self.update()
 
+    @property
+    def picture(self) -> Picture | None:
+        """What is on show, or about to be: a click may come between a solve and its painting."""
+        if self._pictured is not self._session.stage:
+            self.primitives()
+        return self._picture
+
     def primitives(self) -> Sequence[Primitive]:
         session, style = self._session, self.look
-        stage = session.stage
+        stage = self._pictured = session.stage
         if not stage:
             return notice(str(session.error or ""), self.area, style)
         if self.pinned:
@@ -111,16 +120,16 @@ class Landscape(Canvas):
         )
         if self.presenting:
             slide = Slide(stage, ("caption", "numbers", *["legend"] * pose.legend))
-            self.picture = slide.picture(session.playback.t, self.area, style, pose)
+            self._picture = slide.picture(session.playback.t, self.area, style, pose)
         else:
-            self.picture = picture_of(stage, session.playback.t, self.area, style, pose)
+            self._picture = picture_of(stage, session.playback.t, self.area, style, pose)
         if not self.readout:
-            return self.picture.primitives
-        rect, size = self.picture.panes[0].lens.rect, style.small
+            return self._picture.primitives
+        rect, size = self._picture.panes[0].lens.rect, style.small
         text = fitted(self.readout, size, self.width() - 2 * size)
         x = min(rect.right, self.width()) - 0.6 * size
         return [
-            *self.picture.primitives,
+            *self._picture.primitives,
             Text(
                 x,
                 rect.bottom - size,

@@ -72,6 +72,13 @@ def test_however_an_editor_saved_it(tmp_path, encoding, ending):
     assert files.load(path) == files.load(KEPT)
 
 
+def test_a_stray_byte_does_not_garble_the_formulas(tmp_path):
+    path = tmp_path / "saved.toml"
+    path.write_bytes(KEPT.read_bytes().replace(b"Every", b"Ev\xe9ry"))
+    with pytest.raises(InputError, match="broken character on line 3"):
+        files.load(path)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

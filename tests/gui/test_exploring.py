@@ -249,3 +249,12 @@ def test_the_conjugacy_switch_is_animated(user):
     user.press("H", wait=False)
     user.qtbot.waitUntil(perpendicular)
     assert len(set(angles)) > 2
+
+
+def test_a_click_between_a_solve_and_its_painting_meets_the_new_problem(user):
+    user.choose_example("wood")
+    landscape = user.window.landscape
+    landscape.setUpdatesEnabled(False)
+    user.choose_example("himmelblau")
+    user.click(landscape)
+    assert user.trace.problem.size == 2 and user.trace.path[0].tolist() != [-0.5, -0.2]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStyle, QWidget
 
 from optviz.gui.worker import Job, Worker
 from optviz.paint.typeset import SIZE, Typeset, shortened, typeset
@@ -23,6 +23,7 @@ class Maths(QWidget):
         """What is on show."""
         self._lines: list[list[Typeset]] = []
         self._placed: list[tuple[Typeset, float, float, float]] = []
+        self._flowed_to = 0
         self.worker = Worker(self)
         self.worker.finished.connect(self._show)
 
@@ -53,7 +54,7 @@ class Maths(QWidget):
 
     def _flow(self) -> None:
         size, width = 1.12 * self.fontMetrics().height(), max(self.width() - 4, 40)
-        self._placed, top = [], 2.0
+        self._placed, self._flowed_to, top = [], self.width(), 2.0
         for line in self._lines:
             rows: list[list[tuple[Typeset, float, float]]] = [[]]
             left = 2.0
@@ -74,7 +75,10 @@ class Maths(QWidget):
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if event.size().width() != event.oldSize().width():
+        # A formula that shrinks to fit is shorter with a scroll bar beside it than without. If it
+        # grew back whenever the bar went, Qt would show and hide the bar without end.
+        bar = self.style().pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent)
+        if not 0 <= self.width() - self._flowed_to <= 2 * bar:
             self._flow()
 
     def paintEvent(self, event: QPaintEvent) -> None:

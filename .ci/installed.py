@@ -19,7 +19,7 @@ from optviz.exporters.formats import EXTENSIONS
 from optviz.gui.window import Window
 from optviz.paint.platform import application
 
-faulthandler.dump_traceback_later(180, exit=True)
+faulthandler.dump_traceback_later(120, exit=True)
 assert "site-packages" in optviz.__file__, optviz.__file__
 script = Path(sys.executable).with_name("optviz")
 no_display = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
@@ -37,11 +37,9 @@ def wait_for(condition: Callable[[], object]) -> None:
 
 def use_the_window() -> None:
     (window,) = (each for each in app.topLevelWidgets() if isinstance(each, Window))
-    wait_for(
-        lambda: (
-            window.landscape.picture and window.problem.preview.latex and window.isActiveWindow()
-        )
-    )
+    wait_for(lambda: window.landscape.picture and window.problem.preview.latex)
+    window.activateWindow()  # there is no window manager to do it
+    wait_for(window.isActiveWindow)
     QTest.keyClick(window.landscape, Qt.Key.Key_Home)
     QTest.keyClick(window.landscape, Qt.Key.Key_Right)
     wait_for(lambda: window.transport.heading.text().startswith("Iteration 1 of"))

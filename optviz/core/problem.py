@@ -147,7 +147,10 @@ class Problem:
             if not self._fault_at(x):
                 return x
         fault = self._fault_at(next(self._candidate_starts()))
-        raise StartError(f"{fault}, and at every other point tried. Give a start where it is not.")
+        raise StartError(
+            f"{fault}. The problem is undefined at every other point tried, too. If there is a "
+            "point where it is defined, give that as the start."
+        )
 
     def _candidate_starts(self) -> Iterator[Vector]:
         # Unequal coordinates, because a start on a line of symmetry often leads to a saddle.

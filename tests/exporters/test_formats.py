@@ -187,7 +187,8 @@ def test_every_view_animates(tmp_path, problem, method, view):
 
 
 AWKWARD = [
-    ("0x + 0y", [], "flat in some direction"),
+    ("0x + 0y", [], "f is constant"),
+    ("x^2 + 0y", [], "flat in some direction"),
     ("x + y", [], "unbounded"),
     ("-exp(x^2 + y^2)", [], "unbounded"),
     ("1e300(x^2 + y^2)", [], "local minimum"),

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
 from optviz.core.arrays import Vector, largest
 from optviz.core.problem import Problem
 from optviz.core.step import Step
 from optviz.core.text import apart, num, point
 from optviz.core.verdict.examine import Examination, Finding
-from optviz.core.verdict.local import Local
+from optviz.core.verdict.local import Local, scale_of
 
 
 class Status(Enum):
@@ -120,6 +122,10 @@ def _optimum(found: Examination) -> str:
     problem = found.problem
     message = f"A local {_extremum(problem)} at {_place(found)}."
     if found.finding is Finding.FLAT_MINIMUM:
+        x = found.point.x
+        around = x + scale_of(x) * np.random.default_rng(0).standard_normal((20, len(x)))
+        if all(problem.height(each) == found.point.f for each in around):
+            return f"{message} But f is constant, here and at every point tried around it."
         cause = "is flat in some direction there" if problem.smooth else "has kinks"
         message += f" The problem {cause}, so this was checked by probing around the point."
     return message

@@ -52,11 +52,17 @@ def choose_offsets(labels: Sequence[Label], obstacles: Array, rect: Rect, style:
 
 
 def draw_labels(labels: Sequence[Label], offsets: Offsets, style: Style) -> list[Text]:
-    drawn = []
+    """Offsets suit the end of a move. On the way there, a label gives way to an earlier one."""
+    drawn, size = [], style.large
+    taken: list[Rect] = []
     for label in labels:
         if label.text in offsets:
             x, y = (label.at + offsets[label.text]).tolist()
-            drawn.append(
-                Text(x, y, label.text, style.large, label.colour, 0.5, True, style.theme.halo)
-            )
+            width = 1.12 * text_width(label.text, size)
+            place = Rect(x - width / 2, y - 0.55 * size, width, 1.1 * size)
+            if not any(map(place.overlap, taken)):
+                taken.append(place)
+                drawn.append(
+                    Text(x, y, label.text, size, label.colour, 0.5, True, style.theme.halo)
+                )
     return drawn

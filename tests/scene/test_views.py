@@ -135,7 +135,7 @@ def test_the_worst_vertex_travels_through_the_centroid():
 @pytest.mark.parametrize("method", ["nelder-mead", "powell", "cg-pr", "le", "bfgs"])
 def test_labels_do_not_collide(method):
     trace = solve("rosenbrock", method)
-    for t in range(25):
+    for t in np.arange(0, 25, 0.25).tolist():  # in mid-move too
         labels = [text for text in flattened(picture(trace, t).primitives[-1:], Text) if text.bold]
         boxes = [
             Rect(

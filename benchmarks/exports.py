@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -22,44 +23,38 @@ ROSENBROCK = "100(y - x^2)^2 + (1 - x)^2"
 
 
 def against_func_animation() -> Iterator[Result]:
-    """The reference holds its camera still, so the targets are for optviz doing the same."""
+    """With a still camera, and then with both sides following the simplex."""
     matplotlib.rcParams["animation.ffmpeg_path"] = imageio_ffmpeg.get_ffmpeg_exe()
     trace = optviz.solve(optviz.problem(ROSENBROCK), "nelder-mead", START)
     with tempfile.TemporaryDirectory() as folder:
         optviz.export(trace, Path(folder, "warm-up.png"))
-        for kind, writer, target in (("mp4", "ffmpeg", 10), ("gif", "pillow", 20)):
-            yield from _compare(trace, Path(folder, f"film.{kind}"), writer, target)
+        for follow, kind in product((False, True), ("mp4", "gif")):
+            yield from _compare(trace, Path(folder, f"film.{kind}"), View(follow=follow))
 
 
-def _compare(trace: Trace, path: Path, writer: str, target: int) -> Iterator[Result]:
-    plot, name = ContourPlot(1280, 720), path.suffix[1:].upper()
+def _compare(trace: Trace, path: Path, view: View) -> Iterator[Result]:
+    plot, is_gif = ContourPlot(1280, 720), path.suffix == ".gif"
+    camera = Stage([trace], view).camera
+    seen = camera(0)
 
     def frame(number: int) -> None:
-        k = 1 + number * trace.iterations // FRAMES
-        plot.show(trace.path[:k])
-        plot.axes.set_title(f"Frame {number}: {trace.caption(trace.rows[k])}")
+        nonlocal seen
+        t = number * trace.iterations / FRAMES
+        if camera(t) != seen:
+            seen = camera(t)
+            plot.look_at(seen.centre, seen.half)
+        plot.show(trace.path[: 1 + int(t)])
+        plot.axes.set_title(f"Frame {number}: {trace.caption(trace.rows[1 + int(t)])}")
 
-    animation = FuncAnimation(plot.figure, frame, FRAMES)
+    animation, writer = FuncAnimation(plot.figure, frame, FRAMES), "pillow" if is_gif else "ffmpeg"
     theirs = milliseconds(lambda _: animation.save(path, writer, FPS), [0])[0] / 1000
     their_size = path.stat().st_size / 1e6
-    settings = Settings(seconds=FRAMES / FPS)
-    for follow in (False, True):
-        stages = [Stage([trace], View(follow=follow)) for _ in range(3)]
-        ours = (
-            milliseconds(lambda stage: formats.export(stage, path, settings), stages).mean() / 1000
-        )
-        work = f"{name}{' with the follow camera' * follow}"
-        yield Result(
-            f"{work}, against FuncAnimation.save", ours, theirs, "s", None if follow else target
-        )
-        if name == "GIF":
-            yield Result(
-                f"Size of that {work}",
-                path.stat().st_size / 1e6,
-                their_size,
-                "MB",
-                None if follow else 10,
-            )
+    settings, stages = Settings(seconds=FRAMES / FPS), [Stage([trace], view) for _ in range(3)]
+    ours = milliseconds(lambda stage: formats.export(stage, path, settings), stages).mean() / 1000
+    work = f"{path.suffix[1:].upper()} with a {'following' if view.follow else 'still'} camera"
+    yield Result(f"{work}, against FuncAnimation.save", ours, theirs, "s", 20 if is_gif else 10)
+    if is_gif:
+        yield Result("Its size", path.stat().st_size / 1e6, their_size, "MB", 10)
 
 
 def memory() -> Iterator[Result]:

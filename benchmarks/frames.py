@@ -10,7 +10,7 @@ from PySide6.QtCore import QEventLoop, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from scipy.optimize import minimize
-from scripted import START, ContourPlot, blank_figure, gradient, rosenbrock
+from scripted import HALF, MIDDLE, START, ContourPlot, blank_figure, gradient, rosenbrock
 from timing import Result, milliseconds, taking_turns
 
 from optviz.experiment.model import Experiment, RunSpec, View
@@ -96,7 +96,7 @@ def zoom() -> Iterator[Result]:
     plot = ContourPlot(*SIZE)
 
     def recontour(number: int) -> None:
-        plot.look_at(0.97**number)
+        plot.look_at(1 + 0.97**number * (MIDDLE - 1), 0.97**number * HALF)
         plot.redraw([START])
 
     for work, example, follow in (

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 LEVELS = 15
 GRID = 300
 START = (-1.2, 1.0)
+MIDDLE, HALF = np.array([0.0, 0.7]), np.array([2.2, 1.7])
 
 
 def rosenbrock(x: Any) -> Any:
@@ -33,13 +34,10 @@ class ContourPlot:
         self.axes = self.figure.add_subplot()
         self._contours: list[Any] = []
         (self.path,) = self.axes.plot([], [], "o-", color="black")
-        self.look_at(1.0)
+        self.look_at(MIDDLE, HALF)
 
-    def look_at(self, zoom: float) -> None:
-        x, y = np.meshgrid(
-            np.linspace(1 - 3.2 * zoom, 1 + 1.2 * zoom, GRID),
-            np.linspace(1 - 2 * zoom, 1 + 1.4 * zoom, GRID),
-        )
+    def look_at(self, middle: Any, half: Any) -> None:
+        x, y = np.meshgrid(*np.linspace(middle - half, middle + half, GRID).T)
         values = rosenbrock([x, y])
         levels = np.quantile(values, np.linspace(0, 1, LEVELS + 2) ** 2)
         for each in self._contours:

@@ -2,10 +2,10 @@
 
 import math
 
+from optviz.scene.timeline import MOTION
+
 STEP_SECONDS = 1.0
 """How long a step takes at normal speed."""
-MOTION = 0.75
-"""The share of that time in which things move; for the rest they stand still, to be read."""
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 512.0)
 
 

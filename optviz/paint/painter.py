@@ -29,6 +29,7 @@ class Painter:
     def __init__(self, vector: bool = False) -> None:
         """For `vector` output, nothing is turned into an image."""
         self._vector = vector
+        self.soft_hairlines = True
         self._images: OrderedDict[Hashable, QImage] = OrderedDict()
         self._fonts: dict[tuple[int, bool], QFont] = {}
         self._lines = PrimitiveArray(QLineF, 4)
@@ -91,6 +92,7 @@ class Painter:
                 segments, *(length * max(strokes.width, 1.5) for length in _DASHES[strokes.dash])
             )
         width = strokes.width or (0.7 if self._vector else 0)
+        target.setRenderHint(_SMOOTH, bool(width) or self.soft_hairlines)
         # A wide antialiased path takes Qt a hundred times as long as its segments one by one.
         few = len(segments) <= 40 and strokes.dash == "solid"
         cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.FlatCap

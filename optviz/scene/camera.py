@@ -13,7 +13,7 @@ from optviz.core.trace import Trace
 from optviz.scene.field import Grid
 from optviz.scene.geometry import Box, eased
 from optviz.scene.slices import Slice
-from optviz.scene.timeline import Timeline
+from optviz.scene.timeline import Tempo, Timeline
 from optviz.scene.tracks import tracks
 
 CAMERA_TIME = 0.55
@@ -99,12 +99,18 @@ class Follower:
     """The follow camera. It holds still while the action fits, since a restless one tires."""
 
     def __init__(
-        self, timeline: Timeline, home: Box, plane_at: Callable[[int], Slice], shape: Vector
-    ):
+        self,
+        timeline: Timeline,
+        home: Box,
+        plane_at: Callable[[int], Slice],
+        tempo: Tempo,
+        shape: Vector,
+    ) -> None:
         """`shape` gives the proportions of a close view, and `plane_at` the plane for a stop."""
         self._timeline = timeline
         self._home = home
         self._plane_at = plane_at
+        self._tempo = tempo
         self._shape = shape / largest(shape)
         self._boxes: dict[int, Box] = {}
 
@@ -117,31 +123,35 @@ class Follower:
     def at_stop(self, stop: int) -> Box:
         if not 0 < stop < self._timeline.length:
             return self._home
-        if stop not in self._boxes:
-            before = self.at_stop(stop - 1) if stop % _ANCHOR else self._home
-            self._boxes[stop] = self.framing(stop, before)
-        return self._boxes[stop]
+        stops = self._tempo.passage(stop)
+        if (first := stops.start) not in self._boxes:
+            before = self.at_stop(first - 1) if first % _ANCHOR else self._home
+            self._boxes[first] = self.framing(stops, before)
+        return self._boxes[first]
 
-    def framing(self, stop: int, before: Box | None) -> Box:
-        """The view for a stop, which is the view `before` if that will still do."""
-        plane, home = self._plane_at(stop), self._home
-        now, soon = (plane.coordinates(points) for points in self._focus(stop))
+    def framing(self, stops: range, before: Box | None) -> Box:
+        """One view for these stops, which is the view `before` if that will still do."""
+        plane, home = self._plane_at(stops.start), self._home
+        foci = [self._focus(stop) for stop in {*stops[:: 1 + len(stops) // 40], stops[-1]}]
+        now, soon = (plane.coordinates(np.vstack(points)) for points in zip(*foci, strict=True))
         now = now[home.holds(now, 1e4) | (not plane.numbered)]
         if not len(now):
             return before or home
         closest, size = CLOSEST * self._size(home), self._size(Box.around(now))
-        near = np.abs((soon - now[0]) / self._shape).max(axis=1) <= 2.6 * size
+        patience = 1.5 if stops.start >= self._tempo.brisk_from and len(stops) == 1 else 1
+        near = np.abs((soon - now[0]) / self._shape).max(axis=1) <= 2.6 * patience * size
         focus = Box.around(np.vstack([now, soon[near | (size <= closest / 100)]]))
         wider = max(self._size(focus), closest)
         size = max(size, 0.6 * wider)
-        for kept, share in ((before, 0.22), (before and home, 0.3)):
+        for kept, share in ((before, 0.22 / patience), (before and home, 0.3)):
             if (
                 kept
                 and kept.holds(now, 0.94).all()
                 and size >= share * self._size(kept, inner=True)
             ):
                 return kept
-        return Box.of(focus.centre, max(1.35 * wider, 1.9 * size) * self._shape)
+        room = max(1.35 * wider, 1.9 * size) if len(stops) == 1 else 1.2 * wider
+        return Box.of(focus.centre, room * self._shape)
 
     def _size(self, box: Box, inner: bool = False) -> float:
         return float((np.min if inner else np.max)(box.half / self._shape))

@@ -27,6 +27,8 @@ class Label(NamedTuple):
 
 def choose_offsets(labels: Sequence[Label], obstacles: Array, rect: Rect, style: Style) -> Offsets:
     """Earlier labels choose first. One that finds no clear place is left out."""
+    if len(labels) > 2 and np.ptp([label.at for label in labels], axis=0).max() < style.large:
+        return {}  # the marks are one blot, and no label would say which it meant
     size, middle = style.large, sum(label.at for label in labels) / max(len(labels), 1)
     taken: list[Rect] = []
     offsets: Offsets = {}

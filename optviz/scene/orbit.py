@@ -97,7 +97,8 @@ class Orbit:
         edges = [(0, near[1], floor), (near[0], 0, floor), (*left, 0)]
         drawn: list[Primitive] = []
         taken: list[Rect] = []
-        for axis, edge in enumerate(np.array(edges)):
+        for axis in (2, 0, 1):
+            edge = np.array(edges[axis])
             outward = (
                 self.project(edge * [1, 1, 0]) - self._rect.centre
                 if axis < 2
@@ -117,10 +118,12 @@ class Orbit:
                 reach = gap + abs(across) * width / 2
                 x, y = x + across * reach, y + down * reach
                 x = min(max(x, self._rect.left + width / 2 + 2), self._rect.right - width / 2 - 2)
+                if is_name := label is names[axis]:
+                    y = min(max(y, self._rect.top + size), self._rect.bottom - size)
                 place = Rect(x - width / 2 - 2, y - 0.6 * size, width + 4, 1.2 * size)
-                if not any(map(place.overlap, taken)):
+                whole = self._rect.top <= place.top and place.bottom <= self._rect.bottom
+                if whole and not any(map(place.overlap, taken)):
                     taken.append(place)
-                    is_name = label is names[axis]
                     colour = style.theme.text if is_name else style.theme.muted
                     drawn.append(
                         Text(x, y, label, size * (1.1 if is_name else 1), colour, 0.5, is_name)

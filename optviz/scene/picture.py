@@ -120,6 +120,8 @@ class _Composer:
         stage, stop = self._stage, math.ceil(t)
         if len(pane.chosen) < stage.dimensions or len(stage.traces) > 1:
             return {}
+        if len(stage.tempo.passage(t)) > 1:
+            return {}
         if t == stop:
             return None
         key = stop, number, self._body, self._style, stage.view, self._pose.extra_marks and t

@@ -5,10 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from optviz.core.problem import Problem
-from optviz.core.text import count, num, point
 from optviz.formula.latex import name_latex
-from optviz.report.columns import for_reading
 from optviz.scene.convergence_chart import ConvergenceChart
+from optviz.scene.narration import Narration, narrate
 from optviz.scene.picture import Picture, Pose, picture_of
 from optviz.scene.primitives import (
     Cached,
@@ -23,7 +22,6 @@ from optviz.scene.primitives import (
 )
 from optviz.scene.stage import Stage
 from optviz.scene.theme import Style, Theme
-from optviz.scene.timeline import Moment
 
 PARTS = ("formula", "legend", "caption", "numbers", "convergence")
 USUAL_PARTS = PARTS[:4]
@@ -47,18 +45,6 @@ def problem_latex(problem: Problem, most: int = 260) -> str:
         text += rf" \quad \text{{subject to}} \;\; {constraints}"
     values = [f"{name_latex(name)} = {value:.4g}" for name, value in problem.parameters.items()][:4]
     return text + r" \quad \text{with} \;\; " * bool(values) + r", \;\; ".join(values)
-
-
-def key_numbers(moment: Moment) -> list[str]:
-    trace, step = moment.trace, moment.step
-    x, f = (trace.x, trace.f) if moment.finished else (step.x, trace.objective_at(moment.index))
-    own = [
-        f"{q.symbol} = {for_reading(v, 3)}"
-        for q, v in step.numbers.items()
-        if q.shown and not moment.finished
-    ]
-    spent = trace.evaluations if moment.finished else trace.spent[moment.index]
-    return [f"x = {point(x, 4, 3)}", f"f = {num(f, 5)}", *own, count(spent.f, "evaluation")]
 
 
 class Slide:
@@ -103,9 +89,9 @@ class Slide:
             )
         if footer:
             bottom = Rect(rect.left, body.bottom, rect.width, rect.bottom - body.bottom)
-            moment = stage.moment(t)
-            key = moment._replace(phase=1.0), tuple(parts), bottom, style, len(stage.traces)
-            drawn.append(Cached(bottom, key, lambda: self._footer(moment, bottom, style)))
+            words = narrate(stage, t)
+            key = words, stage.names[stage.run], len(stage.traces), tuple(parts), bottom, style
+            drawn.append(Cached(bottom, key, lambda: self._footer(words, bottom, style)))
         return Picture(drawn, picture.panes, picture.layers)
 
     def _header(self, rect: Rect, style: Style) -> list[Primitive]:
@@ -123,9 +109,9 @@ class Slide:
             Text(rect.right - size, y, name, 1.3 * size, theme.text, 1, bold=True),
         ]
 
-    def _footer(self, moment: Moment, rect: Rect, style: Style) -> list[Primitive]:
+    def _footer(self, words: Narration, rect: Rect, style: Style) -> list[Primitive]:
         size, theme = style.small, style.theme
-        heading, caption = moment.heading, moment.caption
+        heading, caption = words.heading, words.caption
         if len(self.stage.traces) > 1:
             heading = (
                 f"{fitted(self.stage.names[self.stage.run], size, 0.25 * rect.width)}: {heading}"
@@ -137,7 +123,7 @@ class Slide:
         ]
         if "numbers" in self._parts:
             numbers, room = (
-                key_numbers(moment),
+                list(words.numbers),
                 rect.width - text_width(heading, 1.25 * size) - 4 * size,
             )
             while numbers and text_width("     ".join(numbers), 1.1 * size) > room:

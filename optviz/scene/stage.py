@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -18,7 +19,7 @@ from optviz.scene.geometry import Box, eased
 from optviz.scene.labels import Offsets
 from optviz.scene.runs import NEED_A_PLANE, final_marks, on_a_curve, run_names
 from optviz.scene.slices import Slice
-from optviz.scene.timeline import Moment, Timeline
+from optviz.scene.timeline import Moment, Tempo, Timeline
 
 
 def suitable_views(variables: int) -> list[str]:
@@ -44,6 +45,7 @@ class Stage:
         self.view = view
         self.problem = traces[0].problem
         self.timeline = Timeline(traces, view.detail, view.race_by == "evaluations")
+        self.tempo = Tempo()
         kinds = suitable_views(self.problem.size)
         self.kind = view.kind if view.kind in kinds else kinds[0]
         self.run = min(view.run, len(traces)) - 1
@@ -64,8 +66,13 @@ class Stage:
         if replace(self.view, **cheap) != view:
             same_plane = (view.plane, view.equal_scale) == (self.view.plane, self.view.equal_scale)
             return Stage(self.traces, view, self.home if same_plane else None)
-        stage = object.__new__(Stage)
-        stage.__dict__ = {**self.__dict__, "view": view}
+        stage = copy(self)
+        stage.view = view
+        return stage
+
+    def at_tempo(self, tempo: Tempo) -> "Stage":
+        stage = copy(self)
+        stage.tempo, stage._followers, stage.label_offsets = tempo, {}, {}
         return stage
 
     def moment(self, t: float) -> Moment:
@@ -117,7 +124,7 @@ class Stage:
             home = overview(self.traces, plane, equal) if conjugacy else self.home
             shape = np.ones(self.dimensions) if equal else home.half
             self._followers[conjugacy] = Follower(
-                self.timeline, home, lambda s: self.plane(s, conjugacy), shape
+                self.timeline, home, lambda s: self.plane(s, conjugacy), self.tempo, shape
             )
         return self._followers[conjugacy]
 
@@ -130,7 +137,7 @@ class Stage:
         follower, stop = self._follower(share), math.ceil(t)
         if self._turning:  # each stop has coordinates of its own, so there is nothing to glide over
             if self.view.follow and 0 < stop < self.timeline.length:
-                return follower.framing(stop, None)
+                return follower.framing(range(stop, stop + 1), None)
             return overview(self.traces, self.plane(t, share), self.view.equal_scale)
         return follower.at(t if self.view.follow else 0)
 

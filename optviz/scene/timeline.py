@@ -17,6 +17,9 @@ from optviz.core.step import Depth, Step
 from optviz.core.text import count
 from optviz.core.trace import Trace
 
+MOTION = 0.75
+"""The share of a step's time that it is in motion; for the rest it stands still, to be read."""
+
 
 class Moment(NamedTuple):
     trace: Trace
@@ -43,6 +46,20 @@ class Moment(NamedTuple):
             return f"{trace.status.capitalize()} after {count(trace.iterations, 'iteration')}"
         k = min(trace.iteration_of(self.index), trace.iterations)
         return f"Iteration {k:,} of {trace.iterations:,}" if self.index else "Start"
+
+
+class Tempo(NamedTuple):
+    """Where an animation goes too quickly for each step to be shown in the usual way."""
+
+    brisk_from: float = math.inf
+    """From this stop on, the camera takes a wider view so as to move less often."""
+    passages: Sequence[range] = ()
+    """Ranges of stops that each have one view and one caption, and no labels."""
+
+    def passage(self, t: float) -> range:
+        """The stops that are shown together with this one; as a rule, it alone."""
+        stop = math.ceil(t)
+        return next((stops for stops in self.passages if stop in stops), range(stop, stop + 1))
 
 
 class Timeline:

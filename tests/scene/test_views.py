@@ -149,6 +149,24 @@ def test_labels_do_not_collide(method):
         assert not any(a.overlap(b) for i, a in enumerate(boxes) for b in boxes[:i])
 
 
+def test_marks_that_have_run_into_one_blot_are_not_labelled():
+    trace = solve("rosenbrock", "nelder-mead")
+    early, late = (picture(trace, t, follow=False).primitives[-1:] for t in (3, 100))
+    assert len(flattened(early, Text)) >= 4 and not flattened(late, Text)
+
+
+@pytest.mark.parametrize("orbit", [(-55, 32), (-20, 10), (40, 75), (130, -30)])
+def test_no_tick_of_a_solid_view_is_cut_off(orbit):
+    trace = solve("rosenbrock", "cg-pr")
+    for t in range(0, 30, 3):
+        seen = lens(trace, t, kind="surface", orbit=orbit)
+        frame, texts = seen.setting.frame, flattened([seen.backdrop()], Text)
+        assert {"x", "y", "f"} <= {text.text for text in texts}
+        assert all(
+            frame.top <= text.y - text.size / 2 <= frame.bottom - text.size for text in texts
+        )
+
+
 def test_the_true_curvature_is_a_contour_of_the_hessians_quadratic():
     trace = solve("quadratic", "bfgs")
     flat, centre = lens(trace), vector(-1, 0)

@@ -21,6 +21,10 @@ def dot(a: Vector, b: Vector) -> float:
     return float(a.dot(b))
 
 
+def outer(a: Vector, b: Vector) -> Matrix:
+    return a[:, None] * b
+
+
 def norm(v: Vector) -> float:
     """The Euclidean length, right even where its square would overflow or underflow."""
     squared = float(np.vdot(v, v))
@@ -39,7 +43,7 @@ def largest(v: Array) -> float:
 
 
 def finite(v: Array) -> bool:
-    return bool(np.isfinite(v).all())
+    return bool(np.count_nonzero(np.isfinite(v)) == np.size(v))
 
 
 def ratio(numerator: float, denominator: float) -> float:

@@ -26,15 +26,15 @@ class OutOfEvaluations(Exception):
     """The run has used its budget of evaluations."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Sample:
-    """A point and the value there."""
+    """A point and the value there. Never change one: it is unfrozen only to be quick to make."""
 
     x: Vector
     f: float
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Iterate(Sample):
     """A point with the value and the gradient there."""
 
@@ -73,36 +73,34 @@ class CountedObjective(Objective):
         self.problem = problem
         self._start = start
         self._cancelled = cancelled
-        self._values = self._gradients = self._hessians = 0
+        self.evaluations = Evaluations()
         self._value_key = self._gradient_key = b""
         self._value = math.nan
         self._gradient = start
         self._typical_slope = 0.0
-
-    @property
-    def evaluations(self) -> Evaluations:
-        return Evaluations(self._values, self._gradients, self._hessians)
 
     def __call__(self, x: Vector) -> float:
         key = x.tobytes()
         if key != self._value_key:
             if self._cancelled():
                 raise Cancelled
-            if self._values >= limits.EVALUATIONS:
+            values, gradients, hessians = self.evaluations
+            if values >= limits.EVALUATIONS:
                 raise OutOfEvaluations
-            self._values += 1
+            self.evaluations = Evaluations(values + 1, gradients, hessians)
             self._value_key, self._value = key, self.problem.height(x)
         return self._value
 
     def gradient(self, x: Vector) -> Vector:
         key = x.tobytes()
         if key != self._gradient_key:
-            self._gradients += 1
+            values, gradients, hessians = self.evaluations
+            self.evaluations = Evaluations(values, gradients + 1, hessians)
             self._gradient_key, self._gradient = key, self.problem.slope(x)
         return self._gradient
 
     def hessian(self, x: Vector) -> Matrix:
-        self._hessians += 1
+        self.evaluations = self.evaluations._replace(hessian=self.evaluations.hessian + 1)
         return self.problem.curvature(x)
 
     def typical_slope(self) -> float:

@@ -61,7 +61,8 @@ class Horizon:
         self._lowest = -min(1e100 * max(1.0, abs(f)), 1e307)
 
     def passed_by(self, step: Step) -> bool:
-        return not (self._lowest < step.f < math.inf and norm(step.x) <= self._farthest)
+        distance = math.hypot(*step.x.tolist())
+        return not (self._lowest < step.f < math.inf and distance <= self._farthest)
 
 
 class _Record:

@@ -15,7 +15,7 @@ from optviz.exporters.settings import Progress
 MOST_FPS = 50
 """Viewers slow a GIF down if a delay is under 20 ms."""
 SMOOTH_FPS = 20
-"""Above this rate the backdrop moves on every other frame, since each move costs a whole picture."""
+"""Above this rate the backdrop moves on every other frame, as each move costs a whole picture."""
 LEAST_GAP = 24
 """A shorter stretch of unchanged pixels compresses better as it is than as a transparent hole."""
 

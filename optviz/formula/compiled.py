@@ -32,14 +32,17 @@ _MISHAPS = {
 class _Code:
     """One generated function, runnable on floats (quick) or on arrays (never raises)."""
 
-    def __init__(self, program: Program, positions: dict[int, int], result: str) -> None:
+    def __init__(
+        self, program: Program, positions: dict[int, int], result: str, more: Sequence[str] = ()
+    ) -> None:
         lines = ["def run(x):"]
         lines += [f" w{slot} = x[{position}]" for slot, position in positions.items()]
         lines += [
             f" w{op.slot} = {_filled(PRIMITIVES[op.primitive].code, op)}"
             for op in program.operations
         ]
-        code = compile("\n".join([*lines, f" return {result}"]), "<formula>", "exec")
+        lines += [f" {line}" for line in (*more, f"return {result}")]
+        code = compile("\n".join(lines), "<formula>", "exec")
 
         def bound(functions: dict[str, Any], number: type) -> Any:
             constants = {f"w{slot}": number(value) for slot, value in program.constants.items()}
@@ -103,10 +106,13 @@ class CompiledFunction(Function):
         return result
 
     def gradient(self, x: Vector) -> Vector:
-        adjoints = self._adjoints(self._slopes.at(x))
+        partials = self._gradient.at(x)
+        if math.isnan(sum(map(float, partials))):  # perhaps only on a branch that is not taken
+            adjoints = self._adjoints(self._slopes.at(x))
+            partials = [adjoints[slot] for slot in self._positions]
         gradient = np.zeros(len(x))
-        for slot, position in self._positions.items():
-            gradient[position] = adjoints[slot]
+        for position, partial in zip(self._positions.values(), partials, strict=True):
+            gradient[position] = partial
         return gradient
 
     def gradients(self, points: Matrix) -> Matrix:
@@ -167,6 +173,19 @@ class CompiledFunction(Function):
     @cached_property
     def _slopes(self) -> _Code:
         return _Code(self.program, self._positions, _tuple([edge[2] for edge in self._edges]))
+
+    @cached_property
+    def _gradient(self) -> _Code:
+        """The backward sweep written out, which is several times as quick as `_sweep`."""
+        adjoints, lines = {self.program.result: "1.0"}, []
+        for slot, operand, slope in reversed(self._edges):
+            if slot in adjoints:
+                lines.append(
+                    f"a{operand} = {adjoints.get(operand, 0.0)} + {adjoints[slot]} * ({slope})"
+                )
+                adjoints[operand] = f"a{operand}"
+        partials = [adjoints.get(slot, "0.0") for slot in self._positions]
+        return _Code(self.program, self._positions, _tuple(partials), lines)
 
     @cached_property
     def _bends(self) -> tuple[list[tuple[int, int, int]], _Code]:

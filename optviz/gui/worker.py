@@ -1,8 +1,8 @@
 """Work off the window's thread, where a newer request takes the place of an older one."""
 
-import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -45,7 +45,7 @@ class Worker(QObject):
         self._running: Job | None = None
         self._waiting: Job | None = None
         self._closed = False
-        self._thread: threading.Thread | None = None
+        self._thread = ThreadPoolExecutor(1, "optviz")
         self.relay.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -75,18 +75,14 @@ class Worker(QObject):
         """Give up the work in hand, and take no more."""
         self._closed = True
         self.cancel()
-        if self._thread:
-            self._thread.join()
+        self._thread.shutdown()
 
     def _start(self) -> None:
         job, self._waiting = self._waiting, None
         self._running = job
         if job:
             job.began = time.monotonic()
-            self._thread = threading.Thread(
-                target=self._run, args=(job,), name="optviz", daemon=True
-            )
-            self._thread.start()
+            self._thread.submit(self._run, job)
 
     def _run(self, job: Job) -> None:
         try:
@@ -101,8 +97,6 @@ class Worker(QObject):
             if not job.dropped:
                 self.progressed.emit(payload)
             return
-        if self._thread:
-            self._thread.join()
         self._running = None
         try:
             if outcome and not job.dropped and not (job.superseded and outcome == "failed"):

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import NamedTuple
 
-import numpy as np
-
 from optviz.core.arrays import Vector, norm, ratio
 from optviz.core.marks import Arrow, Contour, Line, Mark, Role
 from optviz.core.method import UnconstrainedMethod
@@ -118,7 +116,7 @@ class Searcher:
             alpha = relaxed if helps else alpha
         x, value = phi.x(alpha), phi(alpha)
         gains = value < phi.value0 or (phi.has_gradient and value <= phi.value0 + phi.noise)
-        if not gains or np.array_equal(x, phi.origin.x):
+        if not gains or x.tolist() == phi.origin.x.tolist():
             return stay
         point = Iterate(x, value, phi.gradient(alpha)) if phi.has_gradient else Sample(x, value)
         phi.conclude(alpha)
@@ -130,7 +128,7 @@ class Searcher:
             first = ratio(self._last_promise, phi.slope0)
             first = min(first, 10 * phi.unit) if first > 0 else 1 / phi.length
         first = self._search.first_trial(first, self._last_alpha)
-        return first if first > 1e-10 * phi.unit else max(first, 100 * phi.resolution)
+        return max(first, 100 * phi.resolution) if phi.is_minute(first) else first
 
 
 class _Aiming(NamedTuple):

@@ -77,7 +77,7 @@ class StepTest:
         self._floor = min(1.0, largest(start)) or 1.0
 
     def __call__(self, displacement: Vector, x: Vector) -> bool:
-        return all(
-            abs(change) <= self._tolerance * (abs(at) + self._floor)
-            for change, at in zip(displacement.tolist(), x.tolist(), strict=True)
-        )
+        for change, at in zip(displacement.tolist(), x.tolist(), strict=True):
+            if not abs(change) <= self._tolerance * (abs(at) + self._floor):
+                return False
+        return True

@@ -3,7 +3,7 @@
 import math
 from collections import OrderedDict
 from collections.abc import Hashable, Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter
 
 from optviz.core.arrays import Array
 from optviz.paint import fonts
+from optviz.paint.markers import draw_markers, stamp_markers
 from optviz.paint.typeset import SIZE, typeset
 from optviz.scene import primitives as p
 
@@ -94,7 +95,7 @@ class Painter:
         width = strokes.width or (0.7 if self._vector else 0)
         target.setRenderHint(_SMOOTH, bool(width) or self.soft_hairlines)
         # A wide antialiased path takes Qt a hundred times as long as its segments one by one.
-        few = len(segments) <= 40 and strokes.dash == "solid"
+        few = len(segments) <= 12 and strokes.dash == "solid"
         cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.FlatCap
         if width > 1 and not few and strokes.dash == "solid" and strokes.colour.alpha == 255:
             segments = _lengthened(segments, 0.4)  # so that no light shows between neighbours
@@ -133,31 +134,7 @@ class Painter:
             target.drawPolygon(_polygon(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
 
     def _dots(self, target: QPainter, dots: p.Dots) -> None:
-        colour, radius = QColor(*dots.colour), dots.radius
-        halo = QColor(*dots.halo.faded(dots.colour.alpha / 255)) if dots.halo else None
-        rim = max(1.0, 0.28 * radius)
-        for x, y in dots.points.tolist():
-            if dots.shape in ("circle", "ring"):
-                target.setPen(Qt.PenStyle.NoPen)
-                inside = halo or QColor(0, 0, 0, 0)
-                discs = [
-                    (halo, radius + rim),
-                    (colour, radius),
-                    (inside, 0.58 * radius * (dots.shape == "ring")),
-                ]
-                for ink, size in discs:
-                    if ink is not None and size:
-                        target.setBrush(ink)
-                        target.drawEllipse(QPointF(x, y), size, size)
-                continue
-            polygon = _polygon(_outline(dots.shape) * radius + [x, y])
-            if halo is not None:
-                target.setPen(QPen(halo, 2 * rim, j=Qt.PenJoinStyle.RoundJoin))
-                target.setBrush(halo)
-                target.drawPolygon(polygon)
-            target.setPen(Qt.PenStyle.NoPen)
-            target.setBrush(colour)
-            target.drawPolygon(polygon)
+        (draw_markers if self._vector else stamp_markers)(target, dots)
 
     def _font(self, size: float, bold: bool) -> QFont:
         key = round(size), bold
@@ -289,25 +266,3 @@ def _dashed(segments: Array, on: float, off: float) -> Array:
     pieces = segments[which]
     shares = [1 - (ends[which] - cut[inked]) / lengths[which] for cut in (cuts[:-1], cuts[1:])]
     return np.hstack([pieces[:, :2] + s[:, None] * (pieces[:, 2:] - pieces[:, :2]) for s in shares])
-
-
-@cache
-def _outline(shape: str) -> Array:
-    """A marker of about unit radius."""
-    if shape in ("plus", "cross"):
-        arm = np.array([1.15 - 0.27j, 1.15 + 0.27j, 0.27 + 0.27j])
-        corners = np.concatenate([arm * 1j**turn for turn in range(4)]) * (
-            1 if shape == "plus" else 1j**0.5
-        )
-    else:
-        count, turn, radii = {
-            "square": (4, 0.5, [1.25]),
-            "diamond": (4, 0, [1.25]),
-            "triangle": (3, 0, [1.4]),
-            "down": (3, 0.5, [1.4]),
-            "star": (10, 0, [1.3, 0.56]),
-        }[shape]
-        corners = (
-            -1j * np.resize(radii, count) * np.exp(2j * np.pi * (np.arange(count) + turn) / count)
-        )
-    return np.column_stack([corners.real, corners.imag])

@@ -26,6 +26,7 @@ from optviz.scene.theme import PENS
 
 FREE_LENGTH = 0.42
 """How far the longest free arrow reaches, as a share of the view's half-width."""
+_ALONG = np.linspace(0, 1, 14)[:, None, None]
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
 
 
@@ -48,9 +49,10 @@ class Drawing:
         self._bold_lines: list[Array] = []
 
     def label_offsets(self) -> Offsets:
-        shares = np.linspace(0, 1, 14)[:, None, None]
+        if not self._labels:
+            return {}
         along = [
-            (s[:, :2] + shares * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
+            (s[:, :2] + _ALONG * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
         ]
         return choose_offsets(
             self._labels, np.vstack([*self._obstacles, *along]), self.lens.rect, self._style

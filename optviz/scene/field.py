@@ -1,5 +1,6 @@
 """A function sampled over a window, with its contour levels."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -52,7 +53,7 @@ class Grid:
     def affordable(plane: Slice, box: Box, counts: Sequence[float], cost: float) -> "Grid":
         """A grid with about so many points each way, or fewer if the function is dear."""
         varying = plane.axes.any(axis=0).mean() if len(plane.origin) > 40 else 1.0
-        thinning = max(1.0, np.prod(counts) * cost * varying / _WORK) ** (1 / len(counts))
+        thinning = max(1.0, math.prod(counts) * cost * varying / _WORK) ** (1 / len(counts))
         return Grid(plane, box, tuple(max(12, round(count / thinning)) for count in counts))
 
     @cached_property

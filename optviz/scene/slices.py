@@ -26,9 +26,9 @@ class Slice:
 
     @staticmethod
     def of_variables(through: Vector, chosen: Sequence[int], names: Sequence[str]) -> "Slice":
-        axes = np.zeros((len(chosen), len(through)))
-        axes[range(len(chosen)), list(chosen)] = 1.0
-        origin = np.where(axes.any(axis=0), 0.0, through)
+        axes, origin = np.zeros((len(chosen), len(through))), np.array(through, dtype=float)
+        for row, variable in enumerate(chosen):
+            axes[row, variable], origin[variable] = 1.0, 0.0
         return Slice(origin, axes, axes, tuple(names[i] for i in chosen))
 
     @staticmethod

@@ -113,8 +113,12 @@ class Stage:
         """The overview, in the plane's ordinary coordinates."""
         plane, earlier = self.plane(self.timeline.length, 0.0), self._earlier_home
         if earlier and len(earlier.halves) == self.dimensions and not self._turning:
-            ends = [t.path[[0, 0 if t.status == "diverged" else -1]] for t in self.traces]
-            if earlier.holds(plane.coordinates(np.vstack(ends)), 1.0).all():
+            ends = [
+                t.steps[t.rows[row]].x
+                for t in self.traces
+                for row in (0, 0 if t.status == "diverged" else -1)
+            ]
+            if earlier.holds(plane.coordinates(np.array(ends)), 1.0).all():
                 return earlier
         return overview(self.traces, plane, self.view.equal_scale)
 

@@ -30,7 +30,7 @@ class Track:
 
     def visible(self, count: int, lens: "Lens") -> Matrix:
         """The first `count` points, less those that fall on the same pixel as the one before."""
-        if count < 200:
+        if count < 30:
             return self.points[:count]
         key, kept = self._thinned
         if key != (view := (lens.plane.duals.tobytes(), lens.box, lens.rect)):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,10 @@ class Descent:
         self._negligible = negligible
         slack = 10 * ON_BOUNDARY * norm(local.gradient) if self._problem.constraints else 0.0
         self.noise = rounding(here.f) + (slack if math.isfinite(slack) else 0.0)
-        self._random = np.random.default_rng(0)
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     def by_derivatives(self) -> Sample:
         """The best of settling onto the active constraints, Newton's step and steepest descent."""

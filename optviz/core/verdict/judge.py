@@ -75,7 +75,7 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
 
     x = best.point.x
     polished = best.lowest.x if best.is_minimum else x
-    multipliers = Local(problem, polished).multipliers
+    multipliers = Local(problem, polished).multipliers if problem.constraints else np.zeros(0)
     return Verdict(
         status,
         message,

@@ -1,8 +1,9 @@
 """A simplex of n + 1 points, and the pictures of its moves."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -16,7 +17,7 @@ SIZE = Quantity("size", "size", "distance from the best vertex to the farthest")
 SPREAD = Quantity("spread", "spread", "standard error of the values at the vertices", False)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Simplex:
     vertices: tuple[Sample, ...]
     """Best first. Among equal values, the older vertex comes first."""
@@ -24,7 +25,7 @@ class Simplex:
 
     @staticmethod
     def of(vertices: Iterable[Sample], earlier: "Simplex | None" = None) -> "Simplex":
-        return Simplex(tuple(sorted(vertices, key=lambda vertex: vertex.f)), earlier)
+        return Simplex(tuple(sorted(vertices, key=attrgetter("f"))), earlier)
 
     @property
     def best(self) -> Sample:
@@ -48,7 +49,7 @@ class Simplex:
         return sum(others[1:], others[0]) / len(others)
 
     def replacing(self, old: Sample, new: Sample) -> "Simplex":
-        return Simplex.of([*(vertex for vertex in self.vertices if vertex is not old), new], self)
+        return Simplex.of([vertex for vertex in self.vertices if vertex is not old] + [new], self)
 
     def shrunk(self, f: Objective, factor: float) -> "Simplex":
         best = self.best
@@ -67,10 +68,13 @@ class Simplex:
         mean = sum(rises) / len(rises)
         return math.dist(rises, [mean] * len(rises)) / math.sqrt(len(rises) - 1)
 
-    def numbers(self) -> Numbers:
+    @property
+    def size(self) -> float:
         best = self.best.x.tolist()
-        size = max([math.dist(vertex.x.tolist(), best) for vertex in self.vertices[1:]])
-        return {SIZE: size, SPREAD: self.spread}
+        return max(math.dist(vertex.x.tolist(), best) for vertex in self.vertices[1:])
+
+    def numbers(self) -> Numbers:
+        return _Measures(self)
 
     def labelled(self) -> list[Mark]:
         named = {self.good: "good", self.worst: "worst", self.best: "best"}
@@ -80,6 +84,23 @@ class Simplex:
         """This simplex and those before it, latest first."""
         rest = self.earlier.trail(length - 1) if self.earlier and length > 1 else []
         return [Polytope(self.corners, Role.EARLIER), *rest]
+
+
+@dataclass(slots=True, eq=False)
+class _Measures(Mapping[Quantity, float]):
+    """A simplex's numbers, which like its captions are worked out only when they are shown."""
+
+    simplex: Simplex
+
+    def __getitem__(self, quantity: Quantity) -> float:
+        measure: float = getattr(self.simplex, {SIZE: "size", SPREAD: "spread"}[quantity])
+        return measure
+
+    def __iter__(self) -> Iterator[Quantity]:
+        return iter((SIZE, SPREAD))
+
+    def __len__(self) -> int:
+        return 2
 
 
 def start(simplex: Simplex, first: Sample) -> Step:

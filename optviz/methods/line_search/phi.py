@@ -39,6 +39,7 @@ class Phi:
     def __init__(self, f: Objective, origin: Sample, direction: Vector, line: str) -> None:
         self.origin = origin
         self.direction = direction
+        self.length = norm(direction)
         self.turned = False
         """Whether the direction was uphill and has been reversed."""
         self.value0 = origin.f
@@ -103,13 +104,14 @@ class Phi:
         return (ahead - behind) / (2 * step)
 
     @cached_property
-    def length(self) -> float:
-        return norm(self.direction)
-
-    @cached_property
     def unit(self) -> float:
         """The step that moves some coordinate by its own size, or by 1."""
         return 1 / (largest(self.direction / np.maximum(np.abs(self.origin.x), 1.0)) or 1e-300)
+
+    def is_minute(self, alpha: float) -> bool:
+        """Whether a step is under a ten-billionth of the unit one."""
+        surely_more = 1e-9 * len(self.direction) * (1 + norm(self.origin.x))
+        return not (alpha * self.length > surely_more or alpha > 1e-10 * self.unit)
 
     @cached_property
     def resolution(self) -> float:

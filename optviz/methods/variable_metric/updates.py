@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from optviz.core.arrays import Matrix, Vector, dot, norm
+from optviz.core.arrays import Matrix, Vector, dot, norm, outer
 from optviz.core.errors import OptionError
 from optviz.core.options import option
 from optviz.core.text import compare, num
@@ -26,8 +24,8 @@ def huang(
     u, v = c[0] * s + c[1] * turned, k[0] * s + k[1] * turned
     if any(abs(dot(w, y)) <= 1e-13 * norm(w) * norm(y) for w in ((u, v) if rho else (v,))):
         return None
-    learnt = rho * np.outer(s, u / dot(u, y)) if rho else 0.0
-    return h + learnt - np.outer(h @ y, v / dot(v, y))
+    learnt = rho * outer(s, u / dot(u, y)) if rho else 0.0
+    return h + learnt - outer(h @ y, v / dot(v, y))
 
 
 def _named(h: Matrix, updated: Matrix | None, rule: str) -> Metric:
@@ -44,8 +42,8 @@ def bfgs(h: Matrix, s: Vector, y: Vector) -> Metric:
     if skipped := _not_convex(h, s, y):
         return skipped
     hy, scaled = h @ y, s / dot(s, y)
-    cross = np.outer(scaled, hy)
-    return Metric(h - cross - cross.T + np.outer(scaled, s + dot(y, hy) * scaled), "BFGS")
+    cross = outer(scaled, hy)
+    return Metric(h - cross - cross.T + outer(scaled, s + dot(y, hy) * scaled), "BFGS")
 
 
 def _not_convex(h: Matrix, s: Vector, y: Vector) -> Metric | None:

@@ -1,0 +1,93 @@
+"""The markers of points: drawn as shapes, or stamped from small images, which is quicker."""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from optviz.core.arrays import Array
+from optviz.scene.primitives import Colour, Dots, Shape
+
+_STEPS = 4
+"""A stamp can be placed to within one part in so many of a pixel."""
+
+
+def draw_markers(target: QPainter, dots: Dots) -> None:
+    for x, y in dots.points.tolist():
+        _draw(target, QPointF(x, y), dots.shape, dots.radius, dots.colour, dots.halo)
+
+
+def stamp_markers(target: QPainter, dots: Dots) -> None:
+    ratio = target.device().devicePixelRatioF()
+    reach = math.ceil((1.7 * dots.radius + 2) * ratio)
+    for x, y in np.rint(dots.points * (ratio * _STEPS)).astype(int).tolist():
+        (left, across), (top, down) = divmod(x, _STEPS), divmod(y, _STEPS)
+        stamp = _stamp(dots.shape, dots.radius, dots.colour, dots.halo, ratio, reach, across, down)
+        target.drawImage(QPointF((left - reach) / ratio, (top - reach) / ratio), stamp)
+
+
+@lru_cache(maxsize=1024)
+def _stamp(
+    shape: Shape,
+    radius: float,
+    colour: Colour,
+    halo: Colour | None,
+    ratio: float,
+    reach: int,
+    across: int,
+    down: int,
+) -> QImage:
+    image = QImage(2 * reach + 1, 2 * reach + 1, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(0)
+    image.setDevicePixelRatio(ratio)
+    with QPainter(image) as target:
+        target.setRenderHint(QPainter.RenderHint.Antialiasing)
+        at = QPointF(reach + across / _STEPS, reach + down / _STEPS) / ratio
+        _draw(target, at, shape, radius, colour, halo)
+    return image
+
+
+def _draw(
+    target: QPainter, at: QPointF, shape: Shape, radius: float, colour: Colour, halo: Colour | None
+) -> None:
+    ink, rim = QColor(*colour), max(1.0, 0.28 * radius)
+    behind = QColor(*halo.faded(colour.alpha / 255)) if halo else QColor(0, 0, 0, 0)
+    target.setPen(Qt.PenStyle.NoPen)
+    if shape in ("circle", "ring"):
+        hole = [(behind, 0.58 * radius)] * (shape == "ring")
+        for brush, size in [(behind, radius + rim)] * bool(halo) + [(ink, radius), *hole]:
+            target.setBrush(brush)
+            target.drawEllipse(at, size, size)
+        return
+    corners = [at + QPointF(x, y) for x, y in (_outline(shape) * radius).tolist()]
+    if halo:
+        target.setPen(QPen(behind, 2 * rim, j=Qt.PenJoinStyle.RoundJoin))
+        target.setBrush(behind)
+        target.drawPolygon(corners)
+        target.setPen(Qt.PenStyle.NoPen)
+    target.setBrush(ink)
+    target.drawPolygon(corners)
+
+
+@cache
+def _outline(shape: str) -> Array:
+    """A marker of about unit radius."""
+    if shape in ("plus", "cross"):
+        arm = np.array([1.15 - 0.27j, 1.15 + 0.27j, 0.27 + 0.27j])
+        corners = np.concatenate([arm * 1j**turn for turn in range(4)]) * (
+            1 if shape == "plus" else 1j**0.5
+        )
+    else:
+        count, turn, radii = {
+            "square": (4, 0.5, [1.25]),
+            "diamond": (4, 0, [1.25]),
+            "triangle": (3, 0, [1.4]),
+            "down": (3, 0.5, [1.4]),
+            "star": (10, 0, [1.3, 0.56]),
+        }[shape]
+        corners = (
+            -1j * np.resize(radii, count) * np.exp(2j * np.pi * (np.arange(count) + turn) / count)
+        )
+    return np.column_stack([corners.real, corners.imag])

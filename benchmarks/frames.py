@@ -124,7 +124,7 @@ def _drag(method: str, their_name: str) -> Result:
     with window_on("rosenbrock", RunSpec(method)) as window:
         lens = window.landscape.picture.panes[0].lens
         x, y = lens.pixels(np.array([START]))[0].astype(int).tolist()
-        places = [(x + 10 + i, y + i) for i in range(304)]
+        places = [(x + 10 + i, y + i) for i in (*range(300), *range(298, -2, -1))]
         QTest.mousePress(window.landscape, Qt.MouseButton.LeftButton, pos=QPoint(x, y))
 
         def move(number: int) -> None:
@@ -141,7 +141,8 @@ def _drag(method: str, their_name: str) -> Result:
             )
             plot.redraw(path)
 
-        ours, theirs = taking_turns(move, scripted, 300, 50)
+        # Turns long enough to include the panels' catching up.
+        ours, theirs = taking_turns(move, scripted, len(places), 100)
         QTest.mouseRelease(window.landscape, Qt.MouseButton.LeftButton)
     return Result(
         f"Dragging the start with {method}, against SciPy and a redraw",

@@ -54,7 +54,9 @@ def taking_turns(
     """Times for both, taken in alternating bursts so that a drifting machine slows both alike."""
     our_times, their_times = [], []
     for first in range(0, count, turn):
-        their_times.append(milliseconds(theirs, range(first, first + 4))[1:])
+        their_times.append(
+            milliseconds(theirs, range(first, first + turn, turn // max(4, turn // 10)))[1:]
+        )
         our_times.append(milliseconds(ours, range(first, min(first + turn, count)))[1:])
     return np.concatenate(our_times), np.concatenate(their_times)
 

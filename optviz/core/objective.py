@@ -79,6 +79,10 @@ class CountedObjective(Objective):
         self._gradient = start
         self._typical_slope = 0.0
 
+    def finish(self) -> None:
+        """Steps keep this object, and must not keep whoever asked for the run along with it."""
+        self._cancelled = lambda: False
+
     def __call__(self, x: Vector) -> float:
         key = x.tobytes()
         if key != self._value_key:

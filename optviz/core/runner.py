@@ -38,6 +38,7 @@ def run(
     record = _Record(objective, method.top, Depth.TRIAL if detail else method.top)
     with np.errstate(all="ignore"):
         ending = _drive(method.run(objective, x), record, budget, Horizon(x, problem.height(x)))
+        objective.finish()
         verdict = judge(problem, record.accepted(), ending)
     return Trace(
         problem, method, record.steps, record.spent, objective.evaluations, verdict, record.notes

@@ -171,8 +171,9 @@ class Session(QObject):
 
     @property
     def landscape_in_flux(self) -> bool:
-        """Whether a drag is changing the function itself, so that no picture of it will last."""
-        return self._request.dragging and self._request.retyped
+        """Whether a drag is changing the function or its slice, so that no picture of it lasts."""
+        sliced = self.stage is not None and self.stage.problem.size > 2
+        return self._request.dragging and (self._request.retyped or sliced)
 
     def end_gesture(self) -> None:
         """The mouse is up, or the typing is over: solve in full, and begin a new undo step."""

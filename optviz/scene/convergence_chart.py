@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from weakref import ref
 
 import numpy as np
 
@@ -92,7 +93,7 @@ class ConvergenceChart:
             return notice("This measure is zero or undefined all through the run.", rect, style)
         chart, theme = self.chart(rect, style), style.theme
         drawn: list[Primitive] = [
-            Cached(rect, (self, rect, style, run), lambda: self._backdrop(rect, chart, run))
+            Cached(rect, (ref(self), rect, style, run), lambda: self._backdrop(rect, chart, run))
         ]
         for number, (owner, xs, each) in enumerate(self.lines):
             moment = timeline.moment(owner, t)

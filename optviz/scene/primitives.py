@@ -176,7 +176,8 @@ class Clipped:
 class Cached:
     """Content that depends on `key` alone, so that a painter may keep it as an image.
 
-    It must cover its rectangle. A key of None says that it will not be wanted again.
+    It must cover its rectangle. A key of None says that it will not be wanted again. Keys outlive
+    their pictures, so they hold only weak references to anything as large as a trace.
     """
 
     rect: Rect

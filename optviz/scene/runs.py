@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from weakref import ref
 
 import numpy as np
 
@@ -94,7 +95,8 @@ class RunPicture:
 
     @property
     def key(self) -> Hashable:
-        return self.moment._replace(phase=1.0), self.depth, self.number
+        trace, index, previous, _, finished = self.moment
+        return ref(trace), index, previous, finished, self.depth, self.number
 
     def _inks(self, theme: Theme) -> tuple[Colour, Colour]:
         """For the path, and for the inner path."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
+from weakref import ref
 
 from optviz.core.problem import Problem
 from optviz.formula.latex import name_latex
@@ -83,7 +84,7 @@ class Slide:
             drawn.append(
                 Cached(
                     top,
-                    (stage.traces[0], self._title, top, style),
+                    (ref(stage.traces[0]), self._title, top, style),
                     lambda: self._header(top, style),
                 )
             )

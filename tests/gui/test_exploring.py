@@ -1,6 +1,8 @@
 """Dragging, races, basin maps, studies and the solid views."""
 
 import csv
+import gc
+import weakref
 
 import numpy as np
 import pytest
@@ -39,6 +41,18 @@ def test_a_flood_of_moves_queues_no_stale_results(user):
     user.wait()
     assert len(shown) <= 2 and shown[-1] == user.session.experiment.problem.start[0]
     assert user.trace.iterations > 300
+
+
+@pytest.mark.parametrize("method", ["bfgs", "powell", "sumt"])
+def test_earlier_solutions_are_let_go(user, method):
+    user.open(Experiment(ProblemSpec.of_example("corner"), (RunSpec(method),)))
+    traces = []
+    for k in range(8):
+        user.session.move_start((0.1 * k, 1.0))
+        user.wait()
+        traces.append(weakref.ref(user.trace))
+    gc.collect()
+    assert not any(trace() for trace in traces[1:5])
 
 
 def test_dragging_a_vertex(user):

@@ -1,19 +1,17 @@
 """The simplex method of Nelder and Mead."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, finite
 from optviz.core.errors import OptionError
-from optviz.core.marks import Mark, Point, Polytope, Role
 from optviz.core.method import Family, Run, Stop, UnconstrainedMethod
-from optviz.core.objective import Objective, Sample
+from optviz.core.objective import Objective
 from optviz.core.options import option
-from optviz.core.step import Depth, Step
-from optviz.core.text import compare, num
-from optviz.methods.direct.simplex import Simplex, pivot, replaced, shrinking, start
+from optviz.methods.direct.simplex import Simplex, start
+from optviz.methods.direct.simplex_moves import Contraction, Expansion, Reflection
 from optviz.methods.stopping import StepTest, step_tolerance
 
 Vertices = tuple[tuple[float, ...], ...]
@@ -102,26 +100,26 @@ class NelderMead(UnconstrainedMethod):
             best, good, worst = simplex.best, simplex.good, simplex.worst
             centroid = simplex.centroid(without=worst)
             reflected = f.sample(centroid + self.reflection * (centroid - worst.x))
-            yield _reflect(simplex, reflected)
+            yield (reflection := Reflection(simplex, reflected)).tried()
             if reflected.f < best.f:
                 expanded = f.sample(centroid + self.expansion * (reflected.x - centroid))
                 rival = reflected if self.keep_expansion == "beats-reflection" else best
-                yield _expand(simplex, reflected, expanded, rival)
+                yield (expansion := Expansion(simplex, reflected, expanded, rival)).tried()
                 simplex = simplex.replacing(worst, expanded if expanded.f < rival.f else reflected)
-                yield _after_expansion(simplex, reflected, expanded, rival)
+                yield expansion.settled(simplex)
             elif reflected.f < good.f:
                 simplex = simplex.replacing(worst, reflected)
-                yield _after_reflection(simplex, reflected)
+                yield reflection.kept(simplex)
             else:
                 rival = reflected if reflected.f < worst.f else worst
                 contracted = f.sample(centroid + self.contraction * (rival.x - centroid))
-                yield _contract(simplex, reflected, contracted, rival)
+                yield (contraction := Contraction(simplex, reflected, contracted, rival)).tried()
                 if contracted.f <= rival.f if rival is reflected else contracted.f < rival.f:
                     simplex = simplex.replacing(worst, contracted)
-                    yield _after_contraction(simplex, reflected, contracted, rival)
+                    yield contraction.kept(simplex)
                 else:
                     simplex = simplex.shrunk(f, self.shrink)
-                    yield _after_shrink(simplex, self.shrink, reflected, contracted, rival)
+                    yield contraction.failed(simplex, self.shrink)
         return Stop("the simplex had shrunk to a point")
 
     def own_start(self) -> tuple[float, ...] | None:
@@ -148,124 +146,3 @@ class NelderMead(UnconstrainedMethod):
             return (negligible if level else lost_in_rounding)(simplex.reach, best.x)
 
         return is_small
-
-
-def _trial(
-    simplex: Simplex, line: str, tried: Sequence[Sample], caption: Callable[[], str]
-) -> Step:
-    """A point is tried while the simplex stays as it is."""
-
-    def marks() -> list[Mark]:
-        *earlier, latest = tried
-        source = earlier[0] if earlier else simplex.worst
-        return [
-            *(simplex.earlier.trail() if simplex.earlier else ()),
-            Polytope(simplex.corners, Role.SIMPLEX),
-            *pivot(simplex, simplex.worst, tried),
-            *(Point(each.x, Role.REJECTED, "r") for each in earlier),
-            *simplex.labelled(),
-            Point(latest.x, Role.TRIAL, {"contract": "k"}.get(line, line[0]), source.x),
-        ]
-
-    return Step(f"try {line}", Depth.MOVE, simplex.best.x, simplex.best.f, line, caption, marks)
-
-
-def _outcome(
-    simplex: Simplex, kind: str, line: str, tried: Sequence[Sample], caption: Callable[[], str]
-) -> Step:
-    """The worst vertex has been replaced by one of the points tried."""
-
-    def marks() -> list[Mark]:
-        before = _before(simplex)
-        new = next(each for each in tried if each in simplex.vertices)
-        return replaced(before, before.worst, new, [each for each in tried if each is not new])
-
-    best = simplex.best
-    return Step(kind, Depth.ITERATION, best.x, best.f, line, caption, marks, simplex.numbers())
-
-
-def _before(simplex: Simplex) -> Simplex:
-    assert simplex.earlier
-    return simplex.earlier
-
-
-def _versus(name: str, trial: Sample, rival: Sample, reflected: Sample, otherwise: str) -> str:
-    return compare(f"ƒ({name})", trial.f, f"ƒ({'r' if rival is reflected else otherwise})", rival.f)
-
-
-def _reflect(simplex: Simplex, r: Sample) -> Step:
-    def caption() -> str:
-        if r.f < simplex.best.f:
-            rival, name, next_move = simplex.best, "best", "try going further"
-        elif r.f < simplex.good.f:
-            rival, name, next_move = simplex.good, "good", "it is worth keeping"
-        elif r.f < simplex.worst.f:
-            rival, name, next_move = simplex.good, "good", "try a shorter reflection"
-        else:
-            rival, name, next_move = simplex.worst, "worst", "try a point inside"
-        found = compare("ƒ(r)", r.f, f"ƒ({name})", rival.f)
-        return f"Reflect the worst vertex through the centroid: {found}, so {next_move}."
-
-    return _trial(simplex, "reflect", [r], caption)
-
-
-def _expand(simplex: Simplex, r: Sample, e: Sample, rival: Sample) -> Step:
-    def caption() -> str:
-        verdict = "it pays" if e.f < rival.f else "it goes too far"
-        return f"Try an expansion: {_versus('e', e, rival, r, 'best')}, so {verdict}."
-
-    return _trial(simplex, "expand", [r, e], caption)
-
-
-def _contract(simplex: Simplex, r: Sample, k: Sample, rival: Sample) -> Step:
-    def caption() -> str:
-        side = "outside" if rival is r else "inside"
-        return f"Try a contraction {side} the simplex: {_versus('k', k, rival, r, 'worst')}."
-
-    return _trial(simplex, "contract", [r, k], caption)
-
-
-def _after_expansion(simplex: Simplex, r: Sample, e: Sample, rival: Sample) -> Step:
-    kept = e.f < rival.f
-
-    def caption() -> str:
-        record = compare("ƒ(r)", r.f, "ƒ(best)", _before(simplex).best.f)
-        if kept:
-            return f"Expand: {record}, and going further pays, with ƒ(e) = {num(e.f)}."
-        return f"Reflect: {record}, but going further does not pay, with ƒ(e) = {num(e.f)}."
-
-    return _outcome(simplex, "expand" if kept else "reflect", "either", [r, e], caption)
-
-
-def _after_reflection(simplex: Simplex, r: Sample) -> Step:
-    def caption() -> str:
-        found = compare("ƒ(r)", r.f, "ƒ(good)", _before(simplex).good.f)
-        return f"Reflect: {found}, so the reflection replaces the worst vertex."
-
-    return _outcome(simplex, "reflect", "keep", [r], caption)
-
-
-def _after_contraction(simplex: Simplex, r: Sample, k: Sample, rival: Sample) -> Step:
-    side, name = ("outside", "good") if rival is r else ("inside", "worst")
-
-    def caption() -> str:
-        poor = compare("ƒ(r)", r.f, f"ƒ({name})", getattr(_before(simplex), name).f)
-        return f"Contract {side}: {poor}, so take a shorter step, to ƒ = {num(k.f)}."
-
-    return _outcome(simplex, f"contract {side}", "accept", [r, k], caption)
-
-
-def _after_shrink(simplex: Simplex, factor: float, r: Sample, k: Sample, rival: Sample) -> Step:
-    return Step(
-        "shrink",
-        Depth.ITERATION,
-        simplex.best.x,
-        simplex.best.f,
-        "shrink",
-        lambda: (
-            f"Shrink: even the contraction has {_versus('k', k, rival, r, 'worst')}, "
-            "so every vertex moves towards the best."
-        ),
-        lambda: shrinking(_before(simplex), factor, [r, k]),
-        simplex.numbers(),
-    )

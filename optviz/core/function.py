@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -32,6 +32,10 @@ class Function(ABC):
     @abstractmethod
     def values(self, points: Coordinates) -> Array:
         """The values at many points at once."""
+
+    def piece(self, x: Vector) -> Hashable:
+        """Equal for two points if one smooth formula gives the values at both."""
+        return () if self.smooth else x.tobytes()
 
     def why_undefined(self, x: Vector) -> str:
         """What goes wrong at `x`, if that can be told."""
@@ -118,6 +122,9 @@ class Negated(Function):
     def values(self, points: Coordinates) -> Array:
         return -self._function.values(points)
 
+    def piece(self, x: Vector) -> Hashable:
+        return self._function.piece(x)
+
 
 @lru_cache(maxsize=32)
 def negated(function: Function) -> Function:
@@ -150,6 +157,9 @@ class OfSome(Function):
     def values(self, points: Coordinates) -> Array:
         values = self._function.values([points[i] for i in self.positions])
         return np.broadcast_to(values, np.broadcast_shapes(*map(np.shape, points)))
+
+    def piece(self, x: Vector) -> Hashable:
+        return self._function.piece(x[self.positions])
 
     def why_undefined(self, x: Vector) -> str:
         return self._function.why_undefined(x[self.positions])

@@ -7,7 +7,7 @@ times the operation's own second derivatives, carried to the variables by forwar
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -85,7 +85,7 @@ class CompiledFunction(Function):
         position = {name: i for i, name in enumerate(variables)}
         self._positions = {slot: position[name] for name, slot in program.inputs.items()}
         self._slots = program.slots
-        self.smooth = all(PRIMITIVES[op.primitive].smooth for op in program.operations)
+        self.smooth = not any(PRIMITIVES[op.primitive].piece for op in program.operations)
         self.cost = max(1, len(program.operations))
         self._value = _Code(program, self._positions, f"w{program.result}")
 
@@ -141,6 +141,9 @@ class CompiledFunction(Function):
             hessian = weighted.T @ np.array([forward[s] for s in rights])
             return np.asarray((hessian + hessian.T) / 2)
 
+    def piece(self, x: Vector) -> Hashable:
+        return () if self.smooth else tuple(map(float, self._pieces.at(x)))
+
     def why_undefined(self, x: Vector) -> str:
         every_slot = _tuple([f"w{slot}" for slot in range(self._slots)])
         values = _Code(self.program, self._positions, every_slot).over(x)
@@ -186,6 +189,11 @@ class CompiledFunction(Function):
                 adjoints[operand] = f"a{operand}"
         partials = [adjoints.get(slot, "0.0") for slot in self._positions]
         return _Code(self.program, self._positions, _tuple(partials), lines)
+
+    @cached_property
+    def _pieces(self) -> _Code:
+        tests = (_filled(PRIMITIVES[op.primitive].piece, op) for op in self.program.operations)
+        return _Code(self.program, self._positions, _tuple([test for test in tests if test]))
 
     @cached_property
     def _bends(self) -> tuple[list[tuple[int, int, int]], _Code]:
@@ -256,6 +264,9 @@ class RepeatedFunction(Function):
             for part in self._blocks(len(points)):
                 total = total + self._block.values(points[part])
         return total
+
+    def piece(self, x: Vector) -> Hashable:
+        return tuple(self._block.piece(x[part]) for part in self._blocks(len(x)))
 
     def _blocks(self, size: int) -> list[slice]:
         return [slice(first, first + self._width) for first in range(0, size, self._width)]

@@ -22,11 +22,16 @@ class Primitive(NamedTuple):
     """Python for its value, with {0}, {1} and {2} for the operands."""
     rule: Callable[..., Any] | None
     """The same in sympy, given the module and the operands; None if it is piecewise constant."""
-    smooth: bool = True
+    piece: str = ""
+    """If it has kinks or jumps: Python for a value that tells its smooth pieces apart."""
 
 
 def _elementary(name: str) -> Primitive:
     return Primitive(name + "({0})", lambda sp, a: getattr(sp, name)(a))
+
+
+def _stepped(code: str) -> Primitive:
+    return Primitive(code, None, code)
 
 
 def _either(sp: Any, condition: Any, a: Any, b: Any) -> Any:
@@ -45,17 +50,19 @@ PRIMITIVES = {name: _elementary(name) for name in _SMOOTH} | {
     "log1p": Primitive("log1p({0})", lambda sp, a: sp.log(1 + a)),
     "expm1": Primitive("expm1({0})", lambda sp, a: sp.exp(a) - 1),
     # Writing these piecewise gives each a one-sided derivative at its kink.
-    "abs": Primitive("abs({0})", lambda sp, a: _either(sp, a >= 0, a, -a), False),
-    "max": Primitive("maximum({0}, {1})", lambda sp, a, b: _either(sp, a >= b, a, b), False),
-    "min": Primitive("minimum({0}, {1})", lambda sp, a, b: _either(sp, a <= b, a, b), False),
-    "if": Primitive("where({0}, {1}, {2})", lambda sp, c, a, b: _either(sp, c > 0, a, b), False),
-    "sign": Primitive("sign({0})", None, False),
-    "side": Primitive("where({0} < 0, -1.0, 1.0)", None, False),
-    "floor": Primitive("floor({0})", None, False),
-    "ceil": Primitive("ceil({0})", None, False),
-    "<": Primitive("1.0 * ({0} < {1})", None, False),
-    "<=": Primitive("1.0 * ({0} <= {1})", None, False),
-    "=": Primitive("1.0 * ({0} == {1})", None, False),
+    "abs": Primitive("abs({0})", lambda sp, a: _either(sp, a >= 0, a, -a), "{0} >= 0"),
+    "max": Primitive("maximum({0}, {1})", lambda sp, a, b: _either(sp, a >= b, a, b), "{0} >= {1}"),
+    "min": Primitive("minimum({0}, {1})", lambda sp, a, b: _either(sp, a <= b, a, b), "{0} <= {1}"),
+    "if": Primitive(
+        "where({0}, {1}, {2})", lambda sp, c, a, b: _either(sp, c > 0, a, b), "{0} != 0"
+    ),
+    "sign": _stepped("sign({0})"),
+    "side": _stepped("where({0} < 0, -1.0, 1.0)"),
+    "floor": _stepped("floor({0})"),
+    "ceil": _stepped("ceil({0})"),
+    "<": _stepped("1.0 * ({0} < {1})"),
+    "<=": _stepped("1.0 * ({0} <= {1})"),
+    "=": _stepped("1.0 * ({0} == {1})"),
 }
 
 _SHARED = [*_SMOOTH, "atan2", "log1p", "expm1", "pow"]

@@ -96,6 +96,11 @@ def test_a_function_that_levels_off_has_no_optimum_there(objective, start, metho
     assert solve(optviz.problem(objective), method, start).status != "optimum"
 
 
+def test_levelling_off_is_seen_though_the_probes_go_far_beyond_the_run():
+    problem = optviz.problem("-2/(x - 4) + 1e-8sqrt(y + 3) + 0.01|y|^1.5")
+    assert solve(problem, "bfgs", [-0.3, -2]).status == "diverged"
+
+
 def test_running_off_along_boxs_asymptote_is_no_optimum():
     trace = solve("box", "powell", [0, 10, 20])
     assert (trace.status, trace.f) == ("diverged", pytest.approx(0.0756, abs=1e-4))
@@ -198,3 +203,42 @@ def test_any_method_on_any_problem_ends_with_a_truthful_status(terms, constraint
             for offset in 1e-3 * np.column_stack([around.real, around.imag]):
                 if (near := restored(problem, trace.x + offset)) is not None:
                     assert problem.height(near) >= trace.f - 2e-6 * max(1, abs(trace.f))
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "start"),
+    [
+        ("exp(-x) + |y|", [], [800, 0]),
+        ("max(exp(-x), -1) + y^2", [], [800, 0]),
+        ("exp(-x^2 - y^2) + x", ["x >= 0", "|x| <= 1"], [0, 40]),
+        ("exp(-y^2) + x", ["x, y >= 0", "|x| <= 1"], [0, 2e7]),
+        ("exp(-y) + x", ["max(x, -5) >= 0"], [0, 800]),
+    ],
+)
+def test_kinks_elsewhere_do_not_hide_that_f_levels_off(objective, constraints, start):
+    trace = solve(optviz.problem(objective, constraints), None, start, max_iterations=0)
+    assert trace.status != "optimum" and "levels off" in trace.message
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize(
+    ("objective", "constraints"),
+    [
+        ("max(0, x)^2 + y^2", []),
+        ("if(x < 0, 0, x) + |y|", []),
+        ("floor(max(x, 0)) + y^2", []),
+        ("y + 0x", ["y >= max(0, x)"]),
+        ("y^2 + 0x", ["y >= x"]),
+        ("y^2 + 0x", ["y >= |x + 9| - 9", "x <= 7"]),
+    ],
+)
+def test_a_floor_that_is_truly_level_is_an_optimum(objective, constraints, maximize):
+    problem = optviz.problem(f"{'-' * maximize}({objective})", constraints, maximize=maximize)
+    assert solve(problem, None, [-1, 0], max_iterations=0).status == "optimum"
+
+
+@pytest.mark.parametrize("constraints", [[], ["-2 <= x, y <= 2"]])
+def test_far_constraints_do_not_hide_a_way_down_a_sharp_crease(constraints):
+    problem = optviz.problem("1e9|x - y| - 2tan(x/3)", constraints)
+    trace = solve(problem, None, [1.25, 1.25], max_iterations=0)
+    assert trace.status != "optimum" and "can still be improved" in trace.message

@@ -10,7 +10,7 @@ from optviz.core.arrays import Mask, Matrix, Vector, finite, largest, norm, roun
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit
-from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, restored
+from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, restored, touching
 
 NEIGHBOURHOOD = 1e-2
 """No first trial goes farther than this, so the search does not hop into another basin."""
@@ -31,8 +31,8 @@ class Descent:
         self._local = local
         self._here = here
         self._negligible = negligible
-        slack = 10 * ON_BOUNDARY * norm(local.gradient) if self._problem.constraints else 0.0
-        self.noise = rounding(here.f) + (slack if math.isfinite(slack) else 0.0)
+        slack = 10 * ON_BOUNDARY * norm(local.gradient) * touching(self._problem, here.x).any()
+        self.noise = rounding(here.f) + (float(slack) if math.isfinite(slack) else 0.0)
 
     @cached_property
     def _random(self) -> np.random.Generator:

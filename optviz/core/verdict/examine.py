@@ -6,6 +6,7 @@ tries to improve the point and asks whether the improvement amounts to anything.
 
 import math
 from enum import Enum, auto
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from optviz.core.arrays import Mask, Vector, largest, norm, rounding, unit
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
-from optviz.core.verdict.local import ACTIVE, Local, restored, scale_of
+from optviz.core.verdict.local import ACTIVE, Local, restored, scale_of, touching
 
 NEAR = 1e-3
 """A minimum this near, in scaled distance, …"""
@@ -21,6 +22,8 @@ SMALL_GAIN = 1e-6
 """… and lower by only this much of f's scale, has been found."""
 FLAT_GAIN = 1e-9
 """So has one that is any distance away but lower by only this much."""
+_BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
+"""Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
 
 
 class Finding(Enum):
@@ -160,28 +163,38 @@ class Examination:
         """Whether f never rises along some ray from here, though it changes the opposite way.
 
         A smooth formula cannot be constant on a ray without being so on the whole line, so it is
-        in truth still falling, by less than floating point can show.
+        in truth still falling, by less than floating point can show. That holds only as far as
+        the same formula does: up to a kink, or a constraint that does not touch this point.
         """
-        if not self.problem.smooth:
-            return False
         here, size = self.lowest, len(self.lowest.x)
-        noise = 8 * rounding(here.f)
-        travelled = (here.x - self._start) / local.scale
+        noise, scale = 8 * rounding(here.f), scale_of(here.x)
+        travelled = (here.x - self._start) / scale
         flat_axes = local.principal[1].T[~firm][:MOST_AXES]
         rays = [*flat_axes, *np.eye(size)[np.argsort(-np.abs(travelled))[:MOST_AXES]]]
-        rays += [ray / largest(ray) for ray in (travelled, here.x / local.scale) if ray.any()]
+        rays += [ray / largest(ray) for ray in (travelled, here.x / scale) if ray.any()]
+
+        met = touching(self.problem, here.x)
+        constraints = compress(self.problem.constraints, met)
+        functions = [self.problem.objective, *(each.function for each in constraints)]
+        pieces = [function.piece(here.x) for function in functions]
+
+        def same_formulas(x: Vector) -> bool:
+            newly_met = touching(self.problem, x) & ~met
+            return not newly_met.any() and pieces == [function.piece(x) for function in functions]
 
         def rises(ray: Vector, distances: tuple[float, ...]) -> list[float]:
-            points = [here.x + distance * local.scale * ray for distance in distances]
+            points = [here.x + distance * scale * ray for distance in distances]
             samples = [feasible_sample(self.problem, x, local.holding) for x in points]
             return [
-                s.f - here.f if largest((s.x - x) / scale_of(x)) <= 0.1 else math.inf
+                s.f - here.f
+                if largest((s.x - x) / scale_of(x)) <= 0.1 and same_formulas(s.x)
+                else math.inf
                 for s, x in zip(samples, points, strict=True)
             ]
 
         for ray in (side * ray for ray in rays for side in (1, -1)):
             if max(rises(ray, (0.3, 1, 10, 1000))) <= noise:
-                behind = rises(-ray, (0.5, 0.9, 0.99, 0.9999, 1, 1.1, 2, 10))
+                behind = rises(-ray, _BACK)
                 visible = noise + FLAT_GAIN * self._f_scale
                 if any(visible < abs(rise) < math.inf for rise in behind):
                     return True

@@ -26,6 +26,13 @@ def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vect
     return rows / lengths[:, None], lengths, c / lengths
 
 
+def touching(problem: Problem, x: Vector) -> Mask:
+    """The equalities, and the inequalities whose boundaries are at `x`."""
+    if not problem.constraints:
+        return problem.equalities
+    return problem.equalities | (boundaries(problem, x, scale_of(x))[2] <= ACTIVE)
+
+
 def restored(problem: Problem, x: Vector, hold: Mask | None = None) -> Vector | None:
     """A feasible point near `x`, with the `hold` constraints active; None if none is found."""
     if not problem.constraints:

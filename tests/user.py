@@ -36,7 +36,7 @@ class User:
 
     @property
     def caption(self):
-        return self.window.transport.caption.text()
+        return self.window.transport.caption.text().replace("\N{NO-BREAK SPACE}", " ")
 
     @property
     def verdict(self):

@@ -57,6 +57,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def unbroken(sentence: str) -> str:
+    """The sentence with no-break spaces, so that no line ends between a name and its value."""
+    return sentence.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+
+
 def quoted(text: str, most: int = 40) -> str:
     """Users' text inside a message: quoted, short and printable."""
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:most])

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider, QSpinBox, QStyle, QWidget
 
 from optviz.core.step import Depth
+from optviz.core.text import unbroken
 from optviz.gui.appearance import transport_icon
 from optviz.gui.playback import SPEEDS
 from optviz.gui.session import Session
@@ -111,7 +112,7 @@ class Transport(QWidget):
             moment = stage.moment(self._session.playback.t)
             racer = f"{stage.names[stage.run]}: " if len(stage.traces) > 1 else ""
             self.heading.setText(racer + moment.heading)
-            self.caption.setText(moment.caption)
+            self.caption.setText(unbroken(moment.caption))
 
     def _follow_view(self) -> None:
         if not (stage := self._session.stage):

@@ -13,6 +13,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
 
 from optviz.core.arrays import Array
+from optviz.core.text import unbroken
 from optviz.paint import fonts
 from optviz.paint.markers import draw_markers, stamp_markers
 from optviz.paint.typeset import SIZE, typeset
@@ -158,17 +159,15 @@ class Painter:
 
     def _paragraph(self, target: QPainter, paragraph: p.Paragraph) -> None:
         rect, size = QRectF(*paragraph.rect), paragraph.size
+        text = paragraph.text if self._vector else unbroken(paragraph.text)
         while size > 0.55 * paragraph.size:
             metrics = QFontMetricsF(self._font(size, paragraph.bold))
-            if (
-                metrics.boundingRect(rect, int(_WRAPPED), paragraph.text).height()
-                <= rect.height() + 1
-            ):
+            if metrics.boundingRect(rect, int(_WRAPPED), text).height() <= rect.height() + 1:
                 break
             size *= 0.93
         target.setFont(self._font(size, paragraph.bold))
         target.setPen(QColor(*paragraph.colour))
-        target.drawText(rect, int(_WRAPPED), paragraph.text)
+        target.drawText(rect, int(_WRAPPED), text)
 
     def _formula(self, target: QPainter, formula: p.Formula) -> None:
         if drawn := typeset(formula.latex, inline=True):

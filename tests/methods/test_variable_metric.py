@@ -137,3 +137,8 @@ def test_fletchers_switch():
     late = solve("rosenbrock", "fletcher-switch").history[-5:]
     assert [row["alpha"] for row in late] == [1] * 5
     assert np.diff([row["evaluations"] for row in late]).tolist() == [1] * 4
+
+
+def test_with_one_variable_h_is_not_said_to_turn_the_direction():
+    trace = solve("double-well", "bfgs")
+    assert trace.caption(trace.rows[2]).startswith("H sets the step's length")

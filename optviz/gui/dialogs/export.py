@@ -109,6 +109,8 @@ class ExportDialog(QDialog):
             suffix=" s",
             specialValueText="automatic",
             accessibleName="Length",
+            toolTip="Steps that would pass too quickly to be read share one caption.\n"
+            "For a caption each, choose a greater length or fewer steps.",
         )
         self.fps = configured(
             QSpinBox(), minimum=1, maximum=MOST_FPS, value=30, accessibleName="Frames a second"

@@ -116,7 +116,9 @@ def _aim(here: Iterate, d: Vector, metric: Metric) -> Aim:
         if rule == "I":
             return "With H = I, the direction −Hg is straight downhill"
         cosine = np.clip(-dot(here.g / norm(here.g), d / norm(d)), -1, 1)
-        return f"H turns the direction {np.degrees(np.arccos(cosine)):.0f}° away from −g"
+        if (angle := np.degrees(np.arccos(cosine))) < 0.5:
+            return "H sets the step's length but leaves its direction that of −g"
+        return f"H turns the direction {angle:.0f}° away from −g"
 
     def marks(alpha: float) -> list[Mark]:
         length = abs(alpha) * norm(d)

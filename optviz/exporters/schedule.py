@@ -19,6 +19,7 @@ BRIEFEST_STEP = 0.16
 BRIEFEST_PASSAGE = 1.25
 """… so they are grouped into passages of at least so long, each with one caption and one view."""
 OPENING = 5
+"""However long the run, it opens with so many steps that are slow enough to follow."""
 GLIDE = 0.2
 """The seconds in which the camera moves to a passage's view."""
 
@@ -31,7 +32,6 @@ def natural_length(steps: int) -> float:
 def _lengths(steps: int, seconds: float) -> Vector:
     """Early steps, which have most to say, get most time. So does the last, which stays on show."""
     weights = 1 / (1 + np.arange(steps) / max(10, steps / 8))
-    # However long the run, it opens with a few steps that can be followed.
     weights[:OPENING] = np.maximum(weights[:OPENING], 0.035 * weights.sum())
     weights[-1:] = weights[:1]
     return np.asarray(weights * seconds / (weights.sum() or 1.0))

@@ -21,6 +21,8 @@ from optviz.formula.program import Operation, Program
 
 _GRID_BUDGET = 4_000_000
 """How many intermediate numbers may be alive while many points are evaluated."""
+_MOST_WRITTEN_OUT = 5000
+"""With more operations than this, compiling the gradient's sweep takes too much time and memory."""
 _MISHAPS = {
     "/": "it divides by zero",
     "log": "it takes the logarithm of {0}",
@@ -106,8 +108,9 @@ class CompiledFunction(Function):
         return result
 
     def gradient(self, x: Vector) -> Vector:
-        partials = self._gradient.at(x)
-        if math.isnan(sum(map(float, partials))):  # perhaps only on a branch that is not taken
+        partials = self._gradient.at(x) if self.cost <= _MOST_WRITTEN_OUT else None
+        # A NaN may be only on a branch that is not taken, which the slower way allows for.
+        if partials is None or math.isnan(sum(map(float, partials))):
             adjoints = self._adjoints(self._slopes.at(x))
             partials = [adjoints[slot] for slot in self._positions]
         gradient = np.zeros(len(x))

@@ -11,6 +11,8 @@ from PySide6.QtTest import QTest
 from user import LEFT
 
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+from optviz.gui.widgets.slider import NumberSlider
+from optviz.methods.direct.powell import Powell
 from optviz.scene.runs import first_simplex
 
 
@@ -53,6 +55,17 @@ def test_earlier_solutions_are_let_go(user, method):
         traces.append(weakref.ref(user.trace))
     gc.collect()
     assert not any(trace() for trace in traces[1:5])
+
+
+def test_a_drag_ends_if_its_slider_goes_away(user):
+    user.open(Experiment(ProblemSpec.of_example("rosenbrock"), (RunSpec("steepest-descent"),)))
+    slider = next(s for s in user.window.method.findChildren(NumberSlider) if s.isVisible())
+    slider.slider.setSliderDown(True)
+    slider.slider.setValue(slider.slider.value() + 3)
+    user.wait()
+    assert user.trace.iterations == 300
+    user.window.method.form.show_method(Powell())  # as a newer solution would
+    user.wait(lambda: user.trace.iterations > 300)
 
 
 def test_dragging_a_vertex(user):

@@ -9,6 +9,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from shiboken6 import isValid
 from user import LEFT
 
 from optviz.catalogue import examples
@@ -113,6 +114,8 @@ class Monkey:
         for _ in range(3):
             QTest.mouseMove(widget, self.somewhere(widget))
             QApplication.processEvents()
+            if not isValid(widget):  # a solution has arrived with another form
+                return
         QTest.mouseRelease(widget, LEFT)
 
     def export(self):

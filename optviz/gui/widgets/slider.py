@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QHideEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from optviz.gui.widgets.basics import configured, row
@@ -13,8 +13,15 @@ _NOTCHES = 200
 
 
 class _Slider(QSlider):
+    lost = Signal()
+    """It was hidden in mid-drag, so the mouse's release will never reach it."""
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # the wheel scrolls the form, and must not change values on its way
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.isSliderDown():
+            self.lost.emit()
 
 
 class NumberSlider(QWidget):
@@ -35,6 +42,8 @@ class NumberSlider(QWidget):
         self.slider.setMinimumWidth(40)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self.released)
+        # Queued, since a form hides its sliders while it is being rebuilt.
+        self.slider.lost.connect(self._let_go, Qt.ConnectionType.QueuedConnection)
         self.box = ValueField(name)
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00001") + 12)
         self.setLayout(row(self.slider, self.box, spacing=3))
@@ -53,6 +62,9 @@ class NumberSlider(QWidget):
         self.slider.blockSignals(True)
         self.slider.setValue(round(_NOTCHES * max((at - low) / (high - low), 0)))
         self.slider.blockSignals(False)
+
+    def _let_go(self) -> None:
+        self.slider.setSliderDown(False)
 
     def _slide(self, notch: int) -> None:
         (low, high), share = self._ends, notch / _NOTCHES

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -95,6 +96,22 @@ def _points_of(mark: Mark) -> Matrix:
     return np.zeros((0, 0))
 
 
+class _Habit(NamedTuple):
+    """How closely the camera follows. Sizes are relative to that of what must be shown."""
+
+    least: float
+    """A view is given up once what must be shown fills less of it than this."""
+    foresight: float
+    """Coming iterates within this distance are taken in too."""
+    margins: tuple[float, float]
+    """The size of a new view: around the coming iterates as well, and around the present ones."""
+
+
+_USUAL = _Habit(0.22, 2.6, (1.35, 1.9))
+_BRISK = _Habit(0.22 / 1.5, 3.9, (1.35, 1.9))
+_PASSAGE = _Habit(1 / 3, 2.6, (1.2, 1.2))
+
+
 class Follower:
     """The follow camera. It holds still while the action fits, since a restless one tires."""
 
@@ -138,19 +155,25 @@ class Follower:
         if not len(now):
             return before or home
         closest, size = CLOSEST * self._size(home), self._size(Box.around(now))
-        patience = 1.5 if stops.start >= self._tempo.brisk_from and len(stops) == 1 else 1
-        near = np.abs((soon - now[0]) / self._shape).max(axis=1) <= 2.6 * patience * size
+        habit = (
+            _PASSAGE
+            if len(stops) > 1
+            else _BRISK
+            if stops.start >= self._tempo.brisk_from
+            else _USUAL
+        )
+        near = np.abs((soon - now[0]) / self._shape).max(axis=1) <= habit.foresight * size
         focus = Box.around(np.vstack([now, soon[near | (size <= closest / 100)]]))
         wider = max(self._size(focus), closest)
         size = max(size, 0.6 * wider)
-        for kept, share in ((before, 0.22 / patience), (before and home, 0.3)):
+        for kept, share in ((before, habit.least), (before and home, max(habit.least, 0.3))):
             if (
                 kept
                 and kept.holds(now, 0.94).all()
                 and size >= share * self._size(kept, inner=True)
             ):
                 return kept
-        room = max(1.35 * wider, 1.9 * size) if len(stops) == 1 else 1.2 * wider
+        room = max(habit.margins[0] * wider, habit.margins[1] * size)
         return Box.of(focus.centre, room * self._shape)
 
     def _size(self, box: Box, inner: bool = False) -> float:

@@ -9,6 +9,7 @@ import pytest
 from PIL import Image, ImageSequence
 from support import solve
 
+from optviz.core.marks import Point
 from optviz.core.text import num
 from optviz.experiment.model import View
 from optviz.exporters.film import Film
@@ -63,6 +64,15 @@ def test_a_passage_has_one_view_that_holds_it_and_words_that_are_true_of_it(simp
         assert words.caption.endswith(f"f falls from {num(before['f'])} to {num(rows[-1]['f'])}.")
         for move, times in Counter(row["move"] for row in rows).most_common(3):
             assert f"{move} ×{times}" in words.caption
+
+
+@pytest.mark.parametrize("seconds", [6, 10, 20])
+def test_a_passage_is_not_left_small_in_an_earlier_view(simplex, seconds):
+    stage, _ = scheduled([simplex], seconds)
+    for stops in stage.tempo.passages:
+        marks = [mark for t in stops for mark in stage.marks(0, stage.moment(t))]
+        points = [mark.at for mark in marks if isinstance(mark, Point)]
+        assert np.ptp(points, axis=0).max() / 2 >= stage.camera(stops.start).half.min() / 3
 
 
 def test_a_very_long_run_still_opens_step_by_step():

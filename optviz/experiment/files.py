@@ -19,6 +19,7 @@ from optviz.core.text import quoted
 from optviz.experiment import data
 from optviz.experiment.model import Experiment, Page, ProblemSpec, RunSpec, View
 from optviz.experiment.schema import FORMAT, read_experiment
+from optviz.experiment.teaching import Note, Question
 
 MOST_FILE_BYTES = MOST_BYTES + 10 * limits.FILE_BYTES
 _TOO_LARGE = "larger than the limit of 1 MB, not counting rows of data between ''' and '''"
@@ -94,9 +95,9 @@ def dumps(experiment: Experiment) -> str:
     }
     document |= scene(experiment, None)
     if experiment.pages:
+        document["page"] = experiment.page + 1
         document["pages"] = [
-            {"title": page.title, "text": page.text, **scene(page, experiment.problem.data)}
-            for page in experiment.pages
+            _teaching(page) | scene(page, experiment.problem.data) for page in experiment.pages
         ]
     text = _toml(document)
     for table, token in tokens.items():
@@ -120,11 +121,27 @@ def _scene(problem: ProblemSpec, runs: tuple[RunSpec, ...], view: View) -> dict[
     if problem.example:  # say everything, so that nothing is filled in from the example
         described |= {"constraints": problem.constraints, "maximize": problem.maximize}
         described |= {"parameters": dict(problem.parameters)}
+    notes = {"notes": [_given(note) for note in view.notes]} if view.notes else {}
     return {
         "problem": described,
         "runs": [_changed(run, RunSpec()) for run in runs],
-        "view": _changed(view, View()),
+        "view": _changed(view, View()) | notes,
     }
+
+
+def _teaching(page: Page) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "title": page.title,
+        "text": page.text,
+        "last": page.last,
+        "panels": page.panels,
+    }
+    keys["question"] = _given(page.question) if page.question else None
+    return {name: value for name, value in keys.items() if value is not None}
+
+
+def _given(value: Note | Question) -> dict[str, Any]:
+    return {f.name: v for f in fields(value) if (v := getattr(value, f.name)) != f.default}
 
 
 def _changed(

@@ -5,15 +5,19 @@ from dataclasses import dataclass, field, replace
 
 from optviz.catalogue import find_example
 from optviz.core.tabular.table import Table
+from optviz.experiment.teaching import Note, Question, Slider
 
 Coordinates = tuple[float, ...]
 
 VIEWS = ("auto", "contours", "surface", "space", "both")
 DETAILS = ("auto", "outer", "iteration", "move", "trial")
 PANELS = ("auto", "pseudo-code", "working", "optimality", "convergence", "line-search")
+PAGE_PANELS = (*PANELS[1:], "iterations", "scoreboard")
 MEASURES = ("error", "gradient", "step", "violation", "bounds", "condition")
 HEIGHTS = ("auto", "true", "compressed")
 RACE_CLOCKS = ("iterations", "evaluations")
+MOST_PRESSES = 6
+"""A page with more steps than this shows two of them singly, and then plays the rest."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,9 @@ class View:
     """The run that the captions and panels follow, counted from 1."""
     iterates: str = ""
     """Someone's own iterates, as they were typed, to draw beside the run and check against it."""
+    notes: tuple[Note, ...] = ()
+    sliders: tuple[Slider, ...] = ()
+    """The ranges that were set. A lesson shows these sliders under its text."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,27 @@ class Page:
     problem: ProblemSpec
     runs: tuple[RunSpec, ...]
     view: View
+    """Its cursor is the page's first step."""
+    last: int | None = None
+    """The last step that the page talks about, counted as the cursor is. None is the verdict."""
+    panels: tuple[str, ...] | None = None
+    """Those of `PAGE_PANELS` that the page uses. None leaves the choice to the program."""
+    question: Question | None = None
+
+    def first_step(self, length: int) -> int:
+        """On a timeline of this length."""
+        return length if self.view.cursor is None else min(self.view.cursor, length)
+
+    def last_step(self, length: int) -> int:
+        last = length if self.last is None else min(self.last, length)
+        return max(last, self.first_step(length))
+
+    def stops(self, length: int) -> list[int]:
+        """Where the cursor rests as a clicker is pressed, from the first step to the last."""
+        first, last = self.first_step(length), self.last_step(length)
+        if last - first <= MOST_PRESSES:
+            return list(range(first, last + 1))
+        return [first, first + 1, first + 2, last]
 
 
 @dataclass(frozen=True)
@@ -110,6 +138,8 @@ class Experiment:
     view: View = field(default_factory=View)
     title: str = ""
     pages: tuple[Page, ...] = ()
+    page: int = 0
+    """Which of the pages is open, counting from 0."""
 
     @staticmethod
     def of_example(example_id: str) -> "Experiment":
@@ -119,7 +149,7 @@ class Experiment:
 
     def at_page(self, number: int) -> "Experiment":
         page = self.pages[number]
-        return replace(self, problem=page.problem, runs=page.runs, view=page.view)
+        return replace(self, problem=page.problem, runs=page.runs, view=page.view, page=number)
 
     def with_run(self, index: int, run: RunSpec) -> "Experiment":
         return replace(self, runs=(*self.runs[:index], run, *self.runs[index + 1 :]))

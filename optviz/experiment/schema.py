@@ -1,8 +1,7 @@
 """What each key of an experiment file means and may hold."""
 
-import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +10,13 @@ from optviz.core.errors import InputError, suggestion
 from optviz.core.marks import Role
 from optviz.core.tabular.table import MOST_ROWS, Table
 from optviz.core.text import quoted
-from optviz.experiment import data
+from optviz.experiment import data, values
 from optviz.experiment.migration import from_format_1
 from optviz.experiment.model import (
     DETAILS,
     HEIGHTS,
     MEASURES,
+    PAGE_PANELS,
     PANELS,
     RACE_CLOCKS,
     VIEWS,
@@ -26,77 +26,25 @@ from optviz.experiment.model import (
     RunSpec,
     View,
 )
+from optviz.experiment.teaching import Note, Question, Slider
+from optviz.experiment.values import Reader
 
 FORMAT = 2
 LAYERS = tuple(role.name.lower() for role in Role)
 
-Reader = Callable[[Any, str], Any]
-"""Checks and converts a value, given the name by which to call it in a message."""
-
-
-def _wrong(where: str, wanted: str, value: Any) -> InputError:
-    found = "a table" if isinstance(value, dict) else quoted(str(value))
-    return InputError(f"{where} must be {wanted}, not {found}.")
-
-
-def _of_type(kind: type, wanted: str) -> Reader:
-    def read(value: Any, where: str) -> Any:
-        if type(value) is not kind:
-            raise _wrong(where, wanted, value)
-        return value
-
-    return read
-
-
-_text, _truth = _of_type(str, "text in quotes"), _of_type(bool, "true or false")
-_any_table = _of_type(dict, "a table")
-
 
 def _formula(value: Any, where: str) -> str:
-    if re.search(r"[\f\b\t\r](?:rac|eta|heta|imes|ight|ho|an|au|ig|ext)", _text(value, where)):
+    if re.search(
+        r"[\f\b\t\r](?:rac|eta|heta|imes|ight|ho|an|au|ig|ext)", values.text(value, where)
+    ):
         raise InputError(
             f"{where} has LaTeX in double quotes, which eat its backslashes. Use single quotes."
         )
     return str(value)
 
 
-def _number(value: Any, where: str) -> float:
-    if type(value) not in (int, float) or not abs(value) <= 1.7e308 or math.isnan(value):
-        raise _wrong(where, "a finite number", value)
-    return float(value)
-
-
-def _whole(least: int, most: int) -> Reader:
-    def read(value: Any, where: str) -> int:
-        if type(value) not in (int, float) or not least <= value <= most or value % 1:
-            raise _wrong(where, f"a whole number from {least} to {most:,}", value)
-        return int(value)
-
-    return read
-
-
-def _one_of(choices: Collection[str]) -> Reader:
-    def read(value: Any, where: str) -> str:
-        if _text(value, where) not in choices:
-            message = f"{where} must be one of {', '.join(choices)}, not {quoted(value)}."
-            raise InputError(message + suggestion(value, choices))
-        return str(value)
-
-    return read
-
-
-def _list(each: Reader, lengths: Collection[int] = (), example: str = "") -> Reader:
-    def read(value: Any, where: str) -> tuple[Any, ...]:
-        items = value if isinstance(value, list) else [value]
-        if lengths and len(items) not in lengths:
-            raise _wrong(where, f"a list such as {example}", value)
-        return tuple(each(item, f"{where}[{i}]") for i, item in enumerate(items, start=1))
-
-    return read
-
-
 def _table(value: Any, where: str, readers: Mapping[str, Reader]) -> dict[str, Any]:
-    for key in _any_table(value, where or "the file"):
+    for key in values.any_table(value, where or "the file"):
         if key not in readers:
             hint = suggestion(key, readers) or f" The keys there are: {', '.join(readers)}."
             for table, keys in (("[problem]", _PROBLEM), ("[[runs]]", _RUN), ("[view]", _VIEW)):
@@ -109,35 +57,40 @@ def _table(value: Any, where: str, readers: Mapping[str, Reader]) -> dict[str, A
 
 def _parameters(value: Any, where: str) -> dict[str, float]:
     return {
-        name: _number(item, f"{where}.{name}") for name, item in _any_table(value, where).items()
+        name: values.number(item, f"{where}.{name}")
+        for name, item in values.any_table(value, where).items()
     }
 
 
 def _options(value: Any, where: str) -> dict[str, Any]:
     """Dotted names come from TOML as nested tables, and are joined up again."""
     options: dict[str, Any] = {}
-    for name, item in _any_table(value, where).items():
+    for name, item in values.any_table(value, where).items():
         if isinstance(item, dict):
             options |= {f"{name}.{key}": each for key, each in _options(item, where).items()}
         elif isinstance(item, list):
             is_flat = not any(isinstance(each, list) for each in item)
-            options[name] = _list(_number if is_flat else _list(_number))(item, f"{where}.{name}")
+            options[name] = values.list_of(
+                values.number if is_flat else values.list_of(values.number)
+            )(item, f"{where}.{name}")
         elif isinstance(item, str | int | float):
             options[name] = item
         else:
-            raise _wrong(f"{where}.{name}", "a number, text, true or false", item)
+            raise values.wrong(f"{where}.{name}", "a number, text, true or false", item)
     return options
 
 
 def _window(value: Any, where: str) -> tuple[float, ...]:
-    numbers: tuple[float, ...] = _list(_number, (2, 4, 6), "[0, 1, 2, 1.5]")(value, where)
+    numbers: tuple[float, ...] = values.list_of(values.number, (2, 4, 6), "[0, 1, 2, 1.5]")(
+        value, where
+    )
     if min(numbers[len(numbers) // 2 :]) <= 0:
-        raise _wrong(where, "a centre and then positive half-widths", value)
+        raise values.wrong(where, "a centre and then positive half-widths", value)
     return numbers
 
 
 def _names(value: Any, where: str) -> tuple[str, ...]:
-    texts = _list(_text)(value, where)
+    texts = values.list_of(values.text)(value, where)
     return tuple(name for text in texts for name in re.split(r"[,;\s]+", text) if name)
 
 
@@ -146,7 +99,10 @@ def _as_is(value: Any, where: str) -> Any:
 
 
 def _headings(value: Any, where: str) -> dict[str, str]:
-    return {name: _text(item, f"{where}.{name}") for name, item in _any_table(value, where).items()}
+    return {
+        name: values.text(item, f"{where}.{name}")
+        for name, item in values.any_table(value, where).items()
+    }
 
 
 def _data(value: Any, where: str) -> Table | None:
@@ -156,53 +112,111 @@ def _data(value: Any, where: str) -> Table | None:
         return data.from_rows(where, **_table(value, where, _DATA))
     if isinstance(value, dict) or (isinstance(value, str) and "\n" in value):
         return data.from_text_or_lists(value, where)
-    raise _wrong(where, "the table itself, between ''' and ''', or its columns as lists", value)
+    raise values.wrong(
+        where, "the table itself, between ''' and ''', or its columns as lists", value
+    )
 
 
+def _complete(
+    value: Any, where: str, readers: Mapping[str, Reader], *needed: str
+) -> dict[str, Any]:
+    given = _table(value, where, readers)
+    for key in needed:
+        if key not in given:
+            raise InputError(f"{where} needs the key {quoted(key)}.")
+    return given
+
+
+def _point(value: Any, where: str) -> tuple[float, ...]:
+    if value == []:
+        raise values.wrong(where, "a point such as [1, 2]", value)
+    return tuple(values.list_of(values.number)(value, where))
+
+
+def _note(value: Any, where: str) -> Note:
+    note = Note(
+        **_complete(value, where, {"at": _point, "text": values.text, "tail": _point}, "at")
+    )
+    if note.tail and len(note.tail) != len(note.at):
+        raise InputError(f"{where}.tail must have as many numbers as {where}.at.")
+    return note
+
+
+def _slider(value: Any, where: str) -> Slider:
+    readers = {"name": values.text, "low": values.number, "high": values.number}
+    slider = Slider(**_complete(value, where, readers, *readers))
+    if slider.low >= slider.high:
+        raise InputError(f"{where}.low must be less than {where}.high.")
+    return slider
+
+
+def _question(value: Any, where: str) -> Question:
+    given = _complete(value, where, _QUESTION, "ask", "answer")
+    answer, choices = given["answer"], given.get("choices", ())
+    read: Reader = _point if isinstance(answer, list) else values.number
+    if choices:
+        read = values.whole(1, len(choices))
+        answer = choices.index(answer) + 1 if answer in choices else answer
+    question = Question(**given | {"answer": read(answer, f"{where}.answer")})
+    size = len(question.answer) if isinstance(question.answer, tuple) else 1
+    if min(question.within, default=1) <= 0 or len(question.within) not in (0, 1, size):
+        raise values.wrong(f"{where}.within", "a positive distance", value["within"])
+    return question
+
+
+_QUESTION: dict[str, Reader] = {
+    "ask": values.text,
+    "answer": _as_is,
+    "choices": values.list_of(values.text, range(2, 7), '["yes", "no"], of two to six'),
+    "within": values.list_of(values.number),
+    "explanation": values.text,
+}
 _DATA: dict[str, Reader] = {
-    "rows": _text,
-    "columns": _list(_text),
+    "rows": values.text,
+    "columns": values.list_of(values.text),
     "headings": _headings,
-    "text_columns": _list(_text),
-    "source": _text,
-    "moved_rows": _list(_whole(1, MOST_ROWS)),
+    "text_columns": values.list_of(values.text),
+    "source": values.text,
+    "moved_rows": values.list_of(values.whole(1, MOST_ROWS)),
 }
 _PROBLEM: dict[str, Reader] = {
     "objective": _formula,
-    "constraints": _list(_formula),
-    "maximize": _truth,
-    "start": _list(_number),
+    "constraints": values.list_of(_formula),
+    "maximize": values.truth,
+    "start": values.list_of(values.number),
     "parameters": _parameters,
-    "example": _text,
-    "variables": _whole(1, limits.VARIABLES),
+    "example": values.text,
+    "variables": values.whole(1, limits.VARIABLES),
     "unknowns": _names,
     "data": _data,
 }
 _RUN: dict[str, Reader] = {
-    "method": _text,
+    "method": values.text,
     "options": _options,
-    "start": _list(_number),
-    "max_iterations": _whole(0, limits.ITERATIONS),
+    "start": values.list_of(values.number),
+    "max_iterations": values.whole(0, limits.ITERATIONS),
 }
 _VIEW: dict[str, Reader] = {
-    "kind": _one_of(VIEWS),
-    "detail": _one_of(DETAILS),
-    "cursor": _whole(0, 2 * limits.TRACE_STEPS),
-    "follow": _truth,
+    "kind": values.one_of(VIEWS),
+    "detail": values.one_of(DETAILS),
+    "cursor": values.whole(0, 2 * limits.TRACE_STEPS),
+    "follow": values.truth,
     "window": _window,
-    "equal_scale": _truth,
-    "orbit": _list(_number, (2,), "[-55, 32]"),
-    "heights": _one_of(HEIGHTS),
-    "plane": _list(_whole(1, limits.VARIABLES), (0, 2, 3), "[1, 2]"),
-    "conjugate": _truth,
-    "penalised": _truth,
-    "hidden": _list(_one_of(LAYERS)),
-    "side_by_side": _truth,
-    "race_by": _one_of(RACE_CLOCKS),
-    "panel": _one_of(PANELS),
-    "measure": _one_of(MEASURES),
-    "run": _whole(1, limits.RUNS),
-    "iterates": _text,
+    "equal_scale": values.truth,
+    "orbit": values.list_of(values.number, (2,), "[-55, 32]"),
+    "heights": values.one_of(HEIGHTS),
+    "plane": values.list_of(values.whole(1, limits.VARIABLES), (0, 2, 3), "[1, 2]"),
+    "conjugate": values.truth,
+    "penalised": values.truth,
+    "hidden": values.list_of(values.one_of(LAYERS)),
+    "side_by_side": values.truth,
+    "race_by": values.one_of(RACE_CLOCKS),
+    "panel": values.one_of(PANELS),
+    "measure": values.one_of(MEASURES),
+    "run": values.whole(1, limits.RUNS),
+    "iterates": values.text,
+    "notes": values.list_of(_note),
+    "sliders": values.list_of(_slider),
 }
 
 
@@ -220,7 +234,7 @@ def _problem(value: Any, where: str, inherited: ProblemSpec | None = None) -> Pr
 
 
 def _runs(value: Any, where: str) -> tuple[RunSpec, ...]:
-    runs = _list(lambda item, name: RunSpec(**_table(item, name, _RUN)))(value, where)
+    runs = values.list_of(lambda item, name: RunSpec(**_table(item, name, _RUN)))(value, where)
     if len(runs) > limits.RUNS:
         raise InputError(f"there are {len(runs)} runs, over the limit of {limits.RUNS}.")
     return runs or (RunSpec(),)
@@ -230,15 +244,33 @@ def _view(value: Any, where: str) -> View:
     return View(**_table(value, where, _VIEW))
 
 
+_PAGE: dict[str, Reader] = {
+    "title": values.text,
+    "text": values.text,
+    "problem": _as_is,
+    "runs": _runs,
+    "view": _view,
+    "last": values.whole(0, 2 * limits.TRACE_STEPS),
+    "panels": values.list_of(values.one_of(PAGE_PANELS)),
+    "question": _question,
+}
+
+
 def read_experiment(document: dict[str, Any]) -> Experiment:
-    version = _whole(1, 10**9)(document.get("format", FORMAT), "format")
+    version = values.whole(1, 10**9)(document.get("format", FORMAT), "format")
     if version > FORMAT:
         raise InputError(
             f"it is in format {version}, which is newer than this optviz can read (format "
             f"{FORMAT}). Upgrade optviz to open it."
         )
-    readers = {"format": _as_is, "title": _text, "problem": _as_is, "runs": _runs, "view": _view}
-    top = _table(document, "", {**readers, "pages": _list(_as_is)})
+    readers = {
+        "format": _as_is,
+        "title": values.text,
+        "problem": _as_is,
+        "runs": _runs,
+        "view": _view,
+    }
+    top = _table(document, "", {**readers, "page": _as_is, "pages": values.list_of(_as_is)})
     if "problem" not in top:
         raise InputError(
             'it has no [problem] table with an objective, as in objective = "x^2 + y^2".'
@@ -246,19 +278,17 @@ def read_experiment(document: dict[str, Any]) -> Experiment:
     problem, runs = _problem(top["problem"], "problem"), top.get("runs", (RunSpec(),))
 
     def page(value: Any, where: str) -> Page:
-        given = _table(
-            value,
-            where,
-            {"title": _text, "text": _text, "problem": _as_is, "runs": _runs, "view": _view},
-        )
-        return Page(
-            given.get("title", ""),
-            given.get("text", ""),
-            _problem(given.get("problem", {}), f"{where}.problem", problem),
-            given.get("runs", runs),
-            given.get("view", View()),
-        )
+        given: dict[str, Any] = {"title": "", "text": "", "runs": runs, "view": View()}
+        given |= _table(value, where, _PAGE)
+        given["problem"] = _problem(given.get("problem", {}), f"{where}.problem", problem)
+        return Page(**given)
 
-    pages = _list(page)(list(top.get("pages", ())), "pages")
-    experiment = Experiment(problem, runs, top.get("view", View()), top.get("title", ""), pages)
+    pages = values.list_of(page)(list(top.get("pages", ())), "pages")
+    view = top.get("view", View())
+    if "page" in top:
+        number = values.whole(1, max(1, len(pages)))(top["page"], "page") - 1
+    else:
+        scenes = [(each.problem, each.runs, each.view) for each in pages]
+        number = scenes.index((problem, runs, view)) if (problem, runs, view) in scenes else 0
+    experiment = Experiment(problem, runs, view, top.get("title", ""), pages, number)
     return from_format_1(experiment) if version == 1 else experiment

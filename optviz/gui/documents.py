@@ -137,7 +137,7 @@ class Documents(QObject):
 
     def _leave_lesson(self) -> None:
         self.text_wanted.emit()
-        scene = replace(self._session.editor.snapshot(), pages=(), title="")
+        scene = replace(self._session.editor.snapshot(), pages=(), page=0, title="")
         self.start_from(replace(self._session.document.draft, experiment=scene))
 
     def open(self, path: Path | None = None) -> None:

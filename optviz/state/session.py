@@ -11,6 +11,7 @@ from optviz.state.clock import Clock
 from optviz.state.document import Document
 from optviz.state.editor import Editor
 from optviz.state.jobs import JobQueue
+from optviz.state.lesson import Lesson
 from optviz.state.playback import Playback
 from optviz.state.player import Player
 from optviz.state.signals import Signal
@@ -25,6 +26,7 @@ class Session:
         self.player = Player(clock)
         self.viewer = Viewer(self.document, self.solver, self.player)
         self.editor = Editor(self.document, self.solver, self.viewer)
+        self.lesson = Lesson(self.document, self.editor, self.viewer)
         self.crashed: Signal[Exception] = Signal()
         """Some work in the background met a fault of the program's own."""
         self.solver.crashed.connect(self.crashed.emit)

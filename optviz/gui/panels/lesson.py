@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QPainter, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser, QWidget
 
-from optviz.experiment.model import Page
 from optviz.gui.commands import Commands
 from optviz.gui.widgets.basics import button, column, configured, label, row
 from optviz.paint.typeset import SIZE, typeset
@@ -21,8 +20,6 @@ class LessonPanel(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session = session
-        self._pages: tuple[Page, ...] = ()
-        self.number = 0
         self.text = configured(
             QTextBrowser(),
             frameShape=QFrame.Shape.NoFrame,
@@ -41,7 +38,7 @@ class LessonPanel(QWidget):
                 self.text, row(self.back, None, self.place, None, self.forward, margin=5), spacing=0
             )
         )
-        session.solver.started.connect(self._follow)
+        session.lesson.changed.connect(self._show)
         session.viewer.themed.connect(self._show)
         for name, text, by, key in (
             ("next_page", "&Next Page", 1, "Ctrl+Right"),
@@ -55,39 +52,26 @@ class LessonPanel(QWidget):
                 enabled=lambda: bool(session.experiment.pages),
             )
 
-    def turn(self, by: int) -> bool:
-        if not 0 <= self.number + by < len(self._pages):
-            return False
-        self.number += by
-        self._session.editor.open(self._session.experiment.at_page(self.number))
-        self._show()
-        return True
+    @property
+    def number(self) -> int:
+        return self._session.lesson.number
 
-    def _follow(self) -> None:
-        experiment = self._session.experiment
-        scene = experiment.problem, experiment.runs, experiment.view
-        fitting = [
-            i
-            for i, page in enumerate(experiment.pages)
-            if (page.problem, page.runs, page.view) == scene
-        ]
-        if experiment.pages != self._pages or (fitting and self.number not in fitting):
-            self._pages, self.number = experiment.pages, fitting[0] if fitting else 0
-            self._show()
+    def turn(self, by: int) -> bool:
+        return self._session.lesson.turn(by)
 
     def _show(self) -> None:
-        if not self._pages:
+        if not self._session.lesson.pages:
             return
-        page = self._pages[self.number]
+        page = self._session.lesson.pages[self.number]
         self._formulas = 0
         paragraphs = "".join(
             f'<p style="line-height: 115%">{self._rich(part)}</p>'
             for part in re.split(r"\n\s*\n", page.text.strip())
         )
         self.text.setHtml(f"<h3>{escape(page.title)}</h3>{paragraphs}")
-        self.place.setText(f"{self.number + 1} of {len(self._pages)}")
+        self.place.setText(f"{self.number + 1} of {len(self._session.lesson.pages)}")
         self.back.setEnabled(self.number > 0)
-        self.forward.setEnabled(self.number < len(self._pages) - 1)
+        self.forward.setEnabled(self.number < len(self._session.lesson.pages) - 1)
 
     def _rich(self, text: str) -> str:
         """Text stays text, but for $maths$ and **bold**."""

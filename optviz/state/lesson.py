@@ -1,0 +1,78 @@
+"""Reading a lesson: which page is open, whether it is as written, and the reply to its question."""
+
+from dataclasses import dataclass, replace
+
+from optviz.experiment.model import Page
+from optviz.experiment.teaching import Reply
+from optviz.state.document import Document
+from optviz.state.editor import Editor
+from optviz.state.request import Request
+from optviz.state.signals import Signal
+from optviz.state.viewer import Viewer
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of a question. Both are None if its answer was shown without a reply."""
+
+    reply: Reply | None = None
+    right: bool | None = None
+
+
+class Lesson:
+    def __init__(self, document: Document, editor: Editor, viewer: Viewer) -> None:
+        self.changed: Signal[()] = Signal()
+        """Another page is open, the pages differ, or the question has another outcome."""
+        self.outcome: Outcome | None = None
+        """None until the page's question is answered."""
+        self._document, self._editor, self._viewer = document, editor, viewer
+        self._seen = self.pages, self.number
+        document.changed.connect(self._follow)
+
+    @property
+    def pages(self) -> tuple[Page, ...]:
+        return self._document.experiment.pages
+
+    @property
+    def number(self) -> int:
+        """Of the open page, counting from 0."""
+        return self._document.experiment.page
+
+    @property
+    def page(self) -> Page | None:
+        return self.pages[self.number] if self.pages else None
+
+    @property
+    def is_as_written(self) -> bool:
+        """Whether the scene is the page's own, wherever the cursor has gone."""
+        now, page = self._document.experiment, self.page
+        if page is None:
+            return True
+        view = replace(now.view, cursor=page.view.cursor)
+        return (now.problem, now.runs, view) == (page.problem, page.runs, page.view)
+
+    def go_to(self, number: int) -> bool:
+        """Open a page as it was written. False if there is no such page."""
+        if not 0 <= number < len(self.pages):
+            return False
+        self._editor.open(self._document.experiment.at_page(number))
+        return True
+
+    def turn(self, by: int) -> bool:
+        return self.go_to(self.number + by)
+
+    def reply(self, reply: Reply) -> None:
+        page, stage = self.page, self._viewer.stage
+        if page and page.question and stage and self.outcome is None:
+            half_widths = stage.camera(page.first_step(stage.timeline.length)).halves
+            self.set_outcome(Outcome(reply, page.question.is_right(reply, half_widths)))
+
+    def set_outcome(self, outcome: Outcome | None) -> None:
+        """`Outcome()` shows the answer, and None asks the question again."""
+        self.outcome = outcome
+        self.changed.emit()
+
+    def _follow(self, request: Request) -> None:
+        if self._seen != (self.pages, self.number):
+            self._seen = self.pages, self.number
+            self.set_outcome(None)

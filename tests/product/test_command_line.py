@@ -103,7 +103,7 @@ def test_variables(cli):
     [
         ("methods", 68, "cg-hybrid3"),
         ("problems", 72, "wong-3"),
-        ("lessons", 9, "zigzag"),
+        ("lessons", len(list(ROOT.glob("optviz/catalogue/lessons/*.toml"))), "zigzag"),
         ("studies", 7, "hybrid-cg"),
     ],
 )

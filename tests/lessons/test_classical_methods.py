@@ -5,50 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from lesson_scenes import cosine, pages
 from support import marks_of, solve
 
 from optviz.core.marks import Boundary, Ellipsoid, Quadratic
-from optviz.experiment.files import lesson, lesson_ids
+from optviz.experiment.files import lesson
 from optviz.experiment.solving import solve_experiment
-from optviz.paint.typeset import typeset
 from optviz.report.convergence import observed_rate, series
-from optviz.scene.model.stage import Stage
-
-
-class Scene:
-    """A page as the window would show it."""
-
-    def __init__(self, experiment):
-        self.experiment = experiment
-        self.traces = solve_experiment(experiment)
-        self.stage = Stage(self.traces, experiment.view)
-        cursor = experiment.view.cursor
-        self.moment = self.stage.moment(self.stage.timeline.length if cursor is None else cursor)
-        self.trace, self.step, self.history = (
-            self.moment.trace,
-            self.moment.step,
-            self.moment.trace.history,
-        )
-        self.moves = [row["move"] for row in self.history]
-        self.steps = np.diff(self.trace.path, axis=0)
-        self.hessian = self.trace.problem.objective.hessian(self.trace.x)
-
-
-def pages(name):
-    whole = lesson(name)
-    return [Scene(whole.at_page(number)) for number in range(len(whole.pages))]
-
-
-def cosine(a, b):
-    return a @ b / np.linalg.norm(a) / np.linalg.norm(b)
-
-
-def test_every_lesson_has_its_claims_tested_and_its_maths_typeset():
-    assert len(lesson_ids()) == 9
-    for name in lesson_ids():
-        assert f"test_{name.replace('-', '_')}" in globals()
-        for page in lesson(name).pages:
-            assert all(typeset(latex, inline=True) for latex in page.text.split("$")[1::2])
 
 
 def test_simplex():

@@ -31,12 +31,12 @@ from optviz.gui.dialogs.messages import Messages
 from optviz.gui.docks import Docks
 from optviz.gui.documents import Documents
 from optviz.gui.landscape import Landscape
+from optviz.gui.lessons.panel import LessonPanel
 from optviz.gui.menus import add_menus, fill_menus
 from optviz.gui.modes import Modes
 from optviz.gui.panels.charts import ConvergencePanel, SearchPanel
 from optviz.gui.panels.code import CodePanel
 from optviz.gui.panels.exact import ExactPanel
-from optviz.gui.panels.lesson import LessonPanel
 from optviz.gui.panels.method import MethodPanel
 from optviz.gui.panels.optimality import OptimalityPanel, OptimalityTabs
 from optviz.gui.panels.problem import ProblemPanel

@@ -17,9 +17,10 @@ from optviz.scene.layout.panes import Pane, landscape_and_data, share_out
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay import legend, map_words
 from optviz.scene.overlay.basins import BasinMap
-from optviz.scene.overlay.lettering import box_of
+from optviz.scene.overlay.lettering import box_of, points_along
 from optviz.scene.overlay.map_words import Lettering
 from optviz.scene.overlay.marks import Drawing
+from optviz.scene.overlay.notes import PlacedNote, draw_notes, place_notes
 from optviz.scene.overlay.overview import draw_inset, inset_place
 from optviz.scene.overlay.own_iterates import draw_own_iterates
 from optviz.scene.overlay.runs import RunPicture
@@ -45,6 +46,8 @@ class Picture:
     layers: Sequence[tuple[Rect, Role]]
     """Where the legend's switchable entries are."""
     data: DataPlot | None = None
+    notes: Sequence[Sequence[PlacedNote]] = ()
+    """For each of the panes."""
 
 
 @dataclass(frozen=True)
@@ -125,13 +128,18 @@ class _Composer:
         drawn = [self._header.draw(listing, panes[0].projection, base, stretched)]
         if len(panes) > 1:
             drawn.append(Panel(self._body, self._style.theme.paper))
+        notes = [self._notes(number, t) for number in range(len(panes))]
         for number, pane in enumerate(panes):
             drawn.append(self._past(pane))
             if number == 0 and isinstance(pane.projection, ContourProjection):
-                drawn.append(map_words.draw_words(before, after, phase, pane.projection))
+                boxes = [note.box for note in notes[0] if note.box]
+                drawn.append(map_words.draw_words(before, after, phase, pane.projection, boxes))
             drawn.append(self._present(number, t).finished(self._offsets(number, stop)))
             drawn += self._corners(pane)
-        return Picture(drawn, panes, [(place, e.role) for e, place in listing if e.role])
+            if notes[number]:
+                drawn.append(draw_notes(notes[number], pane.projection))
+        layers = [(place, entry.role) for entry, place in listing if entry.role]
+        return Picture(drawn, panes, layers, notes=notes)
 
     def _panes(self, t: float) -> list[Pane]:
         if t in self._shared_out:
@@ -203,6 +211,15 @@ class _Composer:
             drawing.marks(self._pose.extra_marks, 1.0)
         return self._drawings[number, t]
 
+    def _notes(self, number: int, t: float) -> list[PlacedNote]:
+        """The small slices beside a solid have the arrows without the words."""
+        stage, pane, stop = self._stage, self._panes(t)[number], math.ceil(t)
+        if not stage.view.notes:
+            return []
+        like = self._notes(number, stop) if t < stop else ()
+        worded = len(pane.chosen) == stage.dimensions
+        return place_notes(stage.view.notes, pane.projection, stage.traces, worded, like)
+
     def _corners(self, pane: Pane) -> list[Primitive]:
         """The overview inset, and in a race side by side the run's name."""
         stage, projection, drawn = self._stage, pane.projection, []
@@ -238,6 +255,9 @@ class _Composer:
             drawing = self._present(number, stop)
             view = drawing.projection
             drawing.avoid(*map(box_of, view.lettering), *filter(None, [view.viewport.covered]))
+            for note in self._notes(number, stop):
+                drawing.avoid(*filter(None, [note.box]))
+                drawing.steer_labels_from(points_along(note.line[None], 4 * view.style.scale))
             return drawing.label_offsets()
 
         return self._once((number, stop, self._fleeting), choose)
@@ -258,7 +278,7 @@ class _Composer:
         def choose() -> Lettering:
             pane = self._panes(stop)[0]
             assert isinstance(pane.projection, ContourProjection)
-            marks = []
+            marks = [draw_notes(self._notes(0, stop), pane.projection)]
             if self._is_labelled(pane, stop):
                 marks.append(self._present(0, stop).finished(self._offsets(0, stop)))
             answer = self._runs(pane, stop)[0].has_answer_contour

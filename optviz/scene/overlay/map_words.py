@@ -20,7 +20,7 @@ from optviz.scene.overlay.contour_values import contour_values
 from optviz.scene.overlay.curve_names import Curves
 from optviz.scene.overlay.lettering import Room, Words, box_of
 from optviz.scene.overlay.thinning import thinned
-from optviz.scene.primitives import Clipped, Primitive, Text
+from optviz.scene.primitives import Clipped, Primitive, Rect, Text
 from optviz.scene.views.contours import ContourProjection
 from optviz.scene.views.projection import Motion
 
@@ -127,7 +127,11 @@ def _first_that_fit(
 
 
 def draw_words(
-    before: Lettering, after: Lettering, phase: float, projection: ContourProjection
+    before: Lettering,
+    after: Lettering,
+    phase: float,
+    projection: ContourProjection,
+    reserved: Sequence[Rect] = (),
 ) -> Primitive:
     """Part of the way through a step. Words that both ends share stay as they are."""
     plane, function = projection.plane.key, projection.viewport.drawn_function
@@ -145,7 +149,7 @@ def draw_words(
         *((words, leaving) for text, words in old.items() if text not in kept),
     ]
     drawn: list[Text] = []
-    taken = list(filter(None, [projection.viewport.covered]))
+    taken = list(filter(None, [projection.viewport.covered, *reserved]))
     for words, opacity in shown:
         box = box_of(text := words.drawn(projection, opacity))
         if opacity and box.overlap(projection.rect) and not any(map(box.overlap, taken)):

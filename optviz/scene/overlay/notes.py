@@ -1,0 +1,218 @@
+"""Notes and arrows that are pinned to the landscape."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.arrays import Array
+from optviz.core.trace import Trace
+from optviz.experiment.teaching import Note
+from optviz.scene.geometry import clipped, joined
+from optviz.scene.overlay.arrows import head_corners
+from optviz.scene.overlay.lettering import box_of, points_along
+from optviz.scene.primitives import (
+    BOLD_WIDTH,
+    Clipped,
+    Fill,
+    Panel,
+    Primitive,
+    Rect,
+    Strokes,
+    Text,
+    fitted,
+    text_width,
+)
+from optviz.scene.theme import Style
+from optviz.scene.views.curve import CurveProjection
+from optviz.scene.views.projection import Projection
+
+WIDEST, LINE, MARGIN = 13.0, 1.25, 0.45
+"""In type sizes: the longest line, the distance between lines, and the room around them."""
+GAP = 1.7
+"""Between a point and the words beside it, in type sizes."""
+OVER_THE_GRAPH = 4.0
+"""How far an arrow's tail stands above a graph of one variable, in type sizes."""
+RING = 10.0
+"""The radius of the ring around a point that has no arrow. It leaves a marker in sight."""
+_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 25)).view(float).reshape(-1, 2)
+_ANGLES = np.radians([-45, -135, 45, 135, -90, 90, 0, 180])
+_SIDES = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_MOST_ITERATES = 300
+
+
+class PlacedNote(NamedTuple):
+    """A note in one plot, in pixels."""
+
+    number: int
+    """Its place among the view's notes."""
+    tip: Array
+    tail: Array | None
+    box: Rect | None = None
+    lines: Sequence[str] = ()
+    side: int = 0
+    """Where its words stand if they are not at the tail."""
+
+    @property
+    def line(self) -> Array:
+        """From the edge of its words, or else its tail, to its tip."""
+        start = self.tip if self.tail is None else self.tail
+        if self.box:
+            middle, half = self.box.centre, np.array(self.box[2:]) / 2
+            start = middle + (self.tip - middle) / max(np.abs((self.tip - middle) / half).max(), 1)
+        return np.concatenate([start, self.tip])
+
+
+def type_size(style: Style) -> float:
+    return 1.05 * style.large
+
+
+def place_notes(
+    notes: Sequence[Note],
+    projection: Projection,
+    traces: Sequence[Trace],
+    worded: bool = True,
+    like: Sequence[PlacedNote] = (),
+) -> list[PlacedNote]:
+    """Those whose point is in view. Words keep off the runs' paths, or the sides of `like`."""
+    sides = {each.number: each.side for each in like}
+    taken = [*map(box_of, projection.lettering), *filter(None, [projection.viewport.covered])]
+    ends = {number: _ends(note, projection) for number, note in enumerate(notes)}
+    bare = [PlacedNote(number, *each) for number, each in ends.items() if each]
+    if not (bare and worded):
+        return bare
+    tips = [np.tile(each.tip, (20, 1)) for each in bare]
+    obstacles = np.vstack([*tips, *(_along_path(trace, projection) for trace in traces)])
+    placed = {}
+    for note in sorted(bare, key=lambda each: each.tail is None):
+        if lines := _wrapped(notes[note.number].text, projection):
+            note = _with_words(note, lines, projection, taken, obstacles, sides.get(note.number))
+            taken += filter(None, [note.box])
+        placed[note.number] = note
+    return [placed[each.number] for each in bare]
+
+
+def _ends(note: Note, projection: Projection) -> tuple[Array, Array | None] | None:
+    """The tip and the tail. An arrow from out of view begins at the edge."""
+    if len(note.at) != projection.viewport.problem.size:
+        return None
+    at, tail = projection.normalised(np.array([note.at, note.tail or note.at], dtype=float))
+    if not (np.abs(at) <= 1).all():
+        return None
+    inside, _ = clipped(tail[None], at[None])
+    tip, start = projection.place(np.array([at, inside[0] if len(inside) else at]))
+    if not np.isfinite([tip, start]).all():
+        return None
+    if isinstance(projection, CurveProjection):
+        size = type_size(projection.style)
+        lifted = min(start[1], tip[1]) - OVER_THE_GRAPH * size
+        has_room = lifted > projection.rect.top + size
+        start = np.array([start[0], lifted if has_room else tip[1] + OVER_THE_GRAPH * size])
+    return tip, start if note.tail else None
+
+
+def _along_path(trace: Trace, projection: Projection) -> Array:
+    points = projection.normalised(trace.path[:: 1 + len(trace.path) // _MOST_ITERATES])
+    segments = np.hstack([projection.place(ends) for ends in clipped(points[:-1], points[1:])])
+    return points_along(np.nan_to_num(segments), projection.style.small)
+
+
+def _wrapped(text: str, projection: Projection) -> list[str]:
+    """As many lines as fill half of the plot's height."""
+    size, rect = type_size(projection.style), projection.rect
+    width = min(WIDEST * size, rect.width - 4 * MARGIN * size) / BOLD_WIDTH
+    lines: list[str] = []
+    for paragraph in text.splitlines():
+        for count, word in enumerate(paragraph.split()):
+            if count and text_width(f"{lines[-1]} {word}", size) <= width:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(word)
+    most = max(1, int(rect.height / (2 * LINE * size)))
+    if len(lines) > most:
+        lines = [*lines[: most - 1], lines[most - 1] + "…"]
+    return [fitted(line, size, (rect.width - 4 * MARGIN * size) / BOLD_WIDTH) for line in lines]
+
+
+def _with_words(
+    note: PlacedNote,
+    lines: Sequence[str],
+    projection: Projection,
+    taken: Sequence[Rect],
+    obstacles: Array,
+    side: int | None,
+) -> PlacedNote:
+    size, rect = type_size(projection.style), projection.rect
+    longest = BOLD_WIDTH * max(text_width(line, size) for line in lines)
+    half = np.array([longest / 2 + MARGIN * size, (LINE * len(lines) + MARGIN) * size / 2])
+    room = (np.array(rect[2:]) / 2 - half - MARGIN * size).clip(0)
+
+    def box_at(middle: Array) -> Rect:
+        inside = rect.centre + (middle - rect.centre).clip(-room, room)
+        return Rect(*(inside - half).tolist(), *(2 * half).tolist())
+
+    def crowds_the_tip(box: Rect) -> bool:
+        return bool((np.abs(box.centre - note.tip) < half + 0.6 * GAP * size).all())
+
+    def cost(box: Rect) -> float:
+        covered = (np.abs(obstacles - box.centre) < half + MARGIN * size).all(axis=1).sum()
+        return float(covered + 1000 * crowds_the_tip(box) + sum(map(box.overlap, taken)) / size)
+
+    if note.tail is not None:
+        box, inset = box_at(note.tail), projection.viewport.covered
+        if not crowds_the_tip(box) and not (inset and box.overlap(inset)):
+            return note._replace(box=box, lines=lines)
+    reach = 1 / (np.abs(_SIDES) / (half + GAP * size)).max(axis=1, keepdims=True)
+    boxes = [box_at(middle) for middle in note.tip + reach * _SIDES]
+    if side is None or crowds_the_tip(boxes[side]):
+        side = int(np.argmin([cost(box) for box in boxes]))
+    return note._replace(box=boxes[side], lines=lines, side=side)
+
+
+def draw_notes(placed: Sequence[PlacedNote], projection: Projection) -> Primitive:
+    style = projection.style
+    pointers = [each for note in placed for each in _pointer(note, style)]
+    words = [each for note in placed for each in _words(note, style)]
+    return Clipped(projection.rect, [*pointers, *words])
+
+
+def _pointer(note: PlacedNote, style: Style) -> list[Primitive]:
+    """An arrow, or for a note with no tail a ring on a thread."""
+    theme, scale, start = style.theme, style.scale, note.line[:2]
+    length = math.dist(start, note.tip)
+    along = (note.tip - start) / max(length, 1e-9)
+    if note.tail is None or length < RING * scale:
+        ring = joined(note.tip + RING * scale * _CIRCLE)
+        if length > RING * scale:
+            ring = np.vstack([ring, np.concatenate([start, note.tip - RING * scale * along])])
+        return [Strokes(ring, theme.text, 1.8 * scale)]
+    tip, head = note.tip - 3 * scale * along, min(18 * scale, 0.8 * length)
+    shaft = np.concatenate([start, tip - 0.8 * head * along])[None]
+    corners = head_corners(tip, along, head)
+    outline = np.vstack([shaft, np.hstack([corners, np.roll(corners, 1, axis=0)])])
+    filling = theme.inks["amber"].towards(theme.paper, 0.45 if theme.tinted else 1.0)
+    return [
+        Strokes(shaft, theme.text, 6 * scale, "solid", theme.halo),
+        Strokes(outline[1:], theme.text, 2.8 * scale),
+        Strokes(shaft, filling, 3 * scale),
+        Fill(corners, filling),
+    ]
+
+
+def _words(note: PlacedNote, style: Style) -> list[Primitive]:
+    if not note.box:
+        return []
+    theme, size, box, rim = style.theme, type_size(style), note.box, 1.5 * style.scale
+    filling = theme.inks["amber"].towards(theme.paper, 0.78 if theme.tinted else 1.0)
+    inner = Rect(box.left + rim, box.top + rim, box.width - 2 * rim, box.height - 2 * rim)
+    x, y = box.centre.tolist()
+    first = y - LINE * size * (len(note.lines) - 1) / 2
+    return [
+        Panel(box, theme.text, 0.4 * size),
+        Panel(inner, filling, 0.4 * size - rim),
+        *(
+            Text(x, first + LINE * size * row, line, size, theme.text, 0.5, bold=True)
+            for row, line in enumerate(note.lines)
+        ),
+    ]

@@ -14,6 +14,7 @@ from optviz.core.errors import InputError, OptionError
 from optviz.core.text import listed, num, quoted
 
 if TYPE_CHECKING:
+    from optviz.core.tabular.table import Table
     from optviz.core.trace import Trace
     from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 
@@ -124,7 +125,8 @@ def experiment_from(
         parameters={**spec.parameters, **parameters},
     )
     if data is not None:
-        spec = replace(spec, data=read_table(data))
+        table = read_table(data)
+        spec, experiment = replace(spec, data=table), _with_data_on_pages(experiment, table)
     if unknowns is not None:
         spec = _with_unknowns(spec, unknowns, parameters)
     if variables is not None:
@@ -142,6 +144,17 @@ def experiment_from(
     options = _pairs(settings, "--set", "line_search=exact")
     constrained = len(runs) > 1 and bool(build_problem(spec).constraints)
     return replace(experiment, problem=spec, runs=_with_options(runs, options, constrained))
+
+
+def _with_data_on_pages(lesson: "Experiment", table: "Table") -> "Experiment":
+    """A page about some other function is left alone, lest its x be taken for a column."""
+    pages = [
+        replace(page, problem=replace(page.problem, data=table))
+        if page.problem.data or page.problem.objective == lesson.problem.objective
+        else page
+        for page in lesson.pages
+    ]
+    return replace(lesson, pages=tuple(pages))
 
 
 def _with_unknowns(spec: "ProblemSpec", text: str, flagged: Collection[str]) -> "ProblemSpec":

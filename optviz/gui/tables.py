@@ -1,7 +1,6 @@
 """Getting a table of data into the window: from a file, a drop or the clipboard."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +15,9 @@ from optviz.core.tabular.values import is_number
 from optviz.gui.commands import Commands
 from optviz.gui.dialogs.data import DataDialog
 from optviz.gui.documents import TABLE_PATTERNS, Documents
+from optviz.gui.worker import Worker
 from optviz.state.first_model import first_model
+from optviz.state.jobs import Job, Work
 from optviz.state.session import Session
 
 LINES_LOOKED_AT = 50
@@ -32,7 +33,10 @@ class Tables(QObject):
         super().__init__(window)
         self._window, self._session, self._documents = window, session, documents
         self._refuse = commands.refused.emit
-        self._offered: Table | None = None
+        self._reader = Worker(self)
+        self._reader.finished.connect(self._offer)
+        self._reader.failed.connect(self._fail)
+        self._reader.idle.connect(window.unsetCursor)
         self.dialog = DataDialog(window)
         self.dialog.accepted.connect(self._take)
         documents.table_chosen.connect(self._open)
@@ -41,7 +45,6 @@ class Tables(QObject):
 
     def preview(self) -> None:
         if table := self._session.experiment.problem.data:
-            self._offered = None
             self.dialog.show_table(table)
 
     def receive(self, given: QMimeData) -> bool:
@@ -54,7 +57,7 @@ class Tables(QObject):
             except InputError as error:
                 self._refuse(str(error))
         else:
-            self._offer(partial(_pasted, given.text()))
+            self._read(partial(_pasted, given.text()))
         return True
 
     def _choose(self) -> None:
@@ -66,29 +69,32 @@ class Tables(QObject):
             self._open(Path(name))
 
     def _open(self, path: Path) -> None:
-        self._offer(partial(read_table, path))
+        self._documents.announced.emit(f"Reading {path.name}…")
+        self._read(lambda job: read_table(path, lenient=True, cancelled=job.cancelled))
 
     def _paste(self) -> None:
         clipboard = QGuiApplication.clipboard()
         if not (clipboard.mimeData() and self.receive(clipboard.mimeData())):
-            self._offer(partial(_pasted, clipboard.text()))
+            self._read(partial(_pasted, clipboard.text()))
 
-    def _offer(self, read: Callable[[], Table]) -> None:
-        QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        try:
-            table = read()
-        except InputError as error:
+    def _read(self, work: Work) -> None:
+        self._window.setCursor(Qt.CursorShape.BusyCursor)
+        self._reader.submit(work)
+
+    def _fail(self, error: Exception) -> None:
+        self._documents.announced.emit("")
+        if isinstance(error, InputError):
             self._refuse(str(error))
-            return
-        finally:
-            QGuiApplication.restoreOverrideCursor()
+        else:
+            self._session.crashed.emit(error)
+
+    def _offer(self, table: Table) -> None:
+        self._documents.announced.emit("")
         self._documents.text_wanted.emit()
-        self._offered = table
         self.dialog.show_table(table, first_model(table, self._session.experiment.problem))
 
     def _take(self) -> None:
-        table, self._offered = self._offered, None
-        if table:
+        if table := self.dialog.offered:
             self._session.editor.set_data(table, self.dialog.model.text())
             self.taken.emit()
 
@@ -115,8 +121,8 @@ def _is_row(line: str) -> bool:
     return has_cells and not re.search(r"[=<>≤≥^*\\\[\]]| [-+] ", line)
 
 
-def _pasted(text: str) -> Table:
+def _pasted(text: str, _: Job) -> Table:
     try:
-        return table_from_text(text, "Pasted cells")
+        return table_from_text(text, "Pasted cells", lenient=True)
     except InputError as error:
         raise InputError(f"The text cannot be read as a table of data: {error}") from None

@@ -1,7 +1,7 @@
 """A table of data from a file, from pasted text, or from columns of numbers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
@@ -18,7 +18,7 @@ from optviz.core.tabular.decoding import read_bytes, read_text, text_of, tidied
 from optviz.core.tabular.headings import names_for, tidy_heading, usual_names
 from optviz.core.tabular.layout import is_on_its_side, layout_of
 from optviz.core.tabular.splitting import Grid, grid_of, sample
-from optviz.core.tabular.table import MOST_BYTES, MOST_ROWS, Table, check_size
+from optviz.core.tabular.table import MOST_BYTES, MOST_ROWS, BadCell, Table, check_size
 from optviz.core.tabular.units import without_units
 from optviz.core.text import count, listed, quoted
 
@@ -33,27 +33,30 @@ def is_table_file(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES
 
 
-def read_table(path: Path) -> Table:
+def read_table(
+    path: Path, *, lenient: bool = False, cancelled: Callable[[], bool] = lambda: False
+) -> Table:
+    """If `lenient`, a cell that is not a number goes among the `bad_cells`, and is not refused."""
     data = read_bytes(path, MOST_BYTES)
     is_workbook = data.startswith((workbook.ZIP_MARK, workbook.OLD_EXCEL_MARK))
     text = "" if is_workbook else text_of(data, path.name, MOST_BYTES)
     try:
         if not is_workbook:
-            return table_from_text(text, path.name)
-        grid, notes = workbook.grid_of_workbook(data)
-        table = _table(grid, path.name)
+            return table_from_text(text, path.name, lenient=lenient)
+        grid, notes = workbook.grid_of_workbook(data, cancelled)
+        table = _table(grid, path.name, lenient)
         return replace(table, notes=(*notes, *table.notes))
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def table_from_text(text: str, source: str = "") -> Table:
+def table_from_text(text: str, source: str = "", *, lenient: bool = False) -> Table:
     if len(text) > MOST_BYTES:
         raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**6} MB.")
     text = tidied(text)
     if "\0" in text:
         raise InputError("it is not text. Save the table as CSV or .xlsx.")
-    return _table(grid_of(text), source)
+    return _table(grid_of(text), source, lenient)
 
 
 def table_from_columns(columns: Mapping[Any, Any], source: str = "") -> Table:
@@ -101,7 +104,7 @@ def _column(given: Any, name: str) -> Vector | None:
     return values.numbers(cells, range(1, len(cells) + 1), name, ".")
 
 
-def _table(grid: Grid, source: str) -> Table:
+def _table(grid: Grid, source: str, lenient: bool) -> Table:
     units = without_units(grid)
     headings, body, width, numeric, notes = layout = layout_of(grid)
     if is_on_its_side(layout):
@@ -130,12 +133,14 @@ def _table(grid: Grid, source: str) -> Table:
         notes.append(f"There is no header, so the columns are {listed(list(names.values()))}.")
         names |= {i: f"column{i + 1}" for i in cells if i not in numeric}
     shown = {i: values.marks_shown(_marked(cells[i])) for i in numeric}
-    columns = {}
+    columns, bad = {}, list[BadCell]()
     for i in numeric:
         mark = _decimal_mark(
             cells[i], shown[i], set().union(*shown.values()), grid, names[i], notes
         )
-        columns[names[i]] = values.numbers(cells[i], lines, names[i], mark)
+        columns[names[i]] = values.numbers(
+            cells[i], lines, names[i], mark, bad if lenient else None
+        )
     if truths := [names[i] for i in numeric if any(map(values.is_truth, sample(cells[i])))]:
         notes.append(f"In {listed(truths)}, yes or true is read as 1, and no or false as 0.")
     if percentages := [names[i] for i in numeric if "%" in "".join(cells[i])]:
@@ -146,6 +151,7 @@ def _table(grid: Grid, source: str) -> Table:
         tuple(names[i] for i in cells if i not in numeric),
         tuple(dict.fromkeys(notes)),
         tidy_heading(source),
+        bad_cells=tuple(sorted(bad, key=lambda cell: cell.row)),
     )
 
 

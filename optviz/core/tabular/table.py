@@ -4,15 +4,26 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
+from optviz.core.tabular.edited import EditedColumns
 from optviz.core.text import count
 
 MOST_ROWS = 200_000
 MOST_COLUMNS = 200
 MOST_CELLS = 2_000_000
 MOST_BYTES = 50_000_000
+
+
+class BadCell(NamedTuple):
+    """A cell among numbers that cannot be read as one."""
+
+    row: int
+    column: str
+    text: str
+    message: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,8 @@ class Table:
     """The file's name, or what else the data are."""
     moved_rows: frozenset[int] = frozenset()
     """The places of the rows that were dragged, and so are no longer what the source has."""
+    bad_cells: tuple[BadCell, ...] = ()
+    """Only in a table that was read for a preview. They are NaN, until someone decides."""
 
     @property
     def rows(self) -> int:
@@ -42,15 +55,18 @@ class Table:
         return f"{count(len(self.moved_rows), 'point')} moved by hand" if self.moved_rows else ""
 
     def with_values(self, row: int, values: Mapping[str, float]) -> "Table":
-        """With some cells of one row changed. The other columns are shared, not copied."""
+        """With some cells of one row changed. All the others are shared, not copied."""
         if all(self.columns[name][row] == value for name, value in values.items()):
             return self
-        changed = {name: self.columns[name].copy() for name in values}
-        for name, value in values.items():
-            changed[name][row] = value
-        return replace(
-            self, columns={**self.columns, **changed}, moved_rows=self.moved_rows | {row}
-        )
+        columns = EditedColumns(self.columns, {name: {row: v} for name, v in values.items()})
+        return replace(self, columns=columns, moved_rows=self.moved_rows | {row})
+
+    def with_bad_cells_missing(self) -> "Table":
+        if not self.bad_cells:
+            return self
+        verb = "are" if self.bad_cells[1:] else "is"
+        note = f"{count(len(self.bad_cells), 'unreadable cell')} {verb} taken as missing."
+        return replace(self, notes=(*self.notes, note), bad_cells=())
 
     @cached_property
     def _digest(self) -> bytes:

@@ -11,6 +11,7 @@ import numpy as np
 from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
 from optviz.core.tabular.numerals import MOST_CHARACTERS, numeral
+from optviz.core.tabular.table import BadCell
 from optviz.core.text import quoted
 
 _MISSING = re.compile(
@@ -78,28 +79,40 @@ def marks_shown(cells: Sequence[str]) -> set[str]:
     return shown
 
 
-def numbers(cells: Sequence[str], lines: Sequence[int], name: str, mark: str) -> Vector:
-    """`mark` is the decimal mark. A missing value is NaN."""
+def numbers(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    name: str,
+    mark: str,
+    bad: list[BadCell] | None = None,
+) -> Vector:
+    """`mark` is the decimal mark. A missing value is NaN.
+
+    A cell that cannot be read is refused or, if there is a list for `bad` ones, is added to it.
+    """
     whole = "".join(cells)
     if _OTHER[mark] not in whole:
         quick = plain_numbers([cell.replace(",", ".") for cell in cells] if mark == "," else cells)
         if quick is not None:
             return quick
     values = []
-    for cell, line in zip(cells, lines, strict=True):
+    for row, (cell, line) in enumerate(zip(cells, lines, strict=True)):
         if (value := _value(tidy(cell), mark)) is None:
-            raise InputError(
-                f"line {line} has {quoted(cell.strip())} in the column {name}, {_why(cell, mark)}"
-            )
-        values.append(value)
+            cause, remedy = _why(cell, mark)
+            message = f"line {line} has {quoted(cell.strip())} in the column {name}, {cause}."
+            if bad is None:
+                raise InputError(f"{message} {remedy}")
+            bad.append(BadCell(row, name, cell.strip(), message))
+        values.append(math.nan if value is None else value)
     return np.array(values)
 
 
-def _why(cell: str, mark: str) -> str:
+def _why(cell: str, mark: str) -> tuple[str, str]:
+    """The cause, and the remedy."""
     if _value(tidy(cell), _OTHER[mark]) is None:
-        return "which is not a finite number. Correct it, or leave the cell empty."
+        return "which is not a finite number", "Correct it, or leave the cell empty."
     usual = "point" if mark == "." else "comma"
-    return f"whose other numbers have a decimal {usual}. Use one decimal mark throughout."
+    return f"whose other numbers have a decimal {usual}", "Use one decimal mark throughout."
 
 
 def _value(cell: str, mark: str) -> float | None:

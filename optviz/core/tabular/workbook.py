@@ -4,9 +4,10 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
-from optviz.core.errors import InputError
+from optviz.core.errors import Cancelled, InputError
 from optviz.core.tabular.cells import Row
 from optviz.core.tabular.splitting import MOST_LINES_ABOVE, Grid, sample
 from optviz.core.tabular.table import MOST_BYTES, check_size
@@ -17,7 +18,7 @@ ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 EXCEL_ROWS = 1_048_576
 
 
-def grid_of_workbook(data: bytes) -> tuple[Grid, list[str]]:
+def grid_of_workbook(data: bytes, cancelled: Callable[[], bool]) -> tuple[Grid, list[str]]:
     """With notes on what was read. A formula counts as the value that was saved with it."""
     import openpyxl
 
@@ -29,11 +30,11 @@ def grid_of_workbook(data: bytes) -> tuple[Grid, list[str]]:
             )
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in sheets:
-                rows = _rows(sheet)
+                rows = _rows(sheet, cancelled)
                 if sum(any(map(is_number, row.cells)) for row in sample(rows)) > 1:
                     which = f"Read the sheet {quoted(sheet.title)}, the first with rows of numbers."
                     return Grid(rows), [which] if len(sheets) > 1 else []
-    except InputError:
+    except (InputError, Cancelled):
         raise
     except Exception:  # a damaged workbook can fail in the library in any way
         raise InputError("it is not an .xlsx workbook that can be read. Save it as CSV.") from None
@@ -53,10 +54,12 @@ def _check_unpacked_size(data: bytes) -> None:
                 check_size(rows - MOST_LINES_ABOVE, cells // max(rows, 1))
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any, cancelled: Callable[[], bool]) -> list[Row]:
     sheet.reset_dimensions()  # what a sheet says of its own size is often wrong
     rows = []
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if cancelled():
+            raise Cancelled
         if number > EXCEL_ROWS:
             check_size(number)
         if values.count(None) < len(values):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,9 +63,7 @@ class RowFunction(Function):
             each.term.rows * (1 + len(each.term.program.operations)) for each in self.sums
         )
         self._squares: dict[float, SumOfSquares | None] = {}
-        self._point = _remembering(self._with_sums)
-        self._slopes = _remembering(self._slopes_of_sums)
-        self._hessian = _remembering(self._whole_hessian)
+        self._last_point, self._last_slopes, self._last_hessian = _Last(), _Last(), _Last()
 
     def on_rows(self, rows: NDArray[np.intp]) -> "RowFunction":
         """With each sum estimated from some rows alone."""
@@ -89,7 +88,7 @@ class RowFunction(Function):
             return np.asarray(partials[: len(x)] + partials[len(x) :] @ self._slopes(x))
 
     def hessian(self, x: Vector) -> Matrix:
-        return self._hessian(x).copy()
+        return self._last_hessian.of(self._whole_hessian, x).copy()
 
     def values(self, points: Coordinates) -> Array:
         shape = np.broadcast_shapes(*map(np.shape, points))
@@ -132,7 +131,9 @@ class RowFunction(Function):
             if found := self.residuals(sign):
                 squares = found.weighted([each.weight for each in self.sums])
                 self._squares[sign] = SumOfSquares(
-                    _remembering(squares.residuals), _remembering(squares.jacobian), squares.factor
+                    partial(_Last().of, squares.residuals),
+                    partial(_Last().of, squares.jacobian),
+                    squares.factor,
                 )
         return self._squares[sign]
 
@@ -140,6 +141,12 @@ class RowFunction(Function):
         """If f is Σr² and no more, then f and ∇f come from the r and J that a method has used."""
         last = [operation.primitive for operation in self.sums[0].term.program.operations[-1:]]
         return self.sum_of_squares() if self._is_one_sum and last == ["square"] else None
+
+    def _point(self, x: Vector) -> Vector:
+        return self._last_point.of(self._with_sums, x)
+
+    def _slopes(self, x: Vector) -> Matrix:
+        return self._last_slopes.of(self._slopes_of_sums, x)
 
     def _with_sums(self, x: Vector) -> Vector:
         if squares := self._plain_squares():
@@ -163,18 +170,19 @@ class RowFunction(Function):
         return hessian
 
 
-def _remembering(compute: Callable[[Vector], Array]) -> Callable[[Vector], Array]:
-    """`compute`, which keeps its result for the last point. That result cannot be written to."""
-    last: tuple[bytes, Array] | None = None
+class _Last:
+    """A result for the last point. It cannot be written to.
 
-    def remembered(x: Vector) -> Array:
-        nonlocal last
+    The method that computes it is not held: that cycle would keep a table after its last use.
+    """
+
+    _known: tuple[bytes, Array] | None = None
+
+    def of(self, compute: Callable[[Vector], Array], x: Vector) -> Array:
         x = np.asarray(x, dtype=float)
-        known = last  # another thread may replace it
+        known = self._known  # another thread may replace it
         if known is None or known[0] != x.tobytes():
             with np.errstate(all="ignore"):
-                last = known = x.tobytes(), compute(x)
+                self._known = known = x.tobytes(), compute(x)
             known[1].flags.writeable = False
         return known[1]
-
-    return remembered

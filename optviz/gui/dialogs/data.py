@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTableView, QWidget
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QSizePolicy, QTableView, QWidget
 
 from optviz.core.tabular.table import Table
 from optviz.core.text import count, listed
@@ -16,12 +17,16 @@ Role = Qt.ItemDataRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 MOST_STRETCHED_COLUMNS = 4
 ROWS_MEASURED = 30
+LONGEST_BAD_CELL = 40
+BAD_CELL_TINT = 0.2
 
 
 class DataDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Data")
+        self.offered: Table | None = None
+        """The new table that is on show, once nothing is wrong with it."""
         self.summary, self.notes = label(wrap=True, bold=True), label(wrap=True, muted=True)
         self.cells = configured(
             QTableView(), accessibleName="The table, as it was read", tabKeyNavigation=False
@@ -30,13 +35,16 @@ class DataDialog(QDialog):
         self.cells.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self._cells = _Cells(self)
         self.cells.setModel(self._cells)
+        self.fault = label(wrap=True)
+        self.leave_out = button("", self._leave_out)
+        self._fault_row = holding(row(self.fault, self.leave_out))
+        self.fault.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.model = configured(QLineEdit(), accessibleName="Model")
         hint = label("Names that are not columns are the unknowns.", muted=True)
         self._model_row = holding(column(row(label("Model"), self.model), hint))
         self.close_button, self.fit = button("Cancel", self.reject), button("&Fit", self.accept)
-        self.fit.setDefault(True)
         buttons = row(None, self.close_button, self.fit)
-        parts = self.summary, self.cells, self.notes, self._model_row, buttons
+        parts = self.summary, self.cells, self._fault_row, self.notes, self._model_row, buttons
         self.setLayout(column(*parts, margin=12, spacing=8))
         self.resize(560, 500)
 
@@ -47,6 +55,8 @@ class DataDialog(QDialog):
             size += f", with {table.alteration}"
         self.summary.setText(f"{table.source}: {size}" if table.source else size)
         self._cells.show(table)
+        self._show_bad_cells(table)
+        self.offered = None if model is None or table.bad_cells else table
         few = len(table.columns) <= MOST_STRETCHED_COLUMNS
         modes = QHeaderView.ResizeMode
         self.cells.horizontalHeader().setSectionResizeMode(
@@ -60,6 +70,29 @@ class DataDialog(QDialog):
         self.model.setText(model or "")
         self.open()
         (self.cells if model is None else self.model).setFocus()
+        if table.bad_cells:
+            first = table.bad_cells[0]
+            cell = self._cells.index(first.row, list(table.columns).index(first.column))
+            self.cells.scrollTo(cell, QTableView.ScrollHint.PositionAtCenter)
+
+    def _show_bad_cells(self, table: Table) -> None:
+        bad = table.bad_cells
+        self._fault_row.setVisible(bool(bad))
+        self.fit.setEnabled(not bad)
+        (self.leave_out if bad else self.fit).setDefault(True)
+        if bad:
+            first = bad[0].message
+            others = f" In all, {len(bad):,} cells cannot be read." if bad[1:] else ""
+            self.fault.setText(first[0].upper() + first[1:] + others)
+            rows = len({cell.row for cell in bad})
+            self.leave_out.setText(
+                f"&Leave Out {rows:,} Rows" if rows > 1 else "&Leave Out the Row"
+            )
+
+    def _leave_out(self) -> None:
+        place = self.cells.verticalScrollBar().value()
+        self.show_table(self._cells.table.with_bad_cells_missing(), self.model.text())
+        self.cells.verticalScrollBar().setValue(place)
 
 
 def _notes(table: Table) -> list[str]:
@@ -68,7 +101,8 @@ def _notes(table: Table) -> list[str]:
         notes.append(f"Moved by hand: {'rows' if moved[1:] else 'row'} {listed(moved, 12)}.")
     if table.text_columns:
         notes.append(f"Left out as text: {listed(table.text_columns)}.")
-    if gaps := int(np.any([np.isnan(each) for each in table.columns.values()], axis=0).sum()):
+    gaps = int(np.any([np.isnan(each) for each in table.columns.values()], axis=0).sum())
+    if gaps and not table.bad_cells:
         notes.append(
             f"A value is missing in {count(gaps, 'row')}; a fit that needs it leaves the row out."
         )
@@ -79,22 +113,30 @@ class _Cells(QAbstractTableModel):
     def __init__(self, dialog: QDialog) -> None:
         super().__init__(dialog)
         self._dialog = dialog
-        self._table = Table({})
-        self._names: list[str] = []
+        self.show(Table({}))
 
     def show(self, table: Table) -> None:
         self.beginResetModel()
-        self._table, self._names = table, list(table.columns)
+        self.table, self._names = table, list(table.columns)
+        self._columns = list(table.columns.values())
+        self._bad = {(cell.row, cell.column): cell.text for cell in table.bad_cells}
         self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
-        return self._table.rows
+        return self.table.rows
 
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self._names)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
-        value = self._table.columns[self._names[index.column()]][index.row()]
+        value = self._columns[index.column()][index.row()]
+        bad = self._bad.get((index.row(), self._names[index.column()]))
+        if role == Role.DisplayRole and bad:
+            return bad[:LONGEST_BAD_CELL]
+        if role == Role.BackgroundRole and bad:
+            tint = QColor(self._dialog.palette().brightText().color())
+            tint.setAlphaF(BAD_CELL_TINT)
+            return tint
         if role == Role.DisplayRole:
             return "missing" if math.isnan(value) else exact(value).replace("-", "−")
         if role == Role.ForegroundRole and math.isnan(value):
@@ -113,7 +155,7 @@ class _Cells(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return str(section + 1)
         name = self._names[section]
-        if not self._table.headings:
+        if not self.table.headings:
             return name
-        heading = self._table.headings.get(name)
+        heading = self.table.headings.get(name)
         return f"{name}\n“{heading}”" if heading else f"{name}\n"

@@ -155,7 +155,8 @@ def _sketched(problem: Problem, anchor: tuple[float, ...]) -> Problem:
 
 
 def with_objective(problem: Problem, objective: Function) -> Problem:
-    return replace(problem, objective=objective, survey=lambda _: problem.scale)
+    whole = proxy(problem)
+    return replace(problem, objective=objective, survey=lambda _: whole.scale)
 
 
 def drawn_merit(merit: Function, problem: Problem) -> Function:
@@ -167,4 +168,5 @@ def drawn_merit(merit: Function, problem: Problem) -> Function:
 
 @lru_cache(maxsize=8)
 def _merit_of(merit: Merit, problem: Problem) -> Merit:
-    return replace(merit, problem=problem)
+    """Without the table, since pictures' caches keep it."""
+    return replace(merit, problem=replace(problem, fit=None, defined={}))

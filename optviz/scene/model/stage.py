@@ -190,10 +190,13 @@ class Stage:
             shape = np.ones(self.dimensions) if equal else close_shape(self.traces[0], plane, home)
             if self.dimensions == 3 and equal:
                 shape = shape_in_space(home)
+            # A follower that held this stage would keep it, and its runs, until a full collection.
+            twin = copy(self)
+            twin._followers = {}
             self._followers[conjugacy] = Follower(
                 self.timeline,
                 home,
-                lambda s: self.plane(s, conjugacy),
+                lambda s: twin.plane(s, conjugacy),
                 self.tempo,
                 shape,
                 self._panels,

@@ -28,6 +28,30 @@ DECAY = "v ~ a exp(-t/T) + c"
 MANY_ROWS = 100_000
 DIGITS = 5
 MOVES = 200
+DRAGGING_ROWS = """
+from optviz.gui.latency import tuned_for_latency
+from optviz.gui.window import Window
+
+def settle():
+    while window.session.solver.busy:
+        app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    app.processEvents()
+
+window = Window()
+window.resize(1920, 1080)
+window.show()
+window.session.editor.open_traces([trace])
+settle()
+with tuned_for_latency():
+    for row, moves in enumerate([25] * 4 + [1] * 296):
+        for move in range(moves):
+            window.session.editor.move_datum(row, {"t": 1 + move / 25, "v": move / 10})
+            settle()
+        window.session.editor.end_gesture()
+        settle()
+window.close()
+"""
+"""Four long drags, and then enough short ones to fill the undo history."""
 
 
 def decay(rows: int, offset: float = 1.0) -> dict[str, np.ndarray]:
@@ -54,16 +78,18 @@ def against_least_squares() -> Iterator[Result]:
 
 
 def memory() -> Iterator[Result]:
-    peak = peak_megabytes(
-        "import numpy as np, optviz; from PySide6.QtCore import QTimer\n"
+    fit = (
+        "import numpy as np, optviz; from PySide6.QtCore import QEventLoop, QTimer\n"
         "from PySide6.QtWidgets import QApplication\n"
         f"t = np.linspace(0, 10, {MANY_ROWS})\n"
         "noise = np.random.default_rng(0).normal(1, 0.05, t.size)\n"
         f"p = optviz.problem({DECAY!r}, data=dict(t=t, v=3 * np.exp(-t / 2) + noise))\n"
         "app = QApplication([]); trace = optviz.solve(p)\n"
-        "QTimer.singleShot(5000, app.closeAllWindows); optviz.show(trace)"
     )
+    peak = peak_megabytes(fit + "QTimer.singleShot(5000, app.closeAllWindows); optviz.show(trace)")
     yield Result("Peak memory, the window on a fit to 100,000 rows", peak, 500, "MB", at_most=1)
+    peak = peak_megabytes(fit + DRAGGING_ROWS)
+    yield Result("The same, over 300 drags of its data points", peak, 500, "MB", at_most=1)
 
 
 def drag() -> Iterator[Result]:

@@ -36,7 +36,7 @@ class Tables(QObject):
         self._reader = Worker(self)
         self._reader.finished.connect(self._offer)
         self._reader.failed.connect(self._fail)
-        self._reader.idle.connect(window.unsetCursor)
+        self._reader.idle.connect(self._stop_waiting)
         self.dialog = DataDialog(window)
         self.dialog.accepted.connect(self._take)
         documents.table_chosen.connect(self._open)
@@ -81,15 +81,17 @@ class Tables(QObject):
         self._window.setCursor(Qt.CursorShape.BusyCursor)
         self._reader.submit(work)
 
-    def _fail(self, error: Exception) -> None:
+    def _stop_waiting(self) -> None:
+        self._window.unsetCursor()
         self._documents.announced.emit("")
+
+    def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):
             self._refuse(str(error))
         else:
             self._session.crashed.emit(error)
 
     def _offer(self, table: Table) -> None:
-        self._documents.announced.emit("")
         self._documents.text_wanted.emit()
         self.dialog.show_table(table, first_model(table, self._session.experiment.problem))
 

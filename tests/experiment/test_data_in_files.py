@@ -2,11 +2,13 @@
 
 import json
 from dataclasses import replace
+from inspect import signature
 
 import numpy as np
 import pytest
 
 from optviz.cli import main
+from optviz.cli.options import experiment_from
 from optviz.core.errors import InputError
 from optviz.core.tabular.reading import table_from_columns, table_from_text
 from optviz.experiment.files import dumps, load, loads, save
@@ -58,6 +60,18 @@ def test_data_written_by_hand(data):
 def test_mistakes_in_the_data_are_named(data, cause):
     with pytest.raises(InputError, match=cause):
         loads(HEAD + data)
+
+
+def test_the_data_flag_replaces_the_data_on_a_lessons_pages(tmp_path):
+    (table := tmp_path / "a.csv").write_text("t,v,x\n0,1,1\n1,3,1\n2,6,1")
+    problems = FIT, replace(FIT, objective="v ~ a t"), ProblemSpec("x^2")
+    pages = tuple(Page("", "", problem, (RunSpec(),), View()) for problem in problems)
+    save(Experiment(FIT, pages=pages), path := tmp_path / "lesson.toml")
+    flags = dict.fromkeys(signature(experiment_from).parameters)
+    flags |= dict.fromkeys(["subject_to", "method", "settings", "param"], ())
+    lesson = experiment_from(**flags | {"file": path, "data": table})
+    assert lesson.problem.data.source == "a.csv"
+    assert [page.problem.data for page in lesson.pages] == [lesson.problem.data] * 2 + [None]
 
 
 def test_the_data_flag(tmp_path, capsys):

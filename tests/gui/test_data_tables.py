@@ -1,10 +1,14 @@
 """Getting a table into the window, and keeping it."""
 
+from threading import Event
+
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 from user import LEFT, User
+
+from optviz.gui import tables
 
 LINE = "Run 3\nt (s)\tv\twho\n0\t1,0\tAnn\n1\t3,0\tBo\n2\t\tAnn\n3\t7,0\tBo\n"
 
@@ -62,6 +66,7 @@ def test_a_file_is_opened_or_dropped_and_a_model_that_suits_it_stays(user, tmp_p
     given.setUrls([QUrl.fromLocalFile(str(path))])
     keys = Qt.KeyboardModifier.NoModifier
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, given, LEFT, keys))
+    user.wait()
     accept(user)
     assert user.trace.path[-1] == pytest.approx([0.5])
 
@@ -77,8 +82,38 @@ def test_the_objective_field_tells_cells_from_a_matrix(user):
 
 
 def test_what_is_no_table_is_refused_with_its_cause(user):
-    paste(user, "t,v\n1,2\n2,<b>3\n3,4\n4,5")
-    assert "line 3 has '<b>3' in the column v" in user.window.messages.box.text()
+    paste(user, "only words")
+    assert "cannot be read as a table of data" in user.window.messages.box.text()
+
+
+def test_bad_cells_are_marked_in_the_preview_and_left_out_with_a_click(user):
+    dialog = user.window.tables.dialog
+    paste(user, "t\tv\n1\t2\n2\t<b>3\n3\t4\n4\t5\n12,3x\t6\n7\t8")
+    assert "Line 3 has '<b>3' in the column v" in dialog.fault.text()
+    assert "2 cells" in dialog.fault.text() and not dialog.fit.isEnabled()
+    bad, good = (dialog.cells.model().index(1, column) for column in (1, 0))
+    assert bad.data() == "<b>3"
+    tints = [cell.data(Qt.ItemDataRole.BackgroundRole) for cell in (bad, good)]
+    assert tints[0] is not None and tints[1] is None
+    user.click(dialog.leave_out)
+    assert not dialog.fault.isVisible() and "missing in 2 rows" in dialog.notes.text()
+    accept(user)
+    assert user.trace.path[-1] == pytest.approx([1, 1])
+    assert user.trace.problem.fit.left_out == 2
+
+
+def test_the_window_answers_while_a_file_is_read(user, tmp_path, monkeypatch):
+    (path := tmp_path / "line.csv").write_text("x,y\n1,2\n2,4\n3,6\n")
+    may_finish, read = Event(), tables.read_table
+    monkeypatch.setattr(tables, "read_table", lambda *a, **k: may_finish.wait(60) and read(*a, **k))
+    user.window.documents.open(path)
+    QApplication.processEvents()
+    assert not user.window.tables.dialog.isVisible()
+    assert "Reading line.csv" in user.window.verdict.message.text()
+    may_finish.set()
+    user.wait()
+    assert user.window.tables.dialog.summary.text() == "line.csv: 3 rows, 2 columns"
+    assert "Reading" not in user.window.verdict.message.text()
 
 
 def test_a_dragged_value_is_one_undo_and_survives_a_restart(user, qtbot, tmp_path):

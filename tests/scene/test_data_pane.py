@@ -122,6 +122,11 @@ def test_the_data_have_about_half_the_picture_and_lie_over_the_curve(model, rect
     assert isinstance(picture_of(stage, 0, rect, Style()).primitives[-1], Dots)
 
 
+def test_in_a_nearly_square_picture_the_data_have_its_whole_width():
+    stage, rect = staged("y ~ a u + b", u=U, y=W), Rect(0, 0, 596, 520)
+    assert picture_of(stage, 0, rect, Style()).data.chart.rect.width > 500
+
+
 def test_while_the_start_is_dragged_only_its_curve_is_drawn_anew():
     def dragged_to(start, y):
         problem = ProblemSpec("y ~ a u + b", start=start, data=Table({"u": U[:40], "y": y[:40]}))

@@ -53,9 +53,11 @@ class VerdictBar(QStatusBar):
         session.viewer.viewed.connect(self._follow_run)
 
     def announce(self, text: str) -> None:
-        """A passing piece of news."""
+        """A passing piece of news. An empty one brings the verdict back."""
         self._say("", text, self._session.viewer.theme.text)
         self._passing.start()
+        if not text:
+            self._follow()
 
     def _dim(self) -> None:
         """An old verdict must not be taken for the new problem's."""

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QLabel, QTabWidget, QWidget
 
 from optviz.core.function import Function
+from optviz.formula import CompiledFunction
 from optviz.formula.evaluation.symbolic import derivatives
 from optviz.gui.widgets.basics import Scrolling, column, configured, holding
 from optviz.gui.widgets.maths import Lines, Maths
@@ -71,5 +72,7 @@ class OptimalityPanel(Scrolling):
 
 
 def _formulas(objective: Function) -> Lines:
-    found = derivatives(objective) or (r"\text{The derivatives are not short enough to show.}",)
-    return [[latex] for latex in found]
+    """Only a plain formula is asked about, since the answers' cache would keep a fit's table."""
+    found = derivatives(objective) if isinstance(objective, CompiledFunction) else None
+    lines = found or (r"\text{The derivatives are not short enough to show.}",)
+    return [[latex] for latex in lines]

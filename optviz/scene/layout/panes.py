@@ -27,7 +27,7 @@ LEAST_FOR_SLICES, LEAST_BESIDE_DATA = 0.26, 0.205
 """The share of the width that the slices keep, however narrow the picture, and in a fit."""
 LOW_STRIP = 2.7
 """A picture so many times as wide as high has the solid and its slices in one row."""
-BESIDE_ONE, BESIDE_SEVERAL = 1.0, 1.5
+BESIDE_ONE, BESIDE_SEVERAL = 1.3, 1.5
 """How wide a picture must be, for its height, to have a fit's data beside one plot, or
 beside several or a slice. A narrower one has them below."""
 DATA_BESIDE, DATA_BELOW = 0.5, 0.52

@@ -31,6 +31,7 @@ class Role(Enum):
     DIRECTION_SET = "direction set"
     DISCARDED = "discarded direction"
     GRADIENT = "gradient"
+    GRADIENT_CHANGE = "change in gradient"
     MEMORY = "carried over"
     ACROSS = "across the valley"
     TANGENT = "contour reached"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from optviz.core.arrays import Vector, norm, ratio
+from optviz.core.arrays import Vector, norm, ratio, unit
 from optviz.core.marks import Arrow, Contour, Line, Mark, Quadratic, Role
 from optviz.core.method import UnconstrainedMethod
 from optviz.core.objective import Iterate, Objective, Sample
@@ -24,6 +24,8 @@ from optviz.methods.stopping import carried_in, measured
 
 Suggestion: TypeAlias = FirstTrial | float | None
 """A method's first trial, best with its origin. With None, the searcher guesses one."""
+VANISHED = 1e-6
+"""A gradient that is this share of the one before has no direction worth drawing."""
 
 
 def line_search_option(default: LineSearch) -> LineSearch:
@@ -275,7 +277,16 @@ class _Arrival(NamedTuple):
             Line(here.x, there.x, Role.GUIDE, endless=True),
             *construction,
             Arrow(here.x, alpha * direction.d, Role.DIRECTION, "αd"),
+            *([] if construction else self._next_downhill()),
         ]
+
+    def _next_downhill(self) -> list[Mark]:
+        """After an exact search it is at right angles to the line, unless it has vanished."""
+        here, _, _, there, phi = self
+        if not phi.is_exact or not norm(there.g) > VANISHED * norm(here.g):
+            return []
+        length = 0.6 * norm(there.x - here.x)
+        return [Arrow(there.x, -length * unit(there.g), Role.GRADIENT, "−g⁺")]
 
 
 def downhill(

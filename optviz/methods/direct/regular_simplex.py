@@ -154,7 +154,7 @@ def _reflect(before: Simplex, after: Simplex, old: Sample, new: Sample, age: int
         after.best.f,
         line,
         lambda: f"Reflect {which}: ƒ = {num(old.f)} gives way to ƒ = {num(new.f)}.",
-        lambda: replaced(before, old, new, []),
+        lambda: replaced(before, old, new, {"new": new}),
         after.numbers(),
         working=working,
     )
@@ -185,7 +185,7 @@ def _shrink(before: Simplex, after: Simplex, age: int) -> Step:
         after.best.f,
         "shrink",
         caption,
-        lambda: shrinking(before, 0.5, []),
+        lambda: shrinking(before, 0.5, {}),
         after.numbers(),
         working=working,
     )

@@ -129,24 +129,27 @@ def pivot(simplex: Simplex, old: Sample, tried: Sequence[Sample]) -> list[Mark]:
     return [Line(old.x, farthest, Role.GUIDE), Point(centroid, Role.CENTROID, "centroid")]
 
 
-def replaced(before: Simplex, old: Sample, new: Sample, rejected: Sequence[Sample]) -> list[Mark]:
-    """One vertex travels to its new place, and the simplex goes with it."""
+def replaced(before: Simplex, old: Sample, new: Sample, tried: Mapping[str, Sample]) -> list[Mark]:
+    """One vertex travels to its new place, and the simplex goes with it.
+
+    `tried` has the points of this move, `new` among them, by their names.
+    """
     corners = np.array([new.x if vertex is old else vertex.x for vertex in before.vertices])
     return [
         *before.trail(),
         Polytope(corners, Role.SIMPLEX, before.corners),
-        *pivot(before, old, [new, *rejected]),
-        *(Point(trial.x, Role.REJECTED) for trial in rejected),
+        *pivot(before, old, list(tried.values())),
+        *(Point(each.x, Role.REJECTED, name) for name, each in tried.items() if each is not new),
         *before.labelled(),
-        Point(new.x, Role.TRIAL, "new", old.x),
+        *(Point(new.x, Role.TRIAL, name, old.x) for name, each in tried.items() if each is new),
     ]
 
 
-def shrinking(before: Simplex, factor: float, rejected: Sequence[Sample]) -> list[Mark]:
+def shrinking(before: Simplex, factor: float, rejected: Mapping[str, Sample]) -> list[Mark]:
     corners = before.best.x + factor * (before.corners - before.best.x)
     return [
         *before.trail(),
         Polytope(corners, Role.SIMPLEX, before.corners),
-        *(Point(trial.x, Role.REJECTED) for trial in rejected),
+        *(Point(trial.x, Role.REJECTED, name) for name, trial in rejected.items()),
         *before.labelled(),
     ]

@@ -72,7 +72,7 @@ class Reflection(NamedTuple):
         return _tried_from(self.simplex, [self.r], "r")
 
     def _marks(self) -> list[Mark]:
-        return replaced(self.simplex, self.simplex.worst, self.r, [])
+        return replaced(self.simplex, self.simplex.worst, self.r, {"r": self.r})
 
 
 class Expansion(NamedTuple):
@@ -129,8 +129,8 @@ class Expansion(NamedTuple):
         return _tried_from(self.simplex, [self.r, self.e], "e")
 
     def _marks(self) -> list[Mark]:
-        new, rejected = (self.e, self.r) if self.pays else (self.r, self.e)
-        return replaced(self.simplex, self.simplex.worst, new, [rejected])
+        new = self.e if self.pays else self.r
+        return replaced(self.simplex, self.simplex.worst, new, {"r": self.r, "e": self.e})
 
 
 class Contraction(NamedTuple):
@@ -157,7 +157,7 @@ class Contraction(NamedTuple):
 
     def failed(self, after: Simplex, factor: float) -> Step:
         def marks() -> list[Mark]:
-            return shrinking(self.simplex, factor, [self.r, self.k])
+            return shrinking(self.simplex, factor, {"r": self.r, "k": self.k})
 
         def working() -> list[Worked]:
             return [
@@ -201,7 +201,7 @@ class Contraction(NamedTuple):
         return _tried_from(self.simplex, [self.r, self.k], "k")
 
     def _marks(self) -> list[Mark]:
-        return replaced(self.simplex, self.simplex.worst, self.k, [self.r])
+        return replaced(self.simplex, self.simplex.worst, self.k, {"r": self.r, "k": self.k})
 
 
 def _trial(move: Reflection | Expansion | Contraction, kind: str, line: str) -> Step:

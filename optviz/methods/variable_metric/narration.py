@@ -86,6 +86,14 @@ def reset(here: Iterate, metric: Metric, symbol: str = "H") -> Step:
     return Step("reset", Depth.MOVE, here.x, here.f, "reset", lambda: caption, working=working)
 
 
+def _secant_pair(origin: Vector, s: Vector, y: Vector) -> list[Mark]:
+    """The step, and the change in gradient. That has other units, so only its direction is true."""
+    step = Arrow(origin, s, Role.DIRECTION, "s")
+    if not 0 < norm(y) < math.inf:
+        return [step]
+    return [step, Arrow(origin, 0.8 * norm(s) * unit(y), Role.GRADIENT_CHANGE, "y")]
+
+
 def revised(here: Iterate, metric: Metric, s: Vector, y: Vector, update: Working) -> Step:
     """What became of H after the step s. `update` is the working of the update itself."""
     h, origin, rule, reason = kept(metric.h), metric.origin, metric.rule, metric.reason
@@ -98,7 +106,7 @@ def revised(here: Iterate, metric: Metric, s: Vector, y: Vector, update: Working
         return f"H takes in the curvature just seen, s·y = {num(curvature)}, by {rule}{since}."
 
     def marks() -> list[Mark]:
-        return beside_the_truth(here.x, h, radius)
+        return [*beside_the_truth(here.x, h, radius), *_secant_pair(here.x - s, s, y)]
 
     if metric.is_initial:
         step = reset(here, metric, "H⁺")

@@ -51,10 +51,9 @@ class ConvergenceChart:
         values = np.concatenate([each.values for _, _, each in self.lines])
         if self.measure != "bounds":
             return (-0.02 * longest, 1.03 * longest), log_range(values)
-        low, high = np.quantile(
-            values[np.isfinite(values)].clip(-1e300, 1e300), [0.04, 0.96]
-        ).tolist()
-        margin = max(0.15 * (high - low), 1e-9 * abs(high)) or 1.0
+        bounds = values[np.isfinite(values)].clip(-1e300, 1e300)
+        low, high = float(bounds.min()), float(bounds.max())
+        margin = max(0.08 * (high - low), 1e-9 * abs(high)) or 1.0
         return (-0.02 * longest, 1.03 * longest), (low - margin, high + margin)
 
     def chart(self, rect: Rect, style: Style) -> Chart:

@@ -15,7 +15,15 @@ from optviz.report.optimality import at_the_end
 from optviz.scene.model.slices import Slice
 from optviz.scene.model.timeline import Moment
 
-NEED_A_PLANE = {Role.TANGENT, Role.MODEL, Role.HESSIAN, Role.GRADIENT, Role.MEMORY, Role.GUIDE}
+NEED_A_PLANE = {
+    Role.TANGENT,
+    Role.MODEL,
+    Role.HESSIAN,
+    Role.GRADIENT,
+    Role.GRADIENT_CHANGE,
+    Role.MEMORY,
+    Role.GUIDE,
+}
 MODEL_REACH = 5.0
 """In step lengths. A view that held more of a model than this would make the step too small."""
 RAY_REACH = 1e4

@@ -17,11 +17,13 @@ from optviz.core.text import unbroken
 from optviz.paint import fonts, lines
 from optviz.paint.markers import draw_markers, stamp_markers
 from optviz.paint.outlines import outline_line, outline_paragraph
+from optviz.paint.prose import set_prose
 from optviz.paint.typeset import SIZE, typeset
 from optviz.scene import primitives as p
 
 _SMOOTH = QPainter.RenderHint.Antialiasing
 _WRAPPED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignVCenter
+_SLANT = 0.2
 _CACHE_PIXELS = 24_000_000
 
 
@@ -152,11 +154,12 @@ class Painter:
     def _text(self, target: QPainter, text: p.Text) -> None:
         if not text.text:
             return
-        if text.angle:
+        if text.angle or text.italic:
             target.save()
             target.translate(text.x, text.y)
             target.rotate(text.angle)
-            self._text(target, replace(text, x=0, y=0, angle=0))
+            target.shear(-_SLANT if text.italic else 0, 0)
+            self._text(target, replace(text, x=0, y=0, angle=0, italic=False))
             target.restore()
             return
         width, size = fonts.advance(text.text, round(text.size), text.bold), text.size
@@ -188,6 +191,9 @@ class Painter:
             outline_paragraph(target, rect, text)
         else:
             target.drawText(rect, int(_WRAPPED), text)
+
+    def _prose(self, target: QPainter, prose: p.Prose) -> None:
+        self.paint(target, set_prose(prose))
 
     def _formula(self, target: QPainter, formula: p.Formula) -> None:
         rect = formula.rect

@@ -128,6 +128,7 @@ class Text:
     backing: Colour | None = None
     angle: float = 0.0
     """Degrees clockwise about (`x`, `y`)."""
+    italic: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -139,6 +140,19 @@ class Paragraph:
     size: float
     colour: Colour
     bold: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Prose:
+    """A lesson's text, with its maths, emphasis and lists: wrapped, and made smaller to fit."""
+
+    rect: Rect
+    text: str
+    size: float
+    colour: Colour
+    bold: bool = False
+    align: float = 0.0
+    """0 sets it at the top of its rectangle, and ½ in the middle."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -192,12 +206,25 @@ class Cached:
 
 
 Primitive: TypeAlias = (
-    Strokes | Fill | Panel | Dots | Text | Paragraph | Formula | Faces | Raster | Clipped | Cached
+    Strokes
+    | Fill
+    | Panel
+    | Dots
+    | Text
+    | Paragraph
+    | Prose
+    | Formula
+    | Faces
+    | Raster
+    | Clipped
+    | Cached
 )
 
 Offsets = dict[str, tuple[float, float]]
 """For each label's text, where its middle is from its mark."""
 
+PROSE_LEADING, PROSE_GAP, PROSE_INDENT = 1.32, 0.45, 1.3
+"""In units of the type size: a row's height, the space between blocks, and a list's inset."""
 BOLD_WIDTH = 1.13
 """How much wider bold type is."""
 _NARROW = frozenset("iljftr.,:;|'!()[] ₀₁₂₃₄₅₆₇₈₉ₙₜ²³⁺")

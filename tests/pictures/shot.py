@@ -10,6 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QTransform
 from optviz.core.text import unbroken
 from optviz.paint import fonts
 from optviz.paint.painter import Painter
+from optviz.paint.prose import set_prose
 from optviz.paint.typeset import SIZE, typeset
 from optviz.scene import primitives as p
 from optviz.scene.primitives import Colour, Rect
@@ -93,6 +94,8 @@ def unfolded(primitives, room, writings, shapes):
             case p.Clipped():
                 inside = unfolded(each.content, common(room, each.rect), writings, shapes)
                 each = p.Clipped(each.rect, inside)
+            case p.Prose():
+                unfolded(set_prose(each), common(room, each.rect), writings, shapes)
             case p.Text() if each.text.strip():
                 writings.append(_line(each, room))
             case p.Paragraph() if each.text.strip():

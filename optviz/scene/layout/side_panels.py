@@ -1,5 +1,6 @@
 """The panels that a slide may have beside its plot, and how they share the room with it."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from weakref import ref
@@ -7,6 +8,7 @@ from weakref import ref
 from optviz.scene.charts.convergence import ConvergenceChart
 from optviz.scene.charts.line_search import draw_latest_search
 from optviz.scene.charts.pseudo_code import draw_pseudo_code
+from optviz.scene.charts.tables import draw_iterations, draw_optimality, draw_scoreboard
 from optviz.scene.charts.working import draw_working
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.timeline import Moment
@@ -20,15 +22,24 @@ _OF_A_STEP: dict[str, Callable[[Moment, Rect, Style], list[Primitive]]] = {
 }
 """The panels that depend on the step alone. Each covers the rectangle that it is given."""
 SIDE_PARTS = (*_OF_A_STEP, "convergence")
+_TABLES: dict[str, Callable[[Stage, int, Rect, Style], list[Primitive]]] = {
+    "optimality": draw_optimality,
+    "iterations": draw_iterations,
+    "scoreboard": draw_scoreboard,
+}
+"""Those that only a lesson's page or a view asks for."""
 _CHARTS = ("line-search", "convergence")
 _UPRIGHT = 1.35
 """In a room less wide than this for its height, the panels go under the plot."""
 
 
 class SidePanels:
-    def __init__(self, stage: Stage, parts: Collection[str]) -> None:
-        self._stage = stage
-        self.parts = [part for part in SIDE_PARTS if part in parts]
+    def __init__(
+        self, stage: Stage, parts: Collection[str], share: float = 0.34, upright: float = _UPRIGHT
+    ) -> None:
+        """`share` is how much of the room a single strip of panels takes."""
+        self._stage, self._share, self._upright = stage, share, upright
+        self.parts = [part for part in (*SIDE_PARTS, *_TABLES) if part in parts]
 
     @cached_property
     def _convergence(self) -> ConvergenceChart:
@@ -39,21 +50,30 @@ class SidePanels:
         stage = self._stage
         if part == "convergence":
             return self._convergence.draw(rect, style, stage.timeline, t, stage.run)
+        if part in _TABLES:
+            stop = math.ceil(t)
+            shown = part, ref(stage.timeline), stage.run, stop, rect, style
+            return [Cached(rect, shown, lambda: _TABLES[part](stage, stop, rect, style))]
         moment = stage.moment(t)
         key = part, ref(moment.trace), moment.index, moment.previous, moment.finished, rect, style
         return [Cached(rect, key, lambda: _OF_A_STEP[part](moment, rect, style))]
 
     def share_out(self, room: Rect, gap: float) -> tuple[Rect, dict[str, Rect]]:
         """The plot's place, and each panel's. Up to two make a strip; more make two strips."""
-        if not self.parts:
-            return room, {}
-        strips = [self.parts]
-        if len(self.parts) > 2:
-            strips = [[p for p in self.parts if (p in _CHARTS) == chart] for chart in (True, False)]
-        beside = room.width >= _UPRIGHT * room.height
-        shares = [0.66, 0.34] if len(strips) == 1 else [0.45, 0.26, 0.29]
+        parts, places = [part for part in self.parts if part != "scoreboard"], {}
+        if "scoreboard" in self.parts:
+            height = min(3.3 * gap * (len(self._stage.traces) + 1.4), 0.35 * room.height)
+            places["scoreboard"] = room.inset(gap, room.height - height, gap, 0)
+            room = room.inset(0, 0, 0, height)
+        if not parts:
+            return room, places
+        strips = [parts]
+        if len(parts) > 2:
+            strips = [[p for p in parts if (p in _CHARTS) == chart] for chart in (True, False)]
+            strips = [strip for strip in strips if strip]
+        beside = room.width >= self._upright * room.height
+        shares = [1 - self._share, self._share] if len(strips) == 1 else [0.45, 0.26, 0.29]
         plot, *rects = _cut(room, shares, across=beside)
-        places = {}
         for strip, rect in zip(strips, rects, strict=True):
             weights = [1.0 if part in _CHARTS else 1.3 for part in strip]
             for part, place in zip(strip, _cut(rect, weights, across=not beside), strict=True):

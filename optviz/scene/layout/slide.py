@@ -39,19 +39,26 @@ def style_for(theme: Theme, width: float, height: float, emphasis: float = 1.2) 
 
 def problem_latex(problem: Problem, most: int = 260) -> str:
     """The problem on one line; empty if it has no formula, or too long a one."""
+    return r" \quad ".join(problem_clauses(problem, most))
+
+
+def problem_clauses(problem: Problem, most: int = 260) -> list[str]:
+    """In LaTeX: the objective, then any constraints, then any definitions and parameters."""
     objective = " ".join(problem.latex)
     if not objective or len(objective) > most:
-        return ""
-    text = rf"\text{{{'max' if problem.maximize else 'min'}}} \;\; {objective}"
+        return []
+    clauses = [rf"\text{{{'max' if problem.maximize else 'min'}}} \;\; {objective}"]
     constraints = r", \;\; ".join(constraint.latex for constraint in problem.constraints)
     if problem.constraints and len(objective) + len(constraints) > most:
         constraints = rf"\text{{{len(problem.constraints)} constraints}}"
     if problem.constraints:
-        text += rf" \quad \text{{subject to}} \;\; {constraints}"
+        clauses.append(rf"\text{{subject to}} \;\; {constraints}")
     values = [f"{name_latex(name)} = {value:.6g}" for name, value in problem.parameters.items()][:4]
-    if len(text) + sum(map(len, problem.definitions)) <= 1.5 * most:
+    if len(r" \quad ".join(clauses)) + sum(map(len, problem.definitions)) <= 1.5 * most:
         values = [*problem.definitions, *values]
-    return text + r" \quad \text{with} \;\; " + r", \;\; ".join(values) if values else text
+    if values:
+        clauses.append(r"\text{with} \;\; " + r", \;\; ".join(values))
+    return clauses
 
 
 class Slide:
@@ -61,6 +68,8 @@ class Slide:
         self._title = title
         self._titled = bool(parts)
         self.sides = SidePanels(stage, parts)
+        self.tells_length = True
+        """Whether the heading may say how many iterations the run will take."""
 
     def without(self, part: str) -> "Slide":
         """For a page that shows the part elsewhere."""
@@ -113,6 +122,8 @@ class Slide:
             drawn += card.draw(bottom, card_type, style.theme)
         elif footer:
             words = narrate(stage, t)
+            if not self.tells_length:
+                words = words._replace(heading=words.heading.partition(" of ")[0])
             key = words, stage.names[stage.run], len(stage.traces), tuple(parts), bottom, style
             drawn.append(Cached(bottom, key, lambda: self._footer(words, bottom, style)))
         if not style.theme.tinted:  # rules part what tints otherwise would

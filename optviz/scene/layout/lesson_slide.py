@@ -1,0 +1,164 @@
+"""A lesson's page as a slide: its words in a column, beside the problem and its landscape."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from weakref import ref
+
+from optviz.experiment.model import PAGE_PANELS, Experiment, Page
+from optviz.experiment.teaching import Reply
+from optviz.scene.layout.page_column import Dial, PageColumn, Places, Response
+from optviz.scene.layout.picture import Picture, Pose
+from optviz.scene.layout.prose_size import latex_width
+from optviz.scene.layout.side_panels import SidePanels
+from optviz.scene.layout.slide import USUAL_PARTS, Slide, problem_clauses
+from optviz.scene.model.stage import Stage
+from optviz.scene.overlay.replies import answer_marks
+from optviz.scene.primitives import Cached, Formula, Panel, Primitive, Prose, Rect, text_width
+from optviz.scene.theme import Style
+
+EMPHASIS = 1.3
+"""For `style_for`: how large the plots are lettered on a lesson's slide."""
+COLUMN = 0.345
+"""The words' share of the slide's width."""
+PANEL_HEIGHTS = {"pseudo-code": 300, "working": 280, "scoreboard": 140, "iterations": 180}
+"""The least room under the words that is worth giving to a panel, on a slide 720 high, …"""
+CHART_HEIGHT = 220
+"""… and to any other."""
+
+
+def lesson_parts(page: Page, stage: Stage) -> tuple[str, ...]:
+    """The side panels that the page shows."""
+    return view_parts(stage) if page.panels is None else page.panels
+
+
+def view_parts(stage: Stage) -> tuple[str, ...]:
+    """The panel that the view names, or the line search when stepping through its trials."""
+    view, method = stage.view, stage.traces[stage.run].method
+    if view.panel != "auto":
+        return (view.panel,)
+    searches = any(setting.name == "line_search" for setting in method.settings())
+    return ("line-search",) if view.detail == "trial" and searches else ()
+
+
+class LessonSlide:
+    def __init__(
+        self,
+        stage: Stage,
+        experiment: Experiment,
+        answered: bool = False,
+        reply: Reply | None = None,
+        parts: Collection[str] = USUAL_PARTS,
+        dials: Sequence[Dial] = (),
+        typed: str | None = None,
+    ) -> None:
+        """`experiment` is the lesson at the page to show, whose panels are added to `parts`.
+
+        `dials` and `typed`, the number so far, are for a slide that takes clicks and keys.
+        """
+        self.stage, self._experiment, self._dials = stage, experiment, tuple(dials)
+        self._page = page = experiment.pages[experiment.page]
+        self._parts = [part for part in parts if part not in PAGE_PANELS]
+        asked = [part for part in parts if part in PAGE_PANELS]
+        self._panels = tuple(dict.fromkeys([*lesson_parts(page, stage), *asked]))
+        self._first = page.first_step(stage.timeline.length)
+        self._sides = SidePanels(stage, self._panels)
+        self._slides: dict[tuple[str, ...], Slide] = {}
+        self._marks, right = [], None
+        if page.question and answered:
+            half_widths = stage.camera(self._first).halves
+            self._marks = answer_marks(page.question, reply, half_widths)
+            right = None if reply is None else page.question.is_right(reply, half_widths)
+        self._response = Response(answered, reply, right, typed)
+
+    def places(self, rect: Rect) -> Places:
+        """Where the words, the choices and the sliders are."""
+        return _laid_out(self._column(rect), self._panels)[0]
+
+    def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
+        column, theme = self._column(rect), style.theme
+        places, under = _laid_out(column, self._panels)
+        scene = rect.inset(column.rect.width, 0, 0, 0)
+        band = self._band(scene, column.unit, style) if "formula" in self._parts else None
+        slide = self._slide(tuple(part for part in self._panels if part != under))
+        is_open = self._page.question is not None and math.ceil(t) <= self._first
+        slide.tells_length = not self._page.question or self._response.answered
+        pose = pose or Pose()
+        pose = replace(
+            pose,
+            overview=pose.overview and not is_open,
+            extra_marks=[*pose.extra_marks, *self._marks],
+        )
+        below = scene.inset(0, band.rect.height if band else 0, 0, 0)
+        picture = slide.picture(t, below, style, pose)
+        key = column, under, self._response, theme
+        drawn = [
+            *picture.primitives,
+            *([band] if band else []),
+            Cached(column.rect, key, lambda: column.draw(places, self._response, theme)),
+        ]
+        if under:
+            gap = 0.6 * style.small
+            tallest = 0.9 * places.spare.width
+            room = places.spare.inset(gap, max(0, places.spare.height - tallest), gap, gap)
+            drawn += self._sides.draw(under, t, room, style)
+        drawn.append(Panel(Rect(scene.left - 1, rect.top, 1, rect.height), theme.rule))
+        return replace(picture, primitives=drawn)
+
+    def _column(self, rect: Rect) -> PageColumn:
+        lesson, page = self._experiment, self._page
+        return PageColumn(
+            lesson.title,
+            f"{lesson.page + 1} of {len(lesson.pages)}",
+            page.title,
+            page.text,
+            page.question,
+            self._dials,
+            rect.inset(0, 0, (1 - COLUMN) * rect.width, 0),
+            min(math.sqrt(rect.width * rect.height / (1280 * 720)), rect.height / 720),
+        )
+
+    def _slide(self, panels: tuple[str, ...]) -> Slide:
+        if panels not in self._slides:
+            slide = self._slides[panels] = Slide(self.stage, self._parts).without("formula")
+            is_wide = self.stage.problem.fit or self.stage.view.side_by_side
+            slide.sides = SidePanels(self.stage, panels, 0.4, math.inf if is_wide else 1.2)
+        return self._slides[panels]
+
+    def _band(self, scene: Rect, unit: float, style: Style) -> Cached:
+        """The problem and the method's name, with a second row for what does not fit the first."""
+        stage, theme, size, margin = self.stage, style.theme, 24 * unit, 15 * unit
+        name = stage.traces[0].method.title if len(stage.traces) == 1 else ""
+        name_width = min(text_width(name, 21 * unit), 0.34 * scene.width)
+        room = scene.width - name_width - 3 * margin
+        clauses = problem_clauses(stage.problem)
+        rows = [r" \quad ".join(clauses)]
+        if len(clauses) > 1 and 0.85 * size * latex_width(rows[0]) > room:
+            rows = [clauses[0], r" \quad ".join(clauses[1:])]
+        first, second = 52 * unit, 34 * unit
+        rect = scene._replace(height=round(first + second * (len(rows) - 1)))
+        places = [
+            Rect(rect.left + margin, rect.top + 3 * unit, room, first - 6 * unit),
+            Rect(rect.left + margin, rect.top + first - 4 * unit, rect.width - 2 * margin, second),
+        ]
+        plain = stage.problem.title or stage.problem.text
+        named = Rect(rect.right - margin - name_width, rect.top, name_width, first)
+        drawn: list[Primitive] = [
+            Panel(rect, theme.window),
+            Prose(named, name, 18 * unit, theme.text, bold=True, align=0.5),
+        ]
+        for latex, place in zip(rows, places, strict=False):
+            drawn.append(Formula(place, latex, size, theme.text, plain))
+        if not clauses:
+            drawn[-1] = Prose(places[0], plain[:200], 18 * unit, theme.text, align=0.5)
+        return Cached(rect, (ref(stage.traces[0]), name, rect, style), lambda: drawn)
+
+
+@lru_cache(maxsize=32)
+def _laid_out(column: PageColumn, panels: tuple[str, ...]) -> tuple[Places, str]:
+    """The words' places, and the panel that has room under them, if any has."""
+    for panel in panels:
+        if places := column.places(PANEL_HEIGHTS.get(panel, CHART_HEIGHT) * column.unit):
+            return places, panel
+    return column.places() or column.squeezed(), ""

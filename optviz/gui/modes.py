@@ -11,7 +11,7 @@ from optviz.gui.basins import Basins
 from optviz.gui.commands import Commands
 from optviz.gui.docks import Docks
 from optviz.gui.landscape import Landscape
-from optviz.gui.panels.lesson import LessonPanel
+from optviz.gui.lessons.panel import LessonPanel
 from optviz.state.session import Session
 
 

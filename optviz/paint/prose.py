@@ -67,7 +67,7 @@ def _set(
                     height = piece.above + piece.below
                     place = Rect(left, baseline - piece.above, piece.width, height)
                     drawn.append(Formula(place, span.text, piece.size, colour))
-                else:
+                elif span.text.strip():
                     drawn.append(
                         Text(
                             left, middle, span.text, size, colour, 0, span.bold, italic=span.italic
@@ -121,7 +121,8 @@ def _joined(row: Sequence[_Piece], size: int) -> list[_Piece]:
     """Neighbouring words in the same type are one text, so that a PDF can be searched."""
     joined: list[_Piece] = []
     for piece in row:
-        if joined and not piece.span.maths and piece.span[1:] == joined[-1].span[1:]:
+        last = joined[-1].span if joined else None
+        if last and last.text != " " and not last.maths and piece.span[1:] == last[1:]:
             span = piece.span._replace(text=joined.pop().span.text + piece.span.text)
             piece = _Piece(span, fonts.advance(span.text, size, span.bold))
         joined.append(piece)

@@ -162,7 +162,7 @@ def _paragraph(paragraph, room):
 
 
 def _formula(formula, room):
-    rect, drawn = formula.rect, typeset(formula.latex, inline=True)
+    rect, drawn = formula.rect, typeset(formula.latex, not formula.display)
     if drawn is None:  # the painter leaves a gap, in which no ink will be found
         return Writing(formula.latex, rect, room, formula.size, formula.colour, formula=True)
     factor = min(formula.size / SIZE, rect.width / drawn.width, rect.height / drawn.height)

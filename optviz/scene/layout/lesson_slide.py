@@ -136,7 +136,7 @@ class LessonSlide:
         rows = [r" \quad ".join(clauses)]
         if len(clauses) > 1 and 0.85 * size * latex_width(rows[0]) > room:
             rows = [clauses[0], r" \quad ".join(clauses[1:])]
-        first, second = 52 * unit, 34 * unit
+        first, second = (64 if r"\frac" in rows[0] else 46) * unit, 34 * unit
         rect = scene._replace(height=round(first + second * (len(rows) - 1)))
         places = [
             Rect(rect.left + margin, rect.top + 3 * unit, room, first - 6 * unit),
@@ -149,7 +149,7 @@ class LessonSlide:
             Prose(named, name, 18 * unit, theme.text, bold=True, align=0.5),
         ]
         for latex, place in zip(rows, places, strict=False):
-            drawn.append(Formula(place, latex, size, theme.text, plain))
+            drawn.append(Formula(place, latex, size, theme.text, plain, place.height > 2 * size))
         if not clauses:
             drawn[-1] = Prose(places[0], plain[:200], 18 * unit, theme.text, align=0.5)
         return Cached(rect, (ref(stage.traces[0]), name, rect, style), lambda: drawn)

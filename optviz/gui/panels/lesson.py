@@ -1,3 +1,0 @@
-from optviz.gui.lessons.panel import LessonPanel
-
-__all__ = ["LessonPanel"]

@@ -153,3 +153,6 @@ class Experiment:
 
     def with_run(self, index: int, run: RunSpec) -> "Experiment":
         return replace(self, runs=(*self.runs[:index], run, *self.runs[index + 1 :]))
+
+    def with_page(self, number: int, page: Page) -> "Experiment":
+        return replace(self, pages=(*self.pages[:number], page, *self.pages[number + 1 :]))

@@ -58,6 +58,19 @@ class Draft:
         problem = with_text_of(self.experiment.problem, self.chosen.problem)
         return replace(self.experiment, problem=problem, runs=self.chosen.runs)
 
+    def all_chosen(self) -> "Draft":
+        """For a page that is being written, whose method and start outlive a retyped formula."""
+        now = self.experiment
+        return replace(self, chosen=Experiment(now.problem, now.runs, now.view))
+
+    def kept_in_page(self) -> "Draft":
+        """The open page has the present scene. Its first step stays its own."""
+        now, scene = self.experiment, self.unabridged
+        page = now.pages[now.page]
+        view = replace(now.view, cursor=page.view.cursor)
+        page = replace(page, problem=scene.problem, runs=scene.runs, view=view)
+        return replace(self, experiment=now.with_page(now.page, page))
+
     def viewed(self, by_choice: bool, **changes: Any) -> "Draft":
         experiment, chosen = self.experiment, self.chosen
         if by_choice:

@@ -7,11 +7,13 @@ and the player moves the cursor through it.
 from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
 from optviz.scene.model.stage import Stage
+from optviz.state.authoring import Authoring
 from optviz.state.clock import Clock
 from optviz.state.document import Document
 from optviz.state.editor import Editor
 from optviz.state.jobs import JobQueue
 from optviz.state.lesson import Lesson
+from optviz.state.notes import Notes
 from optviz.state.playback import Playback
 from optviz.state.player import Player
 from optviz.state.signals import Signal
@@ -27,6 +29,8 @@ class Session:
         self.viewer = Viewer(self.document, self.solver, self.player)
         self.editor = Editor(self.document, self.solver, self.viewer)
         self.lesson = Lesson(self.document, self.editor, self.viewer)
+        self.authoring = Authoring(self.document, self.viewer, self.lesson, clock)
+        self.notes = Notes(self.document, self.viewer)
         self.crashed: Signal[Exception] = Signal()
         """Some work in the background met a fault of the program's own."""
         self.solver.crashed.connect(self.crashed.emit)

@@ -110,7 +110,8 @@ class Solver:
         self._answered, self._known = answer.request, answer.solutions
         if answer.request is self.request:
             document = self._document
-            fitted = replace(answer.experiment, view=document.view)
+            solved = answer.experiment
+            fitted = replace(document.experiment, problem=solved.problem, runs=solved.runs)
             document.draft = replace(document.draft, experiment=fitted, retyped=False)
         self.shown, self.error = answer.experiment, None
         self.traces = [solution.trace for solution in answer.solutions]

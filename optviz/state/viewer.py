@@ -35,6 +35,7 @@ class Viewer:
         self._landscape: ProblemSpec | None = None
         solver.answered.connect(self._stage_solution)
         solver.settled.connect(self._announce_solution)
+        document.rewritten.connect(self._follow_notes)
 
     @property
     def trace(self) -> Trace | None:
@@ -94,6 +95,13 @@ class Viewer:
         if run != self.stage.run:
             self.set_view(run=run + 1)
         self._player.seek(self.stage.timeline.time_of(run, index))
+
+    def _follow_notes(self) -> None:
+        view, stage = self._document.view, self.stage
+        if stage and (stage.view.notes, stage.view.sliders) != (view.notes, view.sliders):
+            self.stage = stage.viewed(replace(stage.view, notes=view.notes, sliders=view.sliders))
+            self._player.load(self.stage.timeline, self.stage.run)
+            self._player.announce()
 
     def _keep_the_step(self, old: Timeline, new: Timeline, run: int) -> None:
         """When time is counted in another way, the cursor stays on its step, or at the end."""

@@ -89,7 +89,7 @@ def test_what_is_no_table_is_refused_with_its_cause(user):
 def test_bad_cells_are_marked_in_the_preview_and_left_out_with_a_click(user):
     dialog = user.window.tables.dialog
     paste(user, "t\tv\n1\t2\n2\t<b>3\n3\t4\n4\t5\n12,3x\t6\n7\t8")
-    assert "Line 3 has '<b>3' in the column v" in dialog.fault.text()
+    assert "Row 2 (line 3) has '<b>3' in the column v" in dialog.fault.text()
     assert "2 cells" in dialog.fault.text() and not dialog.fit.isEnabled()
     bad, good = (dialog.cells.model().index(1, column) for column in (1, 0))
     assert bad.data() == "<b>3"

@@ -48,7 +48,9 @@ def test_edits_leave_nothing_large_behind(user, constraints, method):
             user.wait()
             user.session.player.seek(1)
             user.window.landscape.repaint()
-            made.append([ref(user.trace), ref(user.trace.problem.objective)])
+            made.append([ref(user.trace)])
+            if edit is not start:  # which has no objective of its own
+                made[-1].append(ref(user.trace.problem.objective))
         kept = [each() for refs in made[:-RECENT] for each in refs if each() is not None]
     finally:
         gc.enable()

@@ -23,7 +23,10 @@ class BadCell(NamedTuple):
     row: int
     column: str
     text: str
-    message: str
+    line: int
+    """In the file or the text."""
+    fault: str
+    """What that line has, in words."""
 
 
 @dataclass(frozen=True, eq=False)

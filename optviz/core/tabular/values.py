@@ -99,10 +99,10 @@ def numbers(
     for row, (cell, line) in enumerate(zip(cells, lines, strict=True)):
         if (value := _value(tidy(cell), mark)) is None:
             cause, remedy = _why(cell, mark)
-            message = f"line {line} has {quoted(cell.strip())} in the column {name}, {cause}."
+            fault = f"{quoted(cell.strip())} in the column {name}, {cause}."
             if bad is None:
-                raise InputError(f"{message} {remedy}")
-            bad.append(BadCell(row, name, cell.strip(), message))
+                raise InputError(f"line {line} has {fault} {remedy}")
+            bad.append(BadCell(row, name, cell.strip(), line, fault))
         values.append(math.nan if value is None else value)
     return np.array(values)
 

@@ -81,9 +81,9 @@ class DataDialog(QDialog):
         self.fit.setEnabled(not bad)
         (self.leave_out if bad else self.fit).setDefault(True)
         if bad:
-            first = bad[0].message
+            first = f"Row {bad[0].row + 1} (line {bad[0].line}) has {bad[0].fault}"
             others = f" In all, {len(bad):,} cells cannot be read." if bad[1:] else ""
-            self.fault.setText(first[0].upper() + first[1:] + others)
+            self.fault.setText(first + others)
             rows = len({cell.row for cell in bad})
             self.leave_out.setText(
                 f"&Leave Out {rows:,} Rows" if rows > 1 else "&Leave Out the Row"

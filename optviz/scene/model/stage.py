@@ -40,6 +40,8 @@ _LEAVE_THE_CAMERA_ALONE = (
     "panel",
     "measure",
     "heights",
+    "notes",
+    "sliders",
 )
 
 

@@ -39,6 +39,7 @@ class Modes:
             "P&resent",
             self.present,
             "F5",
+            "Ctrl+Shift+P",
             "F11",
             checked=lambda: self.landscape.presenting,
         )
@@ -53,7 +54,7 @@ class Modes:
         self.predictor.ended.connect(commands["predict"].trigger)
 
     def present(self, on: bool) -> None:
-        self.landscape.presenting = on
+        self.landscape.presenter.set_active(on)
         full_screen = Qt.WindowState.WindowFullScreen
         if on:
             self._show_what_suits()
@@ -74,13 +75,17 @@ class Modes:
         self.landscape.setFocus()
         if self.predictor.active:
             self.predictor.advance()
+        elif self._presents_a_lesson:
+            self.landscape.presenter.clicker.press(1)
         else:
-            self.session.player.toggle_play()
+            self.landscape.presenter.clicker.toggle_play()
 
     def step(self, by: int) -> None:
         if self.predictor.active:
             self.predictor.advance()
-        elif not self._turn_the_page(by):
+        elif self._presents_a_lesson:
+            self.landscape.presenter.clicker.press(by)
+        else:
             self.session.player.step(by)
         if not self.table.hasFocus():
             self.landscape.setFocus()
@@ -97,11 +102,9 @@ class Modes:
             self.session.player.toggle_play()
         self.landscape.setFocus()
 
-    def _turn_the_page(self, by: int) -> bool:
-        """While presenting a lesson, a clicker runs on from the end of one page to the next."""
-        playback = self.session.playback
-        edge = playback.length if by > 0 else 0
-        return self.landscape.presenting and playback.stop == edge and self.lesson.turn(by)
+    @property
+    def _presents_a_lesson(self) -> bool:
+        return self.landscape.presenting and self.session.lesson.page is not None
 
     def _show_what_suits(self) -> None:
         """Presenting shows the landscape alone; predicting hides all that gives the future away."""

@@ -45,6 +45,10 @@ class Player:
             self.playback.play()
         self.announce()
 
+    def play(self, start: float, until: int, hurrying: bool = False) -> None:
+        self.playback.play(start, until, hurrying)
+        self.announce()
+
     def halt(self) -> None:
         """End all motion at once, and tell nobody: it may be an observer that is at fault."""
         self.playback.seek(self.playback.stop)

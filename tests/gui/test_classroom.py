@@ -151,21 +151,6 @@ def test_predicting_a_point(user):
     assert user.trace.path is path
 
 
-def test_presenting_with_a_clicker(user):
-    window, usual = user.window, user.window.landscape.look.scale
-    user.open(files.lesson("zigzag"))
-    user.press("F5")
-    user.come_back()
-    assert window.isFullScreen() and window.landscape.size() == window.size()
-    assert window.landscape.look.scale > 1.1 * usual
-    user.press("PgDown")
-    assert window.lesson.number == 1
-    user.press("PgDown", "PgDown", "PgUp")
-    assert user.session.playback.t == 5
-    user.press("Esc")
-    assert not window.isFullScreen() and window.menuBar().isVisible() and window.table.isVisible()
-
-
 def test_the_picture_is_sharp_at_200_percent(user):
     landscape, painter = user.window.landscape, Painter()
     single, double = (

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from weakref import ref
 
+from optviz.core.marks import Mark
 from optviz.experiment.model import PAGE_PANELS, Experiment, Page
 from optviz.experiment.teaching import Reply
 from optviz.scene.layout.page_column import Dial, PageColumn, Places, Response
@@ -65,9 +66,10 @@ class LessonSlide:
         self._first = page.first_step(stage.timeline.length)
         self._sides = SidePanels(stage, self._panels)
         self._slides: dict[tuple[str, ...], Slide] = {}
-        self._marks, right = [], None
+        self._marks: Sequence[Mark] = ()
+        right = None
         if page.question and answered:
-            half_widths = stage.camera(self._first).halves
+            half_widths = tuple(stage.camera(self._first).halves)
             self._marks = answer_marks(page.question, reply, half_widths)
             right = None if reply is None else page.question.is_right(reply, half_widths)
         self._response = Response(answered, reply, right, typed)

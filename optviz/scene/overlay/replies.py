@@ -1,6 +1,7 @@
 """What the landscape shows of a question that was to be answered with a click."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from optviz.core.marks import Ellipsoid, Mark, Point, Role
 from optviz.experiment.teaching import Question, Reply
 
 
+@lru_cache(maxsize=8)
 def answer_marks(
-    question: Question, reply: Reply | None, half_widths: Sequence[float]
-) -> list[Mark]:
+    question: Question, reply: Reply | None, half_widths: tuple[float, ...]
+) -> Sequence[Mark]:
     """The right place, ringed as far as still counts, and where the click was."""
     if not isinstance(question.answer, tuple):
         return []

@@ -1,0 +1,59 @@
+"""The landscape as a widget, which hands each event to the part that it concerns."""
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+
+from optviz.gui.commands import Commands
+from optviz.gui.landscape.camera import Camera
+from optviz.gui.landscape.mouse import Mouse
+from optviz.gui.landscape.pictured import Pictured
+from optviz.scene.geometry import Box
+from optviz.state.session import Session
+
+
+class Landscape(Pictured):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session)
+        self.setAccessibleName("Landscape")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setMinimumSize(300, 220)
+        self._camera = Camera(self, session, commands)
+        self.mouse = Mouse(self, self._camera, session)
+
+    def camera(self) -> Box:
+        return self._camera.box()
+
+    def nudge(self, across: int, down: int) -> None:
+        self._camera.nudge(across, down)
+
+    def event(self, event: QEvent) -> bool:
+        """A key that answers the slide's question is not a command meanwhile."""
+        is_offered = event.type() == QEvent.Type.ShortcutOverride
+        if is_offered and isinstance(event, QKeyEvent) and self.presenter.answers_with(event):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.presenter.answers_with(event):
+            self.presenter.type(event)
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.mouse.scroll(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouse.press(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mouse.move(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.mouse.release(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout = ""
+        self.rows.leave()
+        self.update()

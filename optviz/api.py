@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from optviz.core.problem import Problem
     from optviz.core.trace import Trace
+    from optviz.experiment.model import Experiment
 
 Formula = str | Callable[..., Any]
 
@@ -110,7 +111,7 @@ def solve(
 
 
 def export(
-    trace: Trace | Sequence[Trace],
+    trace: Trace | Sequence[Trace] | str | PathLike[str],
     path: str | PathLike[str],
     *,
     size: tuple[int, int] | str = (1280, 720),
@@ -132,16 +133,17 @@ def export(
 
     `layout` is "single", "frames", "handout", "working" or "exercise". `steps` is the first and
     the last to show; for the last two layouts, these are iterations.
+
+    With `layout="lesson"`, give a lesson's file or a built-in lesson's id in place of a trace.
+    All its pages are written as they are, to ".pdf" or ".html"; `size` and `theme` apply.
     """
     from optviz.experiment.model import VIEWS, View
     from optviz.exporters import formats
     from optviz.exporters.settings import Settings, read_parts, read_size, read_span, with_camera
     from optviz.scene.model.stage import Stage, check_view
 
-    traces = _traces(trace)
     if view not in VIEWS:
         raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {view!r}.")
-    check_view(view, traces[0].problem.size)
     pixels: Any = (
         read_size(size)
         if isinstance(size, str)
@@ -153,6 +155,13 @@ def export(
     settings = Settings(
         pixels, fps, seconds, theme, parts, span or (0, None), layout=layout, iterations=span
     )
+    if layout == "lesson":
+        formats.export_lesson(_lesson(trace), Path(path), settings)
+        return
+    if isinstance(trace, str | PathLike):
+        raise InputError('Expected a result of optviz.solve. A lesson needs layout="lesson".')
+    traces = _traces(trace)
+    check_view(view, traces[0].problem.size)
     formats.export(Stage(traces, with_camera(View(view), camera)), Path(path), settings)
 
 
@@ -165,6 +174,17 @@ def show(trace: Trace | Sequence[Trace]) -> None:
     from optviz.gui.app import show_traces
 
     show_traces(traces)
+
+
+def _lesson(given: object) -> Experiment:
+    from optviz.experiment.files import lesson, load
+
+    if not isinstance(given, str | PathLike):
+        raise InputError(
+            "A trace has no pages. For the lesson layout, give a lesson's file or its id."
+        )
+    is_id = isinstance(given, str) and given == Path(given).stem
+    return lesson(str(given)) if is_id else load(Path(given))
 
 
 def _traces(given: Trace | Sequence[Trace]) -> list[Trace]:

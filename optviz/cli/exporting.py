@@ -2,15 +2,20 @@
 
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from optviz.cli.options import experiment_from, problem_options, solved
 from optviz.core.errors import InputError
-from optviz.core.text import quoted
+from optviz.core.text import listed, quoted
+
+_FOR_A_LESSON = ("file", "lesson", "data", "methods", "output", "size", "theme", "layout")
 
 
 @click.command()
@@ -55,10 +60,11 @@ from optviz.core.text import quoted
 )
 @click.option(
     "--layout",
-    type=click.Choice(["single", "frames", "handout", "working", "exercise"]),
+    type=click.Choice(["single", "frames", "handout", "working", "exercise", "lesson"]),
     default="single",
     help="One picture; a numbered file per step; a PDF with a panel per step; a worked solution; "
-    "or a question sheet with its key. The last two are pdf, tex or html.",
+    "a question sheet with its key (these two are pdf, tex or html); or all the pages of a "
+    "lesson (pdf or html).",
 )
 def export(
     output: Path,
@@ -83,6 +89,13 @@ def export(
     )
     formats.check_target(output, settings)
     experiment = experiment_from(**problem)
+    if layout == "lesson":
+        if experiment.pages:
+            _refuse_flags_for_one_scene(click.get_current_context())
+        with _progress_bar() as progress:
+            written = formats.export_lesson(experiment, output, settings, progress)
+        click.echo(formats.what_was_written(written, settings))
+        return
     traces = solved(experiment)
     check_view(view or "auto", traces[0].problem.size)
     stage = Stage(
@@ -95,13 +108,35 @@ def export(
         settings = replace(settings, iterations=settings.steps)
     elif experiment.runs[stage.run].max_iterations is not None:
         settings = replace(settings, iterations=(0, None))
-    with click.progressbar(length=100, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
-        written = formats.export(
-            stage, output, settings, lambda done: bar.update(int(100 * done) - bar.pos)
-        )
+    with _progress_bar() as progress:
+        written = formats.export(stage, output, settings, progress)
     for trace in traces:
         click.echo("\n".join([*trace.notes, f"{trace.method.id}: {trace.status}. {trace.message}"]))
     click.echo(formats.what_was_written(written, settings))
+    if experiment.pages:
+        click.echo(
+            f"That is only the scene of page {experiment.page + 1} of {len(experiment.pages)}. "
+            "For all the pages with their text, add --layout lesson and write a .pdf or .html file."
+        )
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    with click.progressbar(length=100, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
+        yield lambda done: bar.update(int(100 * done) - bar.pos)
+
+
+def _refuse_flags_for_one_scene(context: click.Context) -> None:
+    given = [
+        parameter.opts[-1]
+        for parameter in context.command.params
+        if parameter.name not in _FOR_A_LESSON
+        and context.get_parameter_source(str(parameter.name)) is ParameterSource.COMMANDLINE
+    ]
+    if given:
+        raise InputError(
+            f"--layout lesson shows each page as it was written, so leave out {listed(given)}."
+        )
 
 
 def _range(text: str | None) -> tuple[int, int | None]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from optviz.core.errors import InputError
 from optviz.core.files import atomically, write_text
 from optviz.core.text import listed
+from optviz.experiment.model import Experiment
 from optviz.exporters.schedule import Schedule
 from optviz.exporters.settings import SHEETS, Progress, Settings
 from optviz.exporters.subtitles import web_vtt
@@ -19,6 +20,7 @@ ANIMATIONS = (".gif", ".mp4")
 CAPTIONS = ".vtt"
 STILLS = (".png", ".svg", ".pdf")
 PAGES = (".pdf", ".tex", ".html")
+LESSONS = (".pdf", ".html")
 TABLES = {".csv": "csv", ".json": "json", ".tex": "latex"}
 EXTENSIONS = (*ANIMATIONS, *STILLS, ".html", CAPTIONS, *TABLES)
 MOST_STILLS = 600
@@ -27,6 +29,11 @@ MOST_STILLS = 600
 def check_target(path: Path, settings: Settings) -> None:
     """Whatever can be refused before any solving is done."""
     kind = path.suffix.lower()
+    if settings.layout == "lesson" and kind not in LESSONS:
+        raise InputError(
+            "A lesson is written as slides or as a web page, "
+            "so the file's name must end in .pdf or .html."
+        )
     if kind not in EXTENSIONS:
         found = (
             f"'{path.suffix}' is not a format that optviz writes"
@@ -49,6 +56,29 @@ def what_was_written(paths: Sequence[Path], settings: Settings) -> str:
     if settings.layout == "frames" and others:
         return f"Wrote {first} to {others[-1].name}."
     return f"Wrote {listed([str(first), *(path.name for path in others)])}."
+
+
+def export_lesson(
+    lesson: Experiment, path: Path, settings: Settings, progress: Progress = lambda done: None
+) -> list[Path]:
+    """Write all its pages as they were written, whole or not at all."""
+    check_target(path, settings)
+    if not lesson.pages:
+        raise InputError(
+            "The lesson layout needs a lesson, and this has no pages. "
+            "Give a file with [[pages]], or one of `optviz list lessons`."
+        )
+    application(window=False)
+    from optviz.exporters.lesson.pages import share_of, solve_pages
+    from optviz.exporters.lesson.slides import write_slides
+    from optviz.exporters.lesson.web import write_web_page
+
+    pages = solve_pages(lesson, share_of(progress, 0, 0.1))
+    write = write_slides if path.suffix.lower() == ".pdf" else write_web_page
+    with atomically(path) as temporary:
+        write(pages, temporary, settings, share_of(progress, 0.1, 1))
+        progress(1.0)
+    return [path]
 
 
 def export(

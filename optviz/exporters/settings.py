@@ -17,7 +17,7 @@ LEAST_SIZE = 64
 MOST_FPS = 120
 CAMERAS = ("follow", "still")
 SHEETS = ("working", "exercise")
-LAYOUTS = ("single", "frames", "handout", *SHEETS)
+LAYOUTS = ("single", "frames", "handout", *SHEETS, "lesson")
 
 Progress = Callable[[float], None]
 """Told the share that is done. It may raise `Cancelled`."""

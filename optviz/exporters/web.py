@@ -2,18 +2,16 @@
 
 import base64
 import io
-import json
 import math
 from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
 from pathlib import Path
-from string import Template
 
 import numpy as np
 from PIL import Image
 
 from optviz.core.trace import Trace
+from optviz.exporters.assets import as_script, colours, filled
 from optviz.exporters.film import Film
 from optviz.exporters.settings import Progress
 from optviz.report.answer import answer_of
@@ -43,38 +41,29 @@ def write_html(film: Film, path: Path, progress: Progress) -> None:
     trace = moments[0].trace
     ks = [min(trace.iteration_of(moment.index), trace.iterations) for moment in moments]
     problem = stage.problem.title or stage.problem.text[:120] or "a Python function"
-    colours = {name: getattr(theme, name).code for name in ("window", "text", "paper", "rule")}
-    fields = colours | {
+    fields = {
+        "colours": colours(theme),
         "title": escape(film.settings.title or f"{' against '.join(stage.names)} on {problem}"),
-        "accent": theme.inks["blue"].code,
         "width": str(film.settings.size[0]),
-        "green": theme.inks["green"].code,
-        "story": _script(_beats(scenes, times)),
+        "story": as_script(_beats(scenes, times)),
         "answer": _answer(trace),
         "table": _table(
             film, {k: n for n, k in enumerate(ks) if not moments[n].finished or k not in ks[:n]}
         ),
     }
-    template = files("optviz.exporters").joinpath("page.html").read_text(encoding="utf-8")
-    before, after = (Template(half).substitute(fields) for half in template.split("$frames"))
-    with path.open("w", encoding="utf-8", errors="replace") as file:
-        file.write(before)
-        for number, (t, moment, k) in enumerate(zip(times, moments, ks, strict=True)):
-            progress(number / len(times))
-            frame = {
-                "k": k,
-                "heading": moment.heading,
-                "caption": moment.caption,
-                "answered": card_at(stage, t) is not None,
-                "image": _data_url(film, t),
-            }
-            file.write(("," if number else "") + _script(frame) + "\n")
-        file.write(after)
-
-
-def _script(value: object) -> str:
-    """JSON that cannot end the element that holds it."""
-    return json.dumps(value).replace("<", "\\u003c")
+    frames = []
+    for number, (t, moment, k) in enumerate(zip(times, moments, ks, strict=True)):
+        progress(number / len(times))
+        frame = {
+            "k": k,
+            "heading": moment.heading,
+            "caption": moment.caption,
+            "answered": card_at(stage, t) is not None,
+            "image": _data_url(film, t),
+        }
+        frames.append(as_script(frame))
+    page = filled("page.html", fields | {"frames": ",\n".join(frames)})
+    path.write_text(page, encoding="utf-8", errors="replace")
 
 
 def _beats(scenes: Sequence[Scene], times: list[float]) -> list[dict[str, object]]:

@@ -7,7 +7,7 @@ from html import escape
 
 from optviz.exporters.settings import Progress
 from optviz.paint.flow import MATHS, prepare
-from optviz.paint.typeset import SIZE, typeset
+from optviz.paint.typeset import SIZE, Typeset, typeset
 from optviz.report.listing import KEYWORDS
 from optviz.report.working.blocks import Block, Equation, Figure, Room, Words
 from optviz.report.working.grids import Grid
@@ -117,6 +117,11 @@ def _equation(equation: Equation) -> str:
 def _term(latex: str) -> str:
     drawn = typeset("{}" + latex, False)
     assert drawn
+    return inline_svg(drawn)
+
+
+def inline_svg(drawn: Typeset) -> str:
+    """A formula that sits on the line, in the size and colour of the text around it."""
     width, height, depth = (MATHS / SIZE * each for each in drawn[1:])
     style = f"width:{width:.2f}em;height:{height:.2f}em;vertical-align:{-depth:.2f}em"
     svg = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawn.svg).replace("#010203", "currentColor")

@@ -1,10 +1,11 @@
 """The export dialog: a preview, the choices, and progress."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QRectF, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -22,9 +23,8 @@ from PySide6.QtWidgets import (
 from optviz.core import limits
 from optviz.core.errors import InputError
 from optviz.exporters import formats
-from optviz.exporters.film import Film
 from optviz.exporters.settings import MOST_FPS, SHEETS, Settings, read_size, with_camera
-from optviz.exporters.worked import Sheet, page_image
+from optviz.gui.dialogs.export_preview import Preview, preview_of, preview_of_page
 from optviz.gui.documents import ask_to_save
 from optviz.gui.widgets.basics import (
     Message,
@@ -41,6 +41,7 @@ from optviz.gui.worker import Worker
 from optviz.report.working.sheets import chosen_iterations
 from optviz.scene.layout.slide import PARTS, USUAL_PARTS
 from optviz.scene.model.stage import Stage
+from optviz.state.jobs import Job
 from optviz.state.session import Session
 
 KINDS = {
@@ -64,39 +65,9 @@ KINDS = {
     ".json single": "Table as JSON",
     ".tex single": "Table as LaTeX",
 }
+LESSON_KINDS = {".html lesson": "Lesson as a web page", ".pdf lesson": "Lesson as PDF slides"}
 THEME_NAMES = {"light": "light", "dark": "dark", "print": "print (black and white)"}
 SIZES = ("1280x720", "1920x1080", "3840x2160", "1024x768", "960x540", "720x720")
-
-
-def _preview(stage: Stage, settings: Settings) -> QImage:
-    if settings.layout in SHEETS:
-        return page_image(next(Sheet(stage, settings).pages()))
-    return Film(stage, settings).image(settings.at or 0)
-
-
-class _Preview(QWidget):
-    def __init__(self) -> None:
-        super().__init__(minimumWidth=520, minimumHeight=310, accessibleName="Preview")
-        self.image = QImage()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if not self.image.isNull():
-            place = QRectF(
-                0,
-                0,
-                *self.image.size()
-                .scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
-                .toTuple(),
-            )
-            place.moveCenter(QRectF(self.rect()).center())
-            ratio = self.devicePixelRatioF()
-            with QPainter(self) as target:
-                size = (place.size() * ratio).toSize()
-                target.drawImage(
-                    place, self.image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation)
-                )
-                target.setPen(self.palette().mid().color())
-                target.drawRect(place.adjusted(0, 0, -1, -1))
 
 
 class ExportDialog(QDialog):
@@ -108,7 +79,9 @@ class ExportDialog(QDialog):
         self._session = session
         self._suggested = Path("export")
         self._stage: Stage | None = None
-        self.preview = _Preview()
+        self._lesson = session.experiment
+        self._counted = label("Step")
+        self.preview = Preview()
         self.moment = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Step shown")
         self.step_number = configured(QSpinBox(), accessibleName="Step shown")
         self.kind = combo("Format", KINDS, lambda _: self._choose_kind())
@@ -177,7 +150,7 @@ class ExportDialog(QDialog):
             form.addRow(name, field)
         self._fields, self._form = form, holding(form)
         body = row(
-            column(self.preview, row(label("Step"), self.moment, self.step_number)),
+            column(self.preview, row(self._counted, self.moment, self.step_number)),
             self._form,
             spacing=10,
         )
@@ -190,15 +163,29 @@ class ExportDialog(QDialog):
         session = self._session
         if not (stage := session.stage):
             return
-        self._stage, self._suggested, length = stage, suggested, stage.timeline.length
-        for control in (self.moment, self.step_number):
-            control.setMaximum(length)
+        self._stage, self._suggested, self._lesson = stage, suggested, session.experiment
+        self._offer_lesson(bool(self._lesson.pages))
         self._reset_range()
-        self.moment.setValue(session.playback.stop)
+        self._reset_moment()
         self.follow.setChecked(stage.view.follow)
         choose(self.theme, session.viewer.theme.name)
         self._refresh()
         self.open()
+
+    def _offer_lesson(self, offered: bool) -> None:
+        """While a lesson is open, its formats come first and one of them is chosen."""
+        before = self.kind.currentData()
+        for number, (kind, text) in enumerate(LESSON_KINDS.items()):
+            found = self.kind.findData(kind)
+            if offered and found < 0:
+                self.kind.insertItem(number, text, kind)
+            elif not offered and found >= 0:
+                self.kind.removeItem(found)
+        choose(self.kind, before if offered == (before in LESSON_KINDS) else None)
+
+    @property
+    def _is_a_lesson(self) -> bool:
+        return self.kind.currentData() in LESSON_KINDS
 
     @property
     def _is_a_sheet(self) -> bool:
@@ -207,7 +194,22 @@ class ExportDialog(QDialog):
     def _choose_kind(self) -> None:
         if self._is_a_sheet != self._counts_iterations:
             self._reset_range()
+        if self._is_a_lesson != (self._counted.text() == "Page"):
+            self._reset_moment()
         self._refresh()
+
+    def _reset_moment(self) -> None:
+        """The preview is of a lesson's page, or else of a step."""
+        assert self._stage
+        name, span, value = "Step", (0, self._stage.timeline.length), self._session.playback.stop
+        if self._is_a_lesson:
+            name, span, value = "Page", (1, len(self._lesson.pages)), self._lesson.page + 1
+        self._counted.setText(name)
+        for control in (self.moment, self.step_number):
+            with QSignalBlocker(control):
+                control.setRange(*span)
+                control.setValue(value)
+                control.setAccessibleName(f"{name} shown")
 
     def _reset_range(self) -> None:
         """A sheet of working counts iterations, and all else counts steps."""
@@ -232,7 +234,9 @@ class ExportDialog(QDialog):
         stage = Stage(self._stage.traces, view, self._stage.home)
         ranged = self._range.isEnabled()
         settings = Settings(
-            read_size(self.pixels.currentText()),
+            read_size(
+                self.pixels.currentText() if self.pixels.isEnabledTo(self._form) else SIZES[0]
+            ),
             self.fps.value(),
             self.seconds.value() or None,
             self.theme.currentData(),
@@ -250,25 +254,31 @@ class ExportDialog(QDialog):
 
     def _refresh(self) -> None:
         extension, layout = self.kind.currentData().split()
-        sheet = layout in SHEETS
+        sheet, lesson = layout in SHEETS, self._is_a_lesson
         drawn = sheet or extension not in formats.TABLES
-        self._range.setEnabled(drawn and (layout != "single" or extension not in formats.STILLS))
+        still = layout == "single" and extension in formats.STILLS
+        self._range.setEnabled(drawn and not (still or lesson))
         self.seconds.setEnabled(extension in (*formats.ANIMATIONS, formats.CAPTIONS))
         self.fps.setEnabled(extension in formats.ANIMATIONS)
         self.theme.setEnabled(drawn)
         for widget in (self.follow, *self.parts.values()):
-            widget.setEnabled(drawn and not sheet)
-        self.parts["working"].setEnabled(not sheet)
+            widget.setEnabled(drawn and not (sheet or lesson))
+        self.parts["working"].setEnabled(not (sheet or lesson))
         for control in (self.moment, self.step_number):
             control.setEnabled(not sheet)
-        self.pixels.setEnabled(drawn and not sheet and layout != "handout")
+        has_own_size = sheet or layout == "handout" or (lesson and extension == ".html")
+        self.pixels.setEnabled(drawn and not has_own_size)
         self.message.say("")
         try:
             stage, settings, _ = self._chosen()
         except InputError as error:
             self.message.say(str(error))
+            return
+        if lesson:
+            page = partial(preview_of_page, self._lesson, self.moment.value() - 1, settings)
+            self._previewer.submit(page)
         else:
-            self._previewer.submit(lambda job: _preview(stage, settings), patience=1)
+            self._previewer.submit(lambda job: preview_of(stage, settings), patience=1)
 
     def _show_preview(self, image: QImage) -> None:
         self.preview.image = image
@@ -280,17 +290,22 @@ class ExportDialog(QDialog):
         except InputError as error:
             self.message.say(str(error))
             return
+        lesson = self._lesson
+
+        def write(path: Path, job: Job) -> str:
+            if settings.layout == "lesson":
+                written = formats.export_lesson(lesson, path, settings, job.report)
+            else:
+                written = formats.export(stage, path, settings, job.report)
+            return formats.what_was_written(written, settings)
+
         suggested = self._suggested.with_name(self._suggested.name + extension)
         if path := ask_to_save(
             self, "Export", suggested, f"{self.kind.currentText()} (*{extension})"
         ):
             self.message.say("")
             self._set_busy(True)
-            self.worker.submit(
-                lambda job: formats.what_was_written(
-                    formats.export(stage, path, settings, job.report), settings
-                )
-            )
+            self.worker.submit(partial(write, path))
 
     def _set_busy(self, busy: bool) -> None:
         self.progress.setValue(0)

@@ -1,0 +1,1 @@
+"""All the pages of a lesson, as PDF slides or as one web page."""

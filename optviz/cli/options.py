@@ -40,6 +40,7 @@ methods_option = click.option(
 _PROBLEM_OPTIONS = [
     click.argument("file", required=False, type=click.Path(path_type=Path)),
     click.option("--problem", metavar="ID", help="A built-in problem."),
+    click.option("--lesson", metavar="ID", help="A built-in lesson; see `optviz list lessons`."),
     click.option("--variables", type=int, metavar="N", help="Extend it to N variables."),
     click.option("--objective", metavar="TEXT", help="A function, or a whole statement."),
     click.option(
@@ -88,28 +89,34 @@ def experiment_from(
     settings: tuple[str, ...],
     max_iterations: int | None,
     data: Path | None = None,
+    lesson: str | None = None,
 ) -> "Experiment":
     """The flags add to, or override, what the file or the built-in problem says."""
     from optviz.core.tabular.reading import is_table_file, read_table
-    from optviz.experiment.files import load
+    from optviz.experiment import files
     from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
     from optviz.experiment.problems import build_problem
     from optviz.formula import read_number, read_point
 
-    gives_no_model = data is not None and [file, problem, objective].count(None) == 3
+    sources = sum(each is not None for each in (file, problem, lesson, objective))
+    gives_no_model = data is not None and not sources
     if gives_no_model or (file is not None and is_table_file(file)):
         raise InputError(
             'A table goes after --data, and needs a model, as in --objective "y ~ a + b x".'
         )
-    if [file, problem, objective].count(None) != 2:
-        raise InputError("Give exactly one of FILE, --problem ID and --objective TEXT.")
+    if sources != 1:
+        raise InputError(
+            "Give exactly one of FILE, --problem ID, --lesson ID and --objective TEXT."
+        )
     if file is not None:
         if file.suffix != ".toml" and not os.path.lexists(file):
             raise InputError(
                 f"There is no file called {quoted(str(file))}. A built-in problem goes after "
-                "--problem, and a formula after --objective."
+                "--problem, a lesson after --lesson, and a formula after --objective."
             )
-        experiment = load(file)
+        experiment = files.load(file)
+    elif lesson is not None:
+        experiment = files.lesson(lesson)
     elif problem is not None:
         experiment = Experiment(replace(ProblemSpec.of_example(problem), start=None))
     else:

@@ -153,10 +153,12 @@ class Reel:
 
     def _frame(self, take: _Take, t: float) -> dict[str, Any]:
         stage, style, rect = take.solved.stage, self._style, self._rect
-        picture = picture_of(stage, t, rect, style, Pose(in_motion=Motion.FILMED))
+        question = self._solved.page.question
+        is_open = question is not None and t <= take.solved.first  # the overview would tell
+        pose = Pose(in_motion=Motion.FILMED, overview=not is_open)
+        picture = picture_of(stage, t, rect, style, pose)
         drawn = [Panel(rect, style.theme.paper), *picture.primitives]
         frame: dict[str, Any] = {"t": t, "picture": self._album.add("plot", drawn, rect)}
-        question = self._solved.page.question
         if question and question.kind == "click":
             frame["plots"] = _flat_plots(picture, rect, stage.dimensions)
         if t != math.ceil(t):
@@ -166,7 +168,7 @@ class Reel:
             self._album.add(part, [paper, *sides.draw(part, t, CHART, style)], CHART)
             for part in self._parts
         ]
-        return frame | _words(stage, t)
+        return frame | _words(stage, t, tells_length=not question)
 
     def _size(self) -> int:
         return self._album.size + len(json.dumps(self._data() | {"images": []}))
@@ -192,8 +194,10 @@ class Reel:
         }
 
 
-def _words(stage: Stage, t: float) -> dict[str, Any]:
+def _words(stage: Stage, t: float, tells_length: bool) -> dict[str, Any]:
     heading, numbers, caption = narrate(stage, t)
+    if not tells_length:
+        heading = heading.partition(" of ")[0]
     if len(stage.traces) > 1:
         heading = f"{stage.names[stage.run]}: {heading}"
     answer = answer_of(stage.traces[stage.run]) if t == stage.timeline.length else None

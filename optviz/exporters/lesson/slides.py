@@ -7,14 +7,14 @@ from optviz.exporters.lesson.pages import SolvedPage
 from optviz.exporters.settings import Progress, Settings
 from optviz.exporters.stills import pdf_file
 from optviz.paint.painter import Painter
-from optviz.scene.layout.lesson_slide import LessonSlide
+from optviz.scene.layout.lesson_slide import EMPHASIS, LessonSlide
 from optviz.scene.layout.slide import style_for
 from optviz.scene.primitives import Primitive, Rect
 from optviz.scene.theme import THEMES
 
 
 def slide_of(solved: SolvedPage, t: int, answered: bool, settings: Settings) -> Sequence[Primitive]:
-    style = style_for(THEMES[settings.theme], *settings.size)
+    style = style_for(THEMES[settings.theme], *settings.size, EMPHASIS)
     slide = LessonSlide(solved.stage, solved.experiment, answered)
     return slide.picture(t, Rect(0, 0, *settings.size), style).primitives
 

@@ -22,7 +22,13 @@ def dot(a: Vector, b: Vector) -> float:
 
 
 def outer(a: Vector, b: Vector) -> Matrix:
-    return a[:, None] * b
+    return a[:, None].dot(b[None])
+
+
+def diagonal(entries: Vector) -> Matrix:
+    matrix = np.zeros((len(entries), len(entries)))
+    matrix.ravel()[:: len(entries) + 1] = entries
+    return matrix
 
 
 def norm(v: Vector) -> float:
@@ -44,17 +50,17 @@ def largest(v: Array) -> float:
 
 
 def finite(v: Array) -> bool:
-    return every(np.isfinite(v))
+    return 0 not in np.isfinite(v).tobytes()
 
 
 def every(mask: Mask) -> bool:
-    """`mask.all()`, in a third of the time for the few entries that a point has."""
-    return bool(not mask.size or mask.item(mask.argmin()))
+    """`mask.all()`, in a tenth of the time for the few entries that a point has."""
+    return 0 not in mask.tobytes()
 
 
 def some(mask: Mask) -> bool:
     """`mask.any()`, likewise."""
-    return bool(mask.size and mask.item(mask.argmax()))
+    return 1 in mask.tobytes()
 
 
 def ratio(numerator: float, denominator: float) -> float:

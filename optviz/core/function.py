@@ -1,13 +1,22 @@
 """A real function of several variables, and the ways of making one out of another."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from optviz.core.arrays import Array, Coordinates, Matrix, Vector
 from optviz.core.squares import SumOfSquares
+
+
+class Partials(NamedTuple):
+    """A function's partial derivatives by the variables that it involves, on plain floats."""
+
+    positions: Sequence[int]
+    at: Callable[[list[float]], tuple[float, ...]]
 
 
 class Function(ABC):
@@ -46,6 +55,76 @@ class Function(ABC):
     def sum_of_squares(self, sign: float = 1.0) -> SumOfSquares | None:
         """`sign` times the function as a sum of squares, if it is known to be one."""
         return None
+
+    def plain_value(self) -> Callable[[list[float]], float] | None:
+        """`value` on plain floats, if that is quicker. Where it is undefined, this may raise."""
+        return None
+
+    def plain_partials(self) -> Partials | None:
+        """The same for `gradient`, which has the last word wherever these raise or are NaN."""
+        return None
+
+
+class Stack:
+    """Several functions that are evaluated together, as a problem's constraints are."""
+
+    def __init__(self, functions: Sequence[Function], size: int) -> None:
+        self._functions, self._size = functions, size
+        self._values = [plain for each in functions if (plain := each.plain_value())]
+        self._fixed_rows: Matrix | None = None
+        self._curved: _Rows | None = None
+
+    def values(self, x: Vector) -> Vector:
+        if len(self._values) == len(self._functions):
+            floats = x.tolist()
+            try:
+                return np.array([value(floats) for value in self._values], float)
+            except (ArithmeticError, ValueError):
+                pass
+        return np.array([each.value(x) for each in self._functions])
+
+    def jacobian(self, x: Vector) -> Matrix:
+        """The gradients, one to a row."""
+        if self._curved is None:
+            self._curved = _Rows(self._functions, self._size, linear=False)
+        return self._curved.fill(self.fixed_rows().copy(), x)
+
+    def fixed_rows(self) -> Matrix:
+        """The Jacobian with only the rows of the linear functions filled in."""
+        if self._fixed_rows is None:
+            linear = _Rows(self._functions, self._size, linear=True)
+            blank = np.zeros((len(self._functions), self._size))
+            self._fixed_rows = linear.fill(blank, np.zeros(self._size))
+        return self._fixed_rows
+
+
+class _Rows:
+    """The rows of a Jacobian that belong to the linear functions, or else to the others."""
+
+    def __init__(self, functions: Sequence[Function], size: int, linear: bool) -> None:
+        self._rows = [(i, each) for i, each in enumerate(functions) if each.linear == linear]
+        self._partials, places = [], []
+        for i, function in self._rows:
+            if partials := function.plain_partials():
+                self._partials.append(partials.at)
+                for position in partials.positions:
+                    places.append(i * size + position)
+        self._places = np.array(places, np.intp)
+
+    def fill(self, jacobian: Matrix, x: Vector) -> Matrix:
+        if len(self._partials) == len(self._rows):
+            floats, entries = x.tolist(), []
+            try:
+                for partials in self._partials:
+                    entries += partials(floats)
+            except (ArithmeticError, ValueError):
+                entries = [math.nan]
+            if not math.isnan(sum(entries)):
+                jacobian.put(self._places, entries)
+                return jacobian
+        for i, function in self._rows:
+            jacobian[i] = function.gradient(x)
+        return jacobian
 
 
 class Negated(Function):

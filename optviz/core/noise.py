@@ -9,9 +9,14 @@ NEGLIGIBLE = 1e-11
 """Noise that is a smaller share of f is like rounding error."""
 
 
+def may_be_noisy(problem: Problem) -> bool:
+    """A formula never is."""
+    return not problem.text
+
+
 def noise_at(problem: Problem, x: Vector) -> float:
     """The standard deviation of f at `x`; 0 if it is too small to mislead a method."""
-    if problem.text:  # a formula
+    if not may_be_noisy(problem):
         return 0.0
     first = [problem.value(x) for _ in range(3)]
     if len(set(first)) == 1:

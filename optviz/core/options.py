@@ -132,10 +132,14 @@ class Configurable:
             value = _converted(found[key], pending.pop(key))
             result = result._with(found[key].path, value)
         result.check()
-        for setting in result.settings():
-            if setting.option.parts:
-                setting.value.check()
+        result._check_parts()
         return result
+
+    def _check_parts(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, Configurable):
+                value.check()
+                value._check_parts()
 
     def _with(self, path: str, value: object) -> Self:
         name, _, rest = path.partition(".")

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optviz.core.arrays import Mask, Matrix, Vector, finite, largest
+from optviz.core.arrays import Mask, Matrix, Vector, finite
 from optviz.core.errors import StartError
-from optviz.core.function import Function, negated
+from optviz.core.function import Function, Stack, negated
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, point
 
@@ -121,6 +121,11 @@ class Problem:
         return np.array([c.equality for c in self.constraints], dtype=bool)
 
     @cached_property
+    def stack(self) -> Stack:
+        """The constraints' functions."""
+        return Stack([c.function for c in self.constraints], self.size)
+
+    @cached_property
     def scale(self) -> Scale:
         return self.survey(self) if self.survey else Scale.of_ones(self)
 
@@ -129,8 +134,9 @@ class Problem:
         return [self.objective.piece(x), *(c.function.piece(x) for c in self.constraints)]
 
     def is_defined(self, x: Vector) -> bool:
-        functions = [self.objective, *(c.function for c in self.constraints)]
-        return all(math.isfinite(function.value(x)) for function in functions)
+        if not math.isfinite(self.objective.value(x)):
+            return False
+        return not self.constraints or finite(self.stack.values(x))
 
     def value(self, x: Vector) -> float:
         """The value to be minimised; +∞ where it is not finite, so that such points lose."""
@@ -145,17 +151,17 @@ class Problem:
         """The Hessian of `value`, or of the Lagrangian if multipliers are given."""
         hessian = self.minimised.hessian(x)
         if multipliers is not None:
-            for multiplier, constraint in zip(multipliers, self.constraints, strict=True):
+            for multiplier, constraint in zip(multipliers.tolist(), self.constraints, strict=True):
                 if multiplier and not constraint.function.linear:
                     hessian = hessian - multiplier * constraint.function.hessian(x)
         return hessian
 
     def constraint_values(self, x: Vector) -> Vector:
-        return np.array([c.function.value(x) for c in self.constraints])
+        return self.stack.values(x)
 
     def jacobian(self, x: Vector) -> Matrix:
         """The constraints' gradients, one to a row."""
-        return np.array([c.function.gradient(x) for c in self.constraints]).reshape(-1, len(x))
+        return self.stack.jacobian(x)
 
     def shortfalls(self, c: Vector) -> Vector:
         """How far each constraint value is from being allowed, with its sign."""
@@ -165,8 +171,13 @@ class Problem:
         """The largest amount by which a constraint is broken."""
         if not self.constraints:
             return 0.0
-        worst = largest(self.shortfalls(self.constraint_values(x)))
-        return math.inf if math.isnan(worst) else worst
+        worst = 0.0
+        for c, constraint in zip(self.stack.values(x).tolist(), self.constraints, strict=True):
+            if math.isnan(c):
+                return math.inf
+            if (c < 0 or constraint.equality) and abs(c) > worst:
+                worst = abs(c)
+        return worst
 
     def checked_start(self, start: ArrayLike | None = None) -> Vector:
         """The given start, or else the problem's own."""
@@ -181,7 +192,7 @@ class Problem:
                     f"The start has {count(len(x), 'number')}, but the problem has "
                     f"{count(self.size, 'variable')} ({names})."
                 )
-            if fault := self.fault_at(x):
+            if not self.is_defined(x) and (fault := self.fault_at(x)):
                 raise StartError(f"{fault}. Choose another start.")
             return x
 
@@ -198,7 +209,7 @@ class Problem:
 def as_point(given: ArrayLike) -> Vector:
     """A start as a fresh array of finite numbers."""
     try:
-        x = np.atleast_1d(np.array(given, dtype=float))
+        x = np.array(given, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError):
         raise StartError("The start must be a list of numbers, such as [-1.2, 1].") from None
     if x.ndim != 1 or not finite(x):

@@ -1,5 +1,6 @@
 """The convex quadratic programmes that methods solve along the way, by Arnström's DAQP."""
 
+import math
 from typing import NamedTuple
 
 import daqp
@@ -7,7 +8,8 @@ import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector, finite
 
-_SENSES = np.array([0, 5], dtype=np.intc)
+_EQUALITY = 5
+_SENSES = np.array([0, _EQUALITY], dtype=np.intc)
 """DAQP's codes for an inequality, and for a row that must hold exactly."""
 _NO_LIMIT = 1e30
 
@@ -16,6 +18,40 @@ class Solution(NamedTuple):
     x: Vector
     multipliers: Vector
     """With Hx + g = Aᵀλ, so that an inequality's is not negative."""
+
+
+class Relations:
+    """Which rows are equalities, for a series of programmes that are alike in that."""
+
+    def __init__(self, equalities: Mask) -> None:
+        self.equalities = equalities
+        kinds = equalities.tolist()
+        self._senses = np.array([_EQUALITY if each else 0 for each in kinds], np.intc)
+        self._room = np.array([0.0 if each else _NO_LIMIT for each in kinds])
+        self._zeros, self._most_steps = np.zeros(len(kinds)), 20 + 5 * len(kinds)
+
+    def solve(
+        self, h: Matrix, g: Vector, a: Matrix, b: Vector, miss: float
+    ) -> tuple[Vector, Vector] | None:
+        """`solve_programme` for finite numbers of ordinary sizes, which need no scaling.
+
+        `a` is in C order, and each row may be missed by `miss`.
+        None may mean only that more care is needed.
+        """
+        x, least, outcome, details = daqp.solve(
+            h.copy(),
+            g.copy(),
+            a,
+            b + self._room,
+            b,
+            self._senses,
+            primal_tol=miss,
+            eps_prox=0.0,
+            iter_limit=self._most_steps,
+        )
+        if outcome != 1 or not math.isfinite(least):
+            return None
+        return x, self._zeros - details["lam"]
 
 
 def solve_programme(

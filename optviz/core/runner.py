@@ -40,8 +40,9 @@ def run(
     used its `allowance` of values of f.
     """
     x = start_for(problem, start)
+    if max_iterations is not None:
+        check_iterations(max_iterations)
     budget = method.iteration_budget(problem.size) if max_iterations is None else max_iterations
-    check_iterations(budget)
     objective = CountedObjective(problem, x, cancelled)
     record = _Record(objective, method.top, Depth.TRIAL if detail else method.top)
     with np.errstate(all="ignore"):

@@ -104,6 +104,10 @@ class Trace:
         later_first = [*self.rows[1:], self.rows[0]]
         return list(dict.fromkeys(q for index in later_first for q in self.steps[index].numbers))
 
+    def with_notes(self, notes: tuple[str, ...]) -> "Trace":
+        record = self.steps, self.spent, self.evaluations
+        return Trace(self.problem, self.method, *record, self.verdict, notes, self.finest)
+
     def down_to(self, depth: Depth) -> list[int]:
         """The indices of the steps that are seen at this level of detail."""
         return [index for index, step in enumerate(self.steps) if step.depth <= depth]

@@ -21,6 +21,9 @@ WITH_HESSIAN = ("trust-region",)
 """These take a Hessian with nearly every value of f."""
 CONCLUSIVE = ("lp-simplex", "active-set")
 """If one of these finds a programme to be infeasible or unbounded, it is."""
+_SCALED_PENALTY = RunSpec(
+    "shifted-penalty", {"scaled": True, "inner.scaled": True, "tolerance": 1e-10}
+)
 
 
 def is_polyhedral(problem: Problem) -> bool:
@@ -97,12 +100,11 @@ def _unconstrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
 
 
 def _constrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
-    scaled = RunSpec("shifted-penalty", {"scaled": True, "inner.scaled": True, "tolerance": 1e-10})
     if problem.objective.quadratic and is_polyhedral(problem):
         yield RunSpec("lp-simplex" if problem.objective.linear else "active-set")
     if scaled_first:
         yield RunSpec("sqp", {"scaled": True})
-        yield scaled
+        yield _SCALED_PENALTY
     yield RunSpec("sqp")
     if problem.size <= FEW_VARIABLES and not problem.smooth:
         yield RunSpec("shifted-penalty")
@@ -110,7 +112,7 @@ def _constrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
         if is_surveyable(problem):  # barriers are made for smooth problems, so one is enough
             yield from (_last_resort(problem), RunSpec("interior-point"))
             if not problem.scale.is_ordinary:
-                yield scaled
+                yield _SCALED_PENALTY
             return
     elif problem.size <= MANY_VARIABLES:
         yield RunSpec("sqp", {"hessian": "exact"})
@@ -118,7 +120,7 @@ def _constrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
     yield RunSpec("sumt")
     yield RunSpec("shifted-penalty")
     if is_surveyable(problem):
-        yield scaled
+        yield _SCALED_PENALTY
         yield _last_resort(problem)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from optviz.core.errors import InputError, UnknownOptionError
 from optviz.core.method import Method, UnconstrainedMethod
-from optviz.core.noise import mean_value, noise_at
+from optviz.core.noise import may_be_noisy, mean_value, noise_at
 from optviz.core.problem import Problem
 from optviz.core.runner import run
 from optviz.core.survey.others import starts_to_beat, starts_to_retry
@@ -115,7 +115,7 @@ def solve_run(
         f"The variables' sizes are about {sizes}, and this method's defaults suit sizes near 1. "
         "Change the units, or leave the choice of method to the program."
     )
-    return replace(trace, notes=(*trace.notes, advice))
+    return trace.with_notes((*trace.notes, advice))
 
 
 def _run(
@@ -176,17 +176,17 @@ def with_advice(trace: Trace, spec: RunSpec) -> Trace:
         return trace
     start = ",".join(repr(value).removesuffix(".0") for value in better.path[0].tolist())
     advice = f"From --start={start} it reaches an optimum, where f = {num(better.f, 6)}."
-    return replace(trace, notes=(*trace.notes, advice))
+    return trace.with_notes((*trace.notes, advice))
 
 
 def noted(trace: Trace, *notes: str) -> Trace:
-    return replace(trace, notes=(*notes, *trace.notes))
+    return trace.with_notes((*notes, *trace.notes)) if notes else trace
 
 
 def _solve_somehow(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Trace:
     """Choose the method, and if no start was given, the best of a few starts too."""
     free_hand = not spec.options and spec.max_iterations is None
-    if free_hand and noise_at(problem, start_for(problem, spec.start)):
+    if free_hand and may_be_noisy(problem) and noise_at(problem, start_for(problem, spec.start)):
         return _solve_in_noise(problem, spec, cancelled)
     if spec.start is not None or problem.start is not None:
         return _try_methods(problem, spec, cancelled)
@@ -242,7 +242,7 @@ def _try_methods(
     """The first suitable method that reaches an optimum; failing that, the one that did best."""
 
     def attempt(choice: RunSpec, allowance: float = math.inf) -> Trace:
-        named = replace(spec, method=choice.method, options=choice.options)
+        named = RunSpec(choice.method, choice.options, spec.start, spec.max_iterations)
         return _run(problem, named, cancelled, allowance=allowance)
 
     choices = suitable_methods(problem, scaled_first)

@@ -1,5 +1,7 @@
 """What can be proved of a linear or quadratic programme as a whole, and not only near a point."""
 
+import math
+
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, every, finite, largest, norm, outer, some, unit
@@ -16,9 +18,9 @@ CLEAR = 1e-7
 
 def is_convex(problem: Problem) -> bool:
     """Whether it is known, from the way it is written, that every local optimum is global."""
-    curved = [each for each in problem.constraints if not each.function.linear]
     if not problem.objective.quadratic:
         return False
+    curved = [each for each in problem.constraints if not each.function.linear]
     if any(each.equality or not each.function.quadratic for each in curved):
         return False
     origin = np.zeros(problem.size)
@@ -50,6 +52,8 @@ def is_unbounded(problem: Problem, candidates: list[Vector]) -> bool:
 def _is_semidefinite(hessian: Matrix) -> bool:
     """With the diagonal brought to 1, so that the variables' units do not matter."""
     bends = hessian.diagonal()
+    if np.count_nonzero(hessian) == np.count_nonzero(bends):  # its eigenvalues are in plain sight
+        return all(0 <= bend < math.inf for bend in bends.tolist())
     if not finite(hessian) or some(bends < 0) or largest(hessian[bends == 0]):
         return False
     roots = np.sqrt(np.where(bends > 0, bends, 1.0))

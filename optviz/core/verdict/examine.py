@@ -206,13 +206,18 @@ class Examination:
         x, f = self.point.x, self.point.f
         size = max(1.0, abs(f))
         # A start that is far outside a small problem says nothing of f near its answer.
-        outside = (self._scale < 1) & (np.abs(self._start) > 10 * self._scale)
-        variation = 0.0 if outside.any() else abs(self.problem.value(self._start) - f)
-        for shift in np.diag(self._scale / 2)[: 4 * MOST_AXES]:
+        units = self._scale.tolist()
+        starts = zip(self._start.tolist(), units, strict=True)
+        is_outside = any(length < 1 and abs(start) > 10 * length for start, length in starts)
+        variation = 0.0 if is_outside else abs(self.problem.value(self._start) - f)
+        for i, length in enumerate(units[: 4 * MOST_AXES]):
             if variation >= size:
                 break
-            changes = (abs(self.problem.value(x + side * shift) - f) for side in (1, -1))
-            variation = max([variation, *filter(math.isfinite, changes)])
+            for shift in (length / 2, -length / 2):
+                beside = x.copy()
+                beside[i] += shift
+                if variation < (change := abs(self.problem.value(beside) - f)) < math.inf:
+                    variation = change
         return min(size, variation)
 
     def _at_pole(self) -> bool:

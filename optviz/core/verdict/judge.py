@@ -145,8 +145,8 @@ def _better_iteration(problem: Problem, accepted: Sequence[Step], last: Examinat
         return k if accepted[k].f < last.point.f or last.finding is Finding.UNDEFINED else None
     if last.is_minimum:
         allowed, to_beat = last.violation, last.point.f - last.small_gain
-        lower = sorted((k for k in usable if accepted[k].f < to_beat), key=lambda k: accepted[k].f)
-        return next((k for k in lower if problem.violation(accepted[k].x) <= allowed), None)
+        lower = sorted([(accepted[k].f, k) for k in usable if accepted[k].f < to_beat])
+        return next((k for _, k in lower if problem.violation(accepted[k].x) <= allowed), None)
     violations = {k: problem.violation(accepted[k].x) for k in usable}
     final = len(accepted) - 1
     if last.finding is Finding.UNDEFINED:
@@ -165,7 +165,9 @@ def _extremum(problem: Problem, wanted: bool = True) -> str:
 
 
 def _place(found: Examination) -> str:
-    return f"{point(found.point.x)}, where f = {num(found.problem.sign * found.point.f, 6)}"
+    return (
+        f"{point(found.point.x.tolist())}, where f = {num(found.problem.sign * found.point.f, 6)}"
+    )
 
 
 def _optimum(found: Examination) -> str:

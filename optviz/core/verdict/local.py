@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, norm, outer, some
-from optviz.core.polyhedron import jacobian_at
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit, shortest_step
 
@@ -45,7 +44,7 @@ def is_smooth_near(problem: Problem, x: Vector, radius: float = NEAR) -> bool:
 def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vector, Vector]:
     """Each constraint's unit normal, gradient length and signed distance, in scaled variables."""
     c = problem.constraint_values(x)
-    rows = jacobian_at(problem, x) * scale
+    rows = problem.jacobian(x) * scale
     lengths = np.hypot.reduce(rows, axis=1, initial=0.0)
     if not finite(lengths):
         rows = np.nan_to_num(rows, posinf=1e150, neginf=-1e150)

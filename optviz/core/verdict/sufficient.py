@@ -4,13 +4,15 @@ A small gradient and a positive curvature prove nothing by themselves: the tail 
 has both. So Newton's method must also close in at once on a point that meets the KKT conditions.
 """
 
+import math
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, outer, some
-from optviz.core.polyhedron import jacobian_at
+from optviz.core.arrays import Mask, Matrix, Vector, dot, finite, largest, outer
 from optviz.core.problem import Problem
+from optviz.core.quadratic_programme import Relations
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import ACTIVE, NEAR, ON_BOUNDARY, SMALL
 
@@ -32,65 +34,83 @@ def strict_minimum_at(problem: Problem, x: Vector) -> StrictMinimum | None:
     """The strict local minimum that `x` approximates. None leaves the question open."""
     if not (problem.smooth and problem.text):  # differences are too rough for this
         return None
-    scale = np.maximum(np.abs(x), 1.0)
-    gradient, rows = problem.gradient(x) * scale, jacobian_at(problem, x) * scale
-    lengths = np.maximum(np.sqrt((rows * rows).sum(axis=1)), 1e-300)
-    distances = problem.constraint_values(x) / lengths
-    if not (finite(gradient) and finite(rows)) or some(np.isnan(distances)):
+    scale = np.maximum(abs(x), 1.0)
+    g, a, c = problem.gradient(x), problem.jacobian(x), problem.constraint_values(x)
+    gradient, rows = g * scale, a * scale
+    lengths = [math.hypot(*row) or 1e-300 for row in rows.tolist()]
+    if not (finite(gradient) and finite(rows) and _is_met(problem, c, lengths, ACTIVE)):
         return None
-    if largest(problem.shortfalls(distances)) > ACTIVE:
-        return None
-    normals = rows / lengths[:, None]
-    forces, holding = _forces(gradient, normals, distances, problem.equalities)
-    hessian = problem.hessian(x, forces / lengths) * outer(scale, scale)
+    normals = rows / np.array(lengths)[:, None]
+    forces = _forces(problem, gradient, normals, list(map(truediv, c.tolist(), lengths)))
+    multipliers, held = np.zeros(len(c)), np.array(list(forces), np.intp)
+    for i, force in forces.items():
+        multipliers[i] = force / lengths[i]
+    hessian = problem.hessian(x, multipliers) * outer(scale, scale)
     size = max(largest(hessian), largest(gradient))
-    inverse = _kkt_inverse(hessian / size, normals[holding]) if size else None
+    inverse = _kkt_inverse(hessian / size, normals.take(held, 0)) if size else None
     if inverse is None:
         return None
 
     n, at, last = len(x), x, NEAR / CONTRACTION
+    units = np.array([each / size for each in scale.tolist()] + [-1 / lengths[i] for i in forces])
     while True:
-        residual = np.concatenate([(forces @ normals - gradient) / size, -distances[holding]])
-        correction = inverse @ residual
+        correction = inverse.dot(np.concatenate([multipliers.dot(a) - g, c[held]]) * units)
         length = largest(correction[:n])
         if not length <= max(CONTRACTION * last, LAST_DIGITS):
             return None
-        at, last = at + scale * correction[:n], length
-        forces[holding] -= size * correction[n:]
+        step = scale * correction[:n]
+        at, last = at + step, length
+        for i, change in zip(forces, correction.tolist()[n:], strict=True):
+            multipliers[i] -= size * change / lengths[i]
         if length <= LAST_DIGITS:
             break
-        gradient = problem.gradient(at) * scale
-        normals = jacobian_at(problem, at) * scale / lengths[:, None]
-        distances = problem.constraint_values(at) / lengths
+        g, a, c = problem.gradient(at), problem.jacobian(at), problem.constraint_values(at)
 
-    pulling = holding & ~problem.equalities & (forces <= CLEAR * size)
-    if some(pulling) or not largest(problem.shortfalls(distances)) <= ON_BOUNDARY:
+    pushing = (multipliers[i] * lengths[i] for i in forces if not problem.constraints[i].equality)
+    if any(force <= CLEAR * size for force in pushing):
         return None
-    # What Newton's steps have all but cancelled is zero; any other small value is a true size.
-    at[np.abs(at) <= np.minimum(1e-6 * np.abs(at - x) + 1e-15 * largest(at), 1e-12)] = 0.0
-    units = _units(at)
-    if some(np.abs(at - x) > NEAR * units):
+    if not _is_met(problem, c, lengths, ON_BOUNDARY):
         return None
-    if some(np.abs(correction[:n]) * scale > 1e-9 * units):  # a tiny variable is still on the move
-        return None
-    return StrictMinimum(at, forces / lengths, units)
+    return _settled(x.tolist(), at.tolist(), step.tolist(), multipliers)
+
+
+def _is_met(problem: Problem, c: Vector, lengths: list[float], distance: float) -> bool:
+    """Whether every constraint is met within this distance, given its gradient's length."""
+    for constraint, value, length in zip(problem.constraints, c.tolist(), lengths, strict=True):
+        if not (abs(value) if constraint.equality else -value) <= distance * length:
+            return False
+    return True
 
 
 def _forces(
-    gradient: Vector, normals: Matrix, distances: Vector, equalities: Mask
-) -> tuple[Vector, Mask]:
-    """The multipliers of the unit normals, and which constraints truly hold the point."""
-    forces = np.zeros(len(normals))
-    active = equalities | (distances <= ACTIVE)
-    if not some(active):
-        return forces, active
-    forces[active], _, rank, _ = np.linalg.lstsq(normals[active].T, gradient, rcond=CLEAR)
-    if rank < np.count_nonzero(active):  # more constraints meet here than are needed
-        fit = nonnegative_fit(np.concatenate([normals[active], -normals[equalities]]).T, gradient)
-        forces[active] = fit[: np.count_nonzero(active)]
-        forces[equalities] -= fit[np.count_nonzero(active) :]
-    holding = equalities | (forces > 1e-6 * max(largest(gradient), 1.0))
-    return forces * holding, holding
+    problem: Problem, gradient: Vector, normals: Matrix, distances: list[float]
+) -> dict[int, float]:
+    """The multipliers of the unit normals of those constraints that truly hold the point."""
+    equalities = problem.equalities.tolist()
+    active = [i for i, distance in enumerate(distances) if equalities[i] or distance <= ACTIVE]
+    if not active:
+        return {}
+    steepness = largest(gradient)
+    if len(active) == 1:
+        forces = [dot(normals[active[0]], gradient)]
+    else:
+        forces = _balance(gradient, normals.take(active, 0), problem.equalities.take(active))
+    least = 1e-6 * max(steepness, 1.0)
+    return {i: f for i, f in zip(active, forces, strict=True) if equalities[i] or f > least}
+
+
+def _balance(gradient: Vector, normals: Matrix, equalities: Mask) -> list[float]:
+    """The best fit of the normals to the gradient: the multipliers of its projection on a cone."""
+    size, level = largest(gradient) or 1.0, np.zeros(len(normals))
+    found = Relations(equalities).solve(
+        np.eye(len(gradient)), gradient / size, normals, level, 1e-9
+    )
+    if found:
+        return [size * each for each in found[1].tolist()]
+    fit = nonnegative_fit(np.concatenate([normals, -normals[equalities]]).T, gradient)
+    forces = fit[: len(normals)]
+    forces[equalities] -= fit[len(normals) :]
+    return list(forces.tolist())
 
 
 def _kkt_inverse(hessian: Matrix, normals: Matrix) -> Matrix | None:
@@ -104,13 +124,28 @@ def _kkt_inverse(hessian: Matrix, normals: Matrix) -> Matrix | None:
     if m > n or not finite(matrix):
         return None
     values, vectors = np.linalg.eigh(matrix)
-    if not (values[m] > CLEAR and every(values[:m] < -CLEAR)):
+    if not (values[m] > CLEAR and (m == 0 or values[m - 1] < -CLEAR)):
         return None
-    return np.asarray(vectors / values @ vectors.T)
+    return np.asarray((vectors / values).dot(vectors.T))
 
 
-def _units(x: Vector) -> Vector:
-    """As `scale_of` would find them. A zero is taken to be as small as the other variables."""
-    sizes = np.abs(x)
-    sizes = np.where(sizes > 0, sizes, min(largest(x), 1.0) or 1.0)
-    return np.where(sizes < SMALL, sizes, np.maximum(sizes, 1.0))
+def _settled(
+    x: list[float], at: list[float], step: list[float], multipliers: Vector
+) -> StrictMinimum | None:
+    """The minimum `at`, unless a small variable is far from `x`, or moved in the last `step`.
+
+    The units are as `scale_of` would find them. A zero is as small as the other variables.
+    """
+    # What Newton's steps have all but cancelled is zero; any other small value is a true size.
+    noise = 1e-15 * max(map(abs, at))
+    at = [
+        0.0 if abs(new) <= 1e-12 and abs(new) <= 1e-6 * abs(new - old) + noise else new
+        for old, new in zip(x, at, strict=True)
+    ]
+    of_zero, units = min(max(map(abs, at)), 1.0) or 1.0, []
+    for old, new, move in zip(x, at, step, strict=True):
+        size = abs(new) or of_zero
+        units.append(unit := 1.0 if SMALL <= size < 1 else size)
+        if abs(new - old) > NEAR * unit or abs(move) > 1e-9 * unit:
+            return None
+    return StrictMinimum(np.array(at), multipliers, np.array(units))

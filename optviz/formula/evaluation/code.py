@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optviz.core.arrays import Vector
 from optviz.formula.evaluation.primitives import ON_ARRAYS, ON_FLOATS, PRIMITIVES
@@ -13,6 +14,8 @@ from optviz.formula.evaluation.program import Operation, Program
 
 DEEPEST = 12
 """How many brackets deep a line may go. Python limits the nesting, and a sum may be very long."""
+MOST_HESSIAN_TERMS = 150
+"""With more products than this, a Hessian takes longer to compile than a run is likely to save."""
 _PLACES = {
     name: [int(place) for place in re.findall(r"{(\d)}", primitive.code)]
     for name, primitive in PRIMITIVES.items()
@@ -38,12 +41,12 @@ class Code:
             exec(code, namespace)
             return namespace["run"]
 
-        self._on_floats = bound(ON_FLOATS, float)
+        self.on_floats = bound(ON_FLOATS, float)
         self._on_arrays = bound(ON_ARRAYS, np.float64)
 
     def at(self, x: Vector) -> Any:
         try:
-            return self._on_floats(x.tolist())
+            return self.on_floats(x.tolist())
         except (ArithmeticError, ValueError):
             return self.over(x)
 
@@ -76,6 +79,72 @@ def backward_sweep(
     program: Program, positions: dict[int, int], edges: Sequence[tuple[int, int, str]]
 ) -> Code:
     """The partial derivatives by the inputs. An edge is a slot, its operand and the slope."""
+    adjoints, lines = _adjoints(program, edges)
+    partials = [f"0.0 + {adjoints.get(slot, 0.0)}" for slot in positions]  # never −0
+    return Code(program, positions, as_tuple(partials), lines)
+
+
+class Entries(NamedTuple):
+    """Code for the entries of a matrix that may be other than zero."""
+
+    places: NDArray[np.intp]
+    """Where they go, counting along the rows."""
+    code: Code
+
+
+def written_hessian(
+    program: Program,
+    positions: dict[int, int],
+    edges: Sequence[tuple[int, int, str]],
+    bends: Sequence[tuple[int, int, int, str]],
+    size: int,
+) -> Entries | None:
+    """None if it would be long. A bend is a slot, two operands and the derivative by both."""
+    adjoints, lines = _adjoints(program, edges)
+    wanted = {operand for _, *operands, _ in bends for operand in operands}
+    for slot, operand, _ in reversed(edges):
+        if slot in wanted:
+            wanted.add(operand)
+    gradients = {slot: {position: "1"} for slot, position in positions.items()}
+    for slot, operand, slope in edges:
+        if slot in wanted:
+            gradient = gradients.setdefault(slot, {})
+            for i, partial in gradients.get(operand, {}).items():
+                term = _product(slope, partial)
+                if i in gradient or term != partial:
+                    lines.append(f"d{slot}_{i} = {gradient.get(i, 0.0)} + {term}")
+                    term = f"d{slot}_{i}"
+                gradient[i] = term
+            if len(lines) > 2 * MOST_HESSIAN_TERMS:
+                return None
+    terms = [
+        (i, j, _product(adjoints[slot], bend, by_i, by_j))
+        for slot, left, right, bend in bends
+        if slot in adjoints
+        for i, by_i in gradients.get(left, {}).items()
+        for j, by_j in gradients.get(right, {}).items()
+        if i <= j
+    ]
+    if len(terms) > MOST_HESSIAN_TERMS:
+        return None
+    sums: dict[tuple[int, int], str] = {}
+    for i, j, term in terms:
+        sums[i, j] = f"{sums.get((i, j), 0.0)} + {term}"
+    lines += [f"h{i}_{j} = {total}" for (i, j), total in sums.items()]
+    names = {place: f"h{i}_{j}" for i, j in sums for place in (i * size + j, j * size + i)}
+    code = Code(program, positions, as_tuple(list(names.values())), lines)
+    return Entries(np.array(list(names), np.intp), code)
+
+
+def _product(*factors: str) -> str:
+    kept = [each if each.isidentifier() else f"({each})" for each in factors if each != "1"]
+    return " * ".join(kept) or "1"
+
+
+def _adjoints(
+    program: Program, edges: Sequence[tuple[int, int, str]]
+) -> tuple[dict[int, str], list[str]]:
+    """What each slot's adjoint is called, and the lines that compute them."""
     adjoints, lines = {program.result: "1.0"}, []
     for slot, operand, slope in reversed(edges):
         if slot not in adjoints:
@@ -88,8 +157,7 @@ def backward_sweep(
             continue
         lines.append(f"a{operand} = {term}")
         adjoints[operand] = f"a{operand}"
-    partials = [f"0.0 + {adjoints.get(slot, 0.0)}" for slot in positions]  # never −0
-    return Code(program, positions, as_tuple(partials), lines)
+    return adjoints, lines
 
 
 def filled(template: str, operation: Operation) -> str:

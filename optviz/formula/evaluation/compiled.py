@@ -13,11 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from optviz.core.arrays import Array, Coordinates, Matrix, Vector
-from optviz.core.function import Function
+from optviz.core.arrays import Array, Coordinates, Matrix, Vector, finite
+from optviz.core.function import Function, Partials
 from optviz.core.squares import SumOfSquares
 from optviz.core.text import num
-from optviz.formula.evaluation.code import Code, as_tuple, backward_sweep, filled
+from optviz.formula.evaluation.code import (
+    MOST_HESSIAN_TERMS,
+    Code,
+    Entries,
+    as_tuple,
+    backward_sweep,
+    filled,
+    written_hessian,
+)
 from optviz.formula.evaluation.degree import degree_of
 from optviz.formula.evaluation.primitives import PRIMITIVES, derivative
 from optviz.formula.evaluation.program import Program
@@ -82,6 +90,12 @@ class CompiledFunction(Function):
         gradient[self._places] = partials
         return gradient
 
+    def plain_value(self) -> Callable[[list[float]], float]:
+        return self._value.on_floats
+
+    def plain_partials(self) -> Partials | None:
+        return self._partials
+
     def gradients(self, points: Matrix) -> Matrix:
         """The gradients at many points; both have one row for each variable."""
         with np.errstate(all="ignore"):
@@ -92,11 +106,16 @@ class CompiledFunction(Function):
         return gradients
 
     def hessian(self, x: Vector) -> Matrix:
-        slopes, (pairs, code) = self._slopes.at(x), self._bends
+        if written := self._hessian:
+            hessian = np.zeros((len(x), len(x)))
+            hessian.put(written.places, written.code.at(x))
+            if finite(hessian):  # or else, as with the gradient, the slower way may know better
+                return hessian
+        slopes = self._slopes.at(x)
         adjoints = self._adjoints(slopes)
         weights = [
             (left, right, float(adjoints[slot]) * float(bend))
-            for (slot, left, right), bend in zip(pairs, code.at(x), strict=True)
+            for (slot, left, right, _), bend in zip(self._pairs, self._bends.at(x), strict=True)
             if adjoints[slot] and bend
         ]
         if not weights:
@@ -175,21 +194,39 @@ class CompiledFunction(Function):
         return backward_sweep(self.program, self._positions, self._edges)
 
     @cached_property
+    def _partials(self) -> Partials | None:
+        if self.cost > _MOST_WRITTEN_OUT:
+            return None
+        return Partials(list(self._positions.values()), self._gradient.on_floats)
+
+    @cached_property
+    def _hessian(self) -> Entries | None:
+        """The Hessian of a short formula, written out."""
+        if self.cost > MOST_HESSIAN_TERMS:
+            return None
+        size = len(self.variables)
+        return written_hessian(self.program, self._positions, self._edges, self._pairs, size)
+
+    @cached_property
     def _pieces(self) -> Code:
         tests = (filled(PRIMITIVES[op.primitive].piece, op) for op in self.program.operations)
         return Code(self.program, self._positions, as_tuple([test for test in tests if test]))
 
     @cached_property
-    def _bends(self) -> tuple[list[tuple[int, int, int]], Code]:
-        pairs, codes = [], []
+    def _bends(self) -> Code:
+        return Code(self.program, self._positions, as_tuple([pair[3] for pair in self._pairs]))
+
+    @cached_property
+    def _pairs(self) -> list[tuple[int, int, int, str]]:
+        """For each second derivative that matters: the slot, the two operands' and the formula."""
+        pairs = []
         for op in self.program.operations:
             varying = [(i, s) for i, s in enumerate(op.operands) if s not in self.program.constants]
             for i, left in varying:
                 for j, right in varying:
                     if bend := derivative(op.primitive, *sorted((i, j))):
-                        pairs.append((op.slot, left, right))
-                        codes.append(filled(bend, op))
-        return pairs, Code(self.program, self._positions, as_tuple(codes))
+                        pairs.append((op.slot, left, right, filled(bend, op)))
+        return pairs
 
     def _adjoints(self, slopes: Sequence[Any]) -> list[Any]:
         slopes = list(map(float, slopes))

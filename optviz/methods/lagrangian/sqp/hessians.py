@@ -1,10 +1,21 @@
 """The matrix B of the model: Powell's damped BFGS estimate, or the Hessian of the Lagrangian."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, dot, every, finite, largest, norm, outer
+from optviz.core.arrays import (
+    Mask,
+    Matrix,
+    Vector,
+    diagonal,
+    dot,
+    every,
+    finite,
+    largest,
+    norm,
+    outer,
+)
 from optviz.methods.lagrangian.sqp.linearisation import Evaluator, Linearisation
 
 DAMPING = 0.2
@@ -15,7 +26,8 @@ STIFFNESSES = (1.0, 10.0, 100.0, 1e4)
 """The curvatures to try across the constraints, as multiples of the largest in the Hessian."""
 
 
-class Curvature(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Curvature:
     """A positive definite B, and where it came from."""
 
     matrix: Matrix
@@ -28,7 +40,8 @@ class Curvature(NamedTuple):
     """ρ, if Aᵀ diag(ρ) A was added to it."""
 
 
-class Update(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Update:
     s: Vector
     y: Vector
     theta: float
@@ -39,7 +52,7 @@ class Update(NamedTuple):
 
 def sized_diagonal(here: Linearisation) -> Curvature:
     """The B whose unconstrained step changes the variables by about their own sizes."""
-    return Curvature(np.diag(here.slope / here.sizes**2), "sized")
+    return Curvature(diagonal(here.slope / here.sizes**2), "sized")
 
 
 class DampedBFGS:
@@ -60,15 +73,18 @@ class DampedBFGS:
         b = self._b
         assert b is not None
         s = new.x - here.x
-        y = new.g - here.g - multipliers.dot(new.a - here.a)
+        y = new.g - here.g
+        if new.a is not here.a:  # linear constraints add nothing to the change in ∇L
+            y -= multipliers.dot(new.a - here.a)
         bs = b.dot(s)
         sbs, sy = dot(s, bs), dot(s, y)
         if not sbs > 0:
             return Update(s, y, 1.0, y, None)
         theta = 1.0 if sy >= DAMPING * sbs else (1 - DAMPING) * sbs / (sbs - sy)
         r = y if theta == 1 else theta * y + (1 - theta) * bs
-        b = b - outer(bs, bs) / sbs + outer(r, r) / dot(s, r)
-        if not (finite(b) and every(b.diagonal() > 0)):
+        sr = sy if theta == 1 else dot(s, r)
+        b = b - outer(bs, bs) / sbs + outer(r, r) / sr
+        if not (finite(b) and min(b.diagonal().tolist()) > 0):
             return Update(s, y, theta, r, None)
         self._b = b
         return Update(s, y, theta, r, b)

@@ -1,24 +1,29 @@
 """The problem to first order at a point, and the sizes by which things are measured there."""
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from operator import truediv
 
 import numpy as np
 
-from optviz.core.arrays import Matrix, Vector, every, finite, largest, norm, some
+from optviz.core.arrays import Matrix, Vector, finite, largest, norm, some
 from optviz.core.objective import CountedObjective
 from optviz.core.polyhedron import polyhedron_of
+from optviz.core.quadratic_programme import Relations
 
 NUDGE = 1e-3
 """How far a start without a gradient is moved, as a share of the variables' sizes."""
 
 
-class Values(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Values:
     x: Vector
     f: float
     c: Vector
     v: Vector
     """By how much each constraint is broken."""
+    violation: float
+    """The most by which any is."""
 
 
 @dataclass(slots=True, eq=False)
@@ -27,6 +32,7 @@ class Linearisation:
     f: float
     c: Vector
     v: Vector
+    violation: float
     g: Vector
     a: Matrix
     """The constraints' gradients, one to a row."""
@@ -34,13 +40,16 @@ class Linearisation:
     """The size of each variable: |x|, but no less than its unit."""
     slopes: Vector
     """How much each constraint changes when the variables change by their sizes."""
+    gentlest: float
+    steepest: float
+    """The least and the greatest of those, or 1 if there are none."""
 
     def lagrangian_gradient(self, multipliers: Vector) -> Vector:
-        return self.g - multipliers @ self.a
+        return self.g - multipliers.dot(self.a)
 
     def length(self, step: Vector) -> float:
         """The largest change in a variable, as a share of its size."""
-        return largest(step / self.sizes)
+        return float(max(map(abs, map(truediv, step.tolist(), self.sizes.tolist()))))
 
     @property
     def slope(self) -> float:
@@ -56,60 +65,68 @@ class Linearisation:
     @property
     def is_blind(self) -> bool:
         """Whether a broken constraint has no slope, and so shows no way to meet it."""
-        return some((self.v > 0) & (self.slopes == 0))
+        return not self.gentlest and some((self.v > 0) & (self.slopes == 0))
 
     @property
     def distance(self) -> float:
         """Roughly how far away the constraints are met, in the same measure."""
-        return largest(self.v / np.maximum(self.slopes, 1e-300))
+        return largest(self.v / np.maximum(self.slopes, 1e-300)) if self.violation else 0.0
 
 
 class Evaluator:
-    """Evaluates a problem, with all its linear constraints as one matrix."""
+    """Evaluates a problem and its derivatives."""
 
     def __init__(self, f: CountedObjective, units: Vector) -> None:
         self.f, self.problem = f, f.problem
-        linear = polyhedron_of(f.problem)
-        self._lower, self._upper = linear.bounds()
-        self._has_bounds = not every(np.isinf(self._upper) & np.isinf(self._lower))
-        self.curved = np.array([not c.function.linear for c in f.problem.constraints], dtype=bool)
-        self._rows = np.zeros((len(self.curved), f.problem.size))
-        self._offsets = np.zeros(len(self.curved))
-        self._rows[~self.curved], self._offsets[~self.curved] = linear.a, linear.b
+        constraints, self._stack = f.problem.constraints, f.problem.stack
+        self.relations = Relations(f.problem.equalities)
+        self.curved = np.array([not c.function.linear for c in constraints], dtype=bool)
         self._functions = [
-            (i, c.function) for i, c in enumerate(f.problem.constraints) if self.curved[i]
+            (i, c.function) for i, c in enumerate(constraints) if not c.function.linear
         ]
-        self._caps = np.where(f.problem.equalities, np.inf, 0.0)
+        self.is_curved = bool(self._functions)
+        """Whether any constraint is."""
+        self._bounds = []
+        if len(self._functions) < len(constraints):
+            lower, upper = polyhedron_of(f.problem).bounds()
+            limits = enumerate(zip(lower.tolist(), upper.tolist(), strict=True))
+            self._bounds = [
+                (i, low, high) for i, (low, high) in limits if -math.inf < low or high < math.inf
+            ]
+        self._caps = np.array([math.inf if c.equality else 0.0 for c in constraints])
         """Only the part of a constraint's value that is under its cap counts as a violation."""
         self._units = units
 
     def moved(self, x: Vector, step: Vector) -> Vector:
         """x + step, which rounding may not take outside a bound that x keeps."""
         to = x + step
-        if self._has_bounds and (some(to < self._lower) or some(to > self._upper)):
-            to = np.minimum(np.maximum(to, np.minimum(self._lower, x)), np.maximum(self._upper, x))
+        for i, low, high in self._bounds:
+            if not low <= (value := to.item(i)) <= high:
+                to[i] = min(max(value, min(low, x.item(i))), max(high, x.item(i)))
         return to
 
     def values(self, x: Vector) -> Values:
-        c = self._rows.dot(x) - self._offsets
-        for i, function in self._functions:
-            c[i] = function.value(x)
-        return Values(x, self.f(x), c, np.abs(np.minimum(c, self._caps)))
+        c = self._stack.values(x)
+        v = abs(np.minimum(c, self._caps))
+        return Values(x, self.f(x), c, v, max(v.tolist() or [0.0]))
 
     def linearised(self, at: Values) -> Linearisation | None:
         """None where a gradient is undefined."""
-        g, a = self.f.gradient(at.x), self._rows.copy() if self._functions else self._rows
-        for i, function in self._functions:
-            a[i] = function.gradient(at.x)
-        if not (finite(g) and (a is self._rows or finite(a))):
+        x, stack = at.x, self._stack
+        g, a = self.f.gradient(x), stack.jacobian(x) if self.is_curved else stack.fixed_rows()
+        sizes = np.maximum(abs(x), self._units)
+        slopes = abs(a).dot(sizes)
+        ordered = sorted(slopes.tolist()) or [1.0]
+        if not math.isfinite(sum(g.tolist(), sum(ordered))) and not (finite(g) and finite(a)):
             return None
-        sizes = np.maximum(np.abs(at.x), self._units)
-        return Linearisation(*at, g, a, sizes, np.abs(a).dot(sizes))
+        return Linearisation(
+            x, at.f, at.c, at.v, at.violation, g, a, sizes, slopes, ordered[0], ordered[-1]
+        )
 
     def beside(self, x: Vector) -> Linearisation | None:
         """A point near `x` that has gradients, as the origin has not for √x."""
         step = NUDGE * np.maximum(np.abs(x), self._units) * np.linspace(1, 2, len(x))
-        step[x + step > self._upper] *= -1
+        step[x + step > polyhedron_of(self.problem).bounds()[1]] *= -1
         for each in (step, -step, *np.diag(step), *np.diag(-step)):
             at = self.values(self.moved(x, each))
             if finite(np.append(at.c, at.f)) and (there := self.linearised(at)):

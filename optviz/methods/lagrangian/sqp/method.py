@@ -144,7 +144,9 @@ class SQP(Method):
 
     def _units(self, f: CountedObjective, x: Vector) -> Vector:
         """The least size of each variable: 1, unless the whole start is smaller."""
-        return f.scale().variables if self.scaled else np.full(len(x), min(largest(x), 1.0) or 1.0)
+        return (
+            f.scale().variables if self.scaled else np.array([min(largest(x), 1.0) or 1.0] * len(x))
+        )
 
     def _first_model(self, evaluator: Evaluator) -> DampedBFGS | ExactHessian:
         if self.hessian == "exact":

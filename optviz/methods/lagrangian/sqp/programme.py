@@ -1,11 +1,11 @@
 """The quadratic programme (QP) whose answer is the next step."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, dot, largest, outer, some
-from optviz.core.quadratic_programme import solve_programme
+from optviz.core.arrays import Mask, Matrix, Vector, dot, largest, outer
+from optviz.core.quadratic_programme import Relations, solve_programme
 from optviz.methods.lagrangian.sqp.linearisation import Evaluator, Linearisation
 
 FIRST_PRICE, LAST_PRICE = 10.0, 1e5
@@ -20,11 +20,20 @@ FAR = 100.0
 """A step or a multiplier of more than this many sizes is not believed."""
 SLACK_CURVATURE = 1e-4
 """The solver needs some curvature in the slacks too: this much of their price."""
+TINY, HUGE = 1e-3, 1e6
+"""With curvatures and slopes between these, a QP needs no change of units."""
+MISS = 1e-12
+"""The share of its slope by which a QP's answer may miss a constraint."""
 
 
-class Answer(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Answer:
     d: Vector
     multipliers: Vector
+    length: float
+    """The largest change that d makes in a variable, as a share of its size."""
+    slope: float
+    """gᵀd."""
     prices: Vector | None = None
     """If the QP was elastic, what it paid for each unit by which it broke each constraint."""
     v: Vector | None = None
@@ -41,15 +50,15 @@ class Programmes:
         self._free = np.zeros(len(evaluator.curved))
         self._price, self._prices = FIRST_PRICE, self._free
         self._futile = 0
-        self._any_curved, self._is_wary = some(evaluator.curved), False
+        self._any_curved, self._is_wary = evaluator.is_curved, False
+        self._relations = evaluator.relations
 
     def distrust(self) -> None:
         """After a failure: from now on, go elastic as soon as the multipliers are large."""
         self._is_wary = True
 
     def solve(self, here: Linearisation, b: Matrix) -> Answer | None:
-        equalities = self._problem.equalities
-        answer = solve_qp(here, b, here.c, equalities)
+        answer = solve_qp(here, b, here.c, self._relations)
         if answer and not self._nearly_clash(here, answer):
             self._price, self._prices = FIRST_PRICE, self._free
             return answer
@@ -72,22 +81,30 @@ class Programmes:
             self._price, self._prices = 10 * self._price, 10 * self._prices
         is_futile = after > (1 - NEARER) * before
         self._futile = self._futile + 1 if is_futile else 0
-        is_stuck = self._futile >= MOST_FUTILE or here.length(answer.d) < NEARER
-        return answer._replace(v=v, is_hopeless=is_futile and is_stuck)
+        is_stuck = self._futile >= MOST_FUTILE or answer.length < NEARER
+        return replace(answer, v=v, is_hopeless=is_futile and is_stuck)
 
     def _nearly_clash(self, here: Linearisation, answer: Answer) -> bool:
         """Whether curved constraints, once linearised, can be met only far away and dearly."""
-        if not (self._any_curved and (self._is_wary or here.length(answer.d) > FAR)):
+        if not (self._any_curved and (self._is_wary or answer.length > FAR)):
             return False
         forces = (answer.multipliers * here.worth)[self._curved]
         return here.distance > NEARER and largest(forces) > FAR * here.slope
 
 
-def solve_qp(here: Linearisation, b: Matrix, c: Vector, equalities: Mask) -> Answer | None:
+def solve_qp(here: Linearisation, b: Matrix, c: Vector, relations: Relations) -> Answer | None:
     """Minimise gᵀd + ½dᵀBd subject to c + Ad ≥ 0, or = 0. None if these clash."""
+    curvatures = sorted(b.diagonal().tolist())
+    is_ordinary = (
+        TINY < curvatures[0] <= curvatures[-1] < HUGE
+        and TINY < here.gentlest <= here.steepest < HUGE
+    )
+    miss = MISS * here.gentlest if here.gentlest < 1 else MISS
+    if is_ordinary and (found := relations.solve(b, here.g, here.a, -c, miss)):
+        return _answer(here, *found)
     h, g, a, unit, sizes = _balanced(here, b)
-    solution = solve_programme(h, g, a, -c, equalities, 1e-12)
-    return solution and Answer(solution.x * sizes, solution.multipliers * unit)
+    solution = solve_programme(h, g, a, -c, relations.equalities, MISS)
+    return solution and _answer(here, solution.x * sizes, solution.multipliers * unit)
 
 
 def solve_elastic_qp(
@@ -112,7 +129,13 @@ def solve_elastic_qp(
     )
     if solution is None:
         return None
-    return Answer(solution.x[:n] * sizes, solution.multipliers[: len(a)] * unit, prices)
+    return _answer(here, solution.x[:n] * sizes, solution.multipliers[: len(a)] * unit, prices)
+
+
+def _answer(
+    here: Linearisation, d: Vector, multipliers: Vector, prices: Vector | None = None
+) -> Answer:
+    return Answer(d, multipliers, here.length(d), dot(here.g, d), prices)
 
 
 def _balanced(here: Linearisation, b: Matrix) -> tuple[Matrix, Vector, Matrix, float, Vector]:

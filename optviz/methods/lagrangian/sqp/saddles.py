@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Matrix, Vector, dot, finite, largest, outer, rounding, some
+from optviz.core.arrays import Matrix, Vector, dot, finite, largest, outer, rounding
 from optviz.methods.lagrangian.sqp.linearisation import Evaluator, Linearisation
 from optviz.methods.lagrangian.sqp.programme import Answer
 
@@ -34,15 +34,21 @@ def way_down(
     multipliers = answer.multipliers
     if len(here.x) > MOST_VARIABLES:
         return None
-    forces = np.abs(multipliers) * here.slopes
-    held = evaluator.problem.equalities | (forces > NEGLIGIBLE * max(largest(forces), here.slope))
-    held &= here.slopes > 0
-    if np.count_nonzero(held) >= len(here.x) and answer.prices is None:
+    slopes, constraints = here.slopes.tolist(), evaluator.problem.constraints
+    forces = abs(multipliers * here.slopes).tolist()
+    least = NEGLIGIBLE * max(here.slope, *forces, 0.0)
+    held, is_caught = [], False
+    for i, c in enumerate(here.c.tolist()):
+        if slopes[i] > 0 and (constraints[i].equality or forces[i] > least):
+            held.append(i)
+        elif c <= NEGLIGIBLE * slopes[i]:
+            is_caught = True
+    if len(held) >= len(here.x) and answer.prices is None:
         return None
-    free = _null_space(here.a[held] * here.sizes / here.slopes[held, None])
-    is_caught = some(~held & (here.c <= NEGLIGIBLE * here.slopes))
-    moves = (np.array(path) - here.x) / here.sizes
-    if not len(free) or (not is_caught and _has_tried(free, moves)):
+    normals = np.array([here.a[i] / slopes[i] for i in held]).reshape(-1, len(here.x)) * here.sizes
+    if not is_caught and _has_tried_all(normals, (np.array(path) - here.x) / here.sizes):
+        return None
+    if not len(free := _null_space(normals)):
         return None
     hessian = evaluator.hessian(here.x, multipliers)
     if not finite(hessian):
@@ -56,7 +62,8 @@ def way_down(
         at = evaluator.values(evaluator.moved(here.x, length * direction))
         fall = before - (at.f - dot(multipliers, at.c))
         d = at.x - here.x
-        breaks_another = (here.c + here.a @ d < -NEGLIGIBLE * here.slopes) & ~held & (at.v > here.v)
+        breaks_another = (here.c + here.a @ d < -NEGLIGIBLE * here.slopes) & (at.v > here.v)
+        breaks_another[held] = False
         is_enough = fall > max(-0.1 * values[0] * length**2, rounding(before))
         if is_enough and not breaks_another.any() and (to := evaluator.linearised(at)):
             return Descent(d, dot(d, hessian @ d), to)
@@ -71,8 +78,9 @@ def _null_space(rows: Matrix) -> Matrix:
     return axes[np.count_nonzero(widths > NEGLIGIBLE * widths[0]) :]
 
 
-def _has_tried(directions: Matrix, moves: Matrix) -> bool:
-    if len(moves) <= len(directions):
+def _has_tried_all(normals: Matrix, moves: Matrix) -> bool:
+    """Whether the moves have had some part in every direction that the normals leave free."""
+    if not 0 < (longest := largest(moves)) < np.inf:
         return False
-    widths = np.linalg.svd(moves @ directions.T, compute_uv=False)
-    return bool(widths[-1] > NEGLIGIBLE * largest(moves))
+    rows = np.concatenate([normals, moves / longest])
+    return bool(np.linalg.eigh(rows.T.dot(rows))[0][0] > NEGLIGIBLE**2)

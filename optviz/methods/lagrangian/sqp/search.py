@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,11 +29,12 @@ def next_weights(weights: Vector | None, answer: Answer) -> Vector:
     """Powell's rule: a weight stays above its multiplier, and comes down only slowly."""
     if answer.prices is not None:
         return answer.prices
-    least = MARGIN * np.abs(answer.multipliers)
-    return least if weights is None else np.maximum(least, (weights + least) / 2)
+    least = MARGIN * abs(answer.multipliers)
+    return least if weights is None else np.maximum(least, 0.5 * (weights + least))
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Trial:
     alpha: float
     at: Values
     merit: float
@@ -52,9 +53,9 @@ class MeritSearch:
     ) -> None:
         self.evaluator, self.here, self.b = evaluator, here, b
         self.answer, self.weights = answer, weights
-        penalty = dot(weights, here.v)
+        penalty = dot(weights, here.v) if here.violation else 0.0
         self.merit = here.f + penalty
-        self.slope = dot(here.g, answer.d) - penalty
+        self.slope = answer.slope - penalty
         """The change in φ over the whole step, to first order."""
         if answer.v is not None:
             self.slope += dot(weights, answer.v)
@@ -63,7 +64,7 @@ class MeritSearch:
 
     def rejections(self, correct: bool) -> Iterator[Trial]:
         """Try points until one is `accepted`, or none is left, and yield those that fail."""
-        length, correction = self.here.length(self.answer.d), None
+        length, correction = self.answer.length, None
         alpha = 1.0 if length <= REACH or self._is_exact() else REACH / length
         while len(self.trials) < MOST_TRIALS and alpha * length > EPSILON:
             trial = self._try(alpha, correction)
@@ -94,37 +95,40 @@ class MeritSearch:
 
     def _is_exact(self) -> bool:
         """Whether the problem is itself a QP, so that no step is too long to be trusted."""
-        return self.evaluator.problem.objective.quadratic and not self.evaluator.curved.any()
+        return self.evaluator.problem.objective.quadratic and not self.evaluator.is_curved
 
     def _try(self, alpha: float, correction: Vector | None) -> Trial:
-        step = alpha * self.answer.d
+        step = self.answer.d if alpha == 1 else alpha * self.answer.d
         if correction is not None:
-            step += alpha**2 * correction
+            step = step + alpha**2 * correction
         at = self.evaluator.values(self.evaluator.moved(self.here.x, step))
         merit = at.f + dot(self.weights, at.v)
         is_lower = merit <= self.target(alpha)
-        strays = is_lower and some(at.v > self.here.v) and some(at.v > self.allowed())
+        strays = is_lower and self._strays(at)
         if is_lower and not strays:
             self.accepted = self.evaluator.linearised(at)
             merit = merit if self.accepted else math.inf
         merit = merit if merit < math.inf else math.inf
-        self.trials.append(Trial(alpha, at, merit, correction, strays))
-        return self.trials[-1]
+        self.trials.append(trial := Trial(alpha, at, merit, correction, strays))
+        return trial
+
+    def _strays(self, at: Values) -> bool:
+        return at.violation > STRAYING * self.here.gentlest and some(at.v > self.allowed())
 
     def _correction(self, full: Trial) -> Vector | None:
         """The change in the QP's answer when it allows for how the constraints curved over d.
 
         None unless their curving is most of what spoilt the full step.
         """
-        here, (d, multipliers, prices, *_) = self.here, self.answer
-        if prices is not None or not self.target(1.0) < full.merit < math.inf:
+        here, d, multipliers = self.here, self.answer.d, self.answer.multipliers
+        if self.answer.prices is not None or not self.target(1.0) < full.merit < math.inf:
             return None
         on_constraints = full.at.f - dot(multipliers, full.at.c)
         if on_constraints > self.target(1.0) + BLAME * (full.merit - self.target(1.0)):
             return None
-        again = solve_qp(here, self.b, full.at.c - here.a @ d, self.evaluator.problem.equalities)
+        again = solve_qp(here, self.b, full.at.c - here.a.dot(d), self.evaluator.relations)
         return (
             again.d - d
-            if again and 0 < here.length(again.d - d) < LONGEST * here.length(d)
+            if again and 0 < here.length(again.d - d) < LONGEST * self.answer.length
             else None
         )

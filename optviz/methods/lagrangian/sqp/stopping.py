@@ -3,9 +3,7 @@
 import math
 from collections import deque
 
-import numpy as np
-
-from optviz.core.arrays import dot, largest, norm, rounding
+from optviz.core.arrays import dot, largest, norm, rounding, some
 from optviz.core.method import Stop
 from optviz.methods.lagrangian.sqp.linearisation import Linearisation
 from optviz.methods.lagrangian.sqp.programme import Answer
@@ -36,7 +34,7 @@ class Progress:
     def __init__(self, start: Linearisation, tolerance: float) -> None:
         self._tolerance = tolerance
         self._unit = min(1.0, norm(start.g * start.sizes))
-        self._sizes, self._is_outgrown = start.sizes, False
+        self._too_large, self._is_outgrown = GROWTH * start.sizes, False
         self._slight_steps = self._restarts = 0
         self._f_at_restart = self._violation_at_restart = math.inf
         self.path = deque([start.x], maxlen=len(start.x) + 3)
@@ -46,16 +44,16 @@ class Progress:
         if answer.is_hopeless and here.distance > FEASIBLE:
             return CLASH
         size = max(abs(here.f), self._unit)
-        fall = abs(dot(here.g, answer.d))
+        fall = abs(answer.slope)
         if fall > self._tolerance * size or here.distance > FEASIBLE:
             return None
         if fall <= rounding(here.f):
             return ROUNDING
+        if answer.length > SHORT or here.violation > MET:
+            return None
         slope = largest(here.lagrangian_gradient(answer.multipliers) * here.sizes)
-        gap = dot(np.abs(answer.multipliers), np.abs(here.c))
-        is_small = max(slope, 100 * gap) <= self._tolerance * size
-        has_arrived = here.length(answer.d) <= SHORT and largest(here.v) <= MET
-        return OPTIMAL if is_small and has_arrived else None
+        gap = dot(abs(answer.multipliers), abs(here.c))
+        return OPTIMAL if max(slope, 100 * gap) <= self._tolerance * size else None
 
     def note(self, search: MeritSearch, new: Linearisation) -> None:
         last = search.trials[-1]
@@ -66,7 +64,7 @@ class Progress:
         ) or FEASIBLE < new.distance < search.here.distance / 2
         self._slight_steps = 0 if has_gained else self._slight_steps + 1
         self.path.append(new.x)
-        self._is_outgrown = largest(new.sizes / self._sizes) > GROWTH
+        self._is_outgrown = some(new.sizes > self._too_large)
         if self._unit < 1:
             self._unit = max(self._unit, min(1.0, norm(new.g * new.sizes)))
 
@@ -79,10 +77,11 @@ class Progress:
 
     def may_restart(self, here: Linearisation) -> bool:
         """Whether to start afresh, as is worth while only if the last time led somewhere."""
-        violation = largest(here.v)
+        violation = here.violation
         is_lower = here.f < self._f_at_restart - self._tolerance * max(abs(here.f), self._unit)
         is_nearer = here.distance > FEASIBLE and violation < 0.9 * self._violation_at_restart
         self._f_at_restart, self._violation_at_restart = here.f, violation
         self._slight_steps, self._restarts = 0, self._restarts + 1
-        has_grown, self._sizes, self._is_outgrown = self._is_outgrown, here.sizes, False
+        has_grown, self._is_outgrown = self._is_outgrown, False
+        self._too_large = GROWTH * here.sizes
         return (is_lower or is_nearer or has_grown) and self._restarts <= MOST_RESTARTS

@@ -1,8 +1,8 @@
 """The steps of an SQP run, with their captions and marks."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def started(problem: Problem, at: Values) -> Step:
         state = f"breaks a constraint by {num(largest(at.v))}" if broken else "is feasible"
         return f"Start at {point(at.x)}, which {state}; there ƒ = {num(at.f)}."
 
-    numbers, lines = _afresh(at.v), partial(working.start, problem, at)
+    numbers, lines = _afresh(at), partial(working.start, problem, at)
     return Step(
         "start", Depth.ITERATION, at.x, at.f, "start", caption, tuple, numbers, working=lines
     )
@@ -64,18 +64,21 @@ def left_saddle(here: Linearisation, descent: Descent) -> Step:
 
 
 def _plain(kind: str, line: str, to: Linearisation, said: str, lines: Working) -> Step:
-    numbers = _afresh(to.v)
+    numbers = _afresh(to)
     return Step(
         kind, Depth.ITERATION, to.x, to.f, line, lambda: said, tuple, numbers, working=lines
     )
 
 
-def _afresh(v: Vector) -> Numbers:
+def _afresh(at: Values | Linearisation) -> Numbers:
     """The numbers of a step that has no estimate of the multipliers yet."""
-    return {VIOLATION: largest(v), MULTIPLIERS: np.zeros(len(v))} if len(v) else {VIOLATION: 0.0}
+    if not len(at.c):
+        return {VIOLATION: 0.0}
+    return {VIOLATION: at.violation, MULTIPLIERS: np.zeros(len(at.c))}
 
 
-class Iteration(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Iteration:
     search: MeritSearch
     b: Curvature
     earlier_weights: Vector | None
@@ -83,7 +86,7 @@ class Iteration(NamedTuple):
     def modelled(self) -> Step:
         here, is_elastic = self.search.here, self.search.answer.prices is not None
         kind, line = ("elastic QP", "elastic") if is_elastic else ("QP", "qp")
-        lines = partial(working.programme, *self)
+        lines = partial(working.programme, self.search, self.b, self.earlier_weights)
         caption, marks = self._answer_caption, self._answer_marks
         return Step(kind, Depth.MOVE, here.x, here.f, line, caption, marks, working=lines)
 
@@ -102,11 +105,12 @@ class Iteration(NamedTuple):
 
     def moved(self, new: Linearisation, update: Update | None) -> Step:
         search, trial = self.search, self.search.trials[-1]
+        multipliers = search.answer.multipliers
         numbers: Numbers = {
             ALPHA: trial.alpha,
-            VIOLATION: largest(new.v),
+            VIOLATION: new.violation,
             MERIT: trial.merit,
-            MULTIPLIERS: search.evaluator.problem.sign * search.answer.multipliers + 0.0,
+            MULTIPLIERS: 0.0 - multipliers if search.evaluator.problem.maximize else multipliers,
             WEIGHTS: search.weights,
         }
         kind = "full step" if trial.alpha == 1 else "short step"

@@ -181,7 +181,7 @@ def move(search: MeritSearch, new: Linearisation, update: Update | None) -> list
 
 
 def _update(search: MeritSearch, new: Linearisation, update: Update) -> list[Worked]:
-    s, y, theta, r, updated = update
+    s, y, theta, r, updated = update.s, update.y, update.theta, update.r, update.b
     if updated is None:
         return [computed("update", "B⁺", "B", search.b, "the update is lost in rounding")]
     bs = search.b @ s

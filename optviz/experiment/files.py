@@ -4,6 +4,7 @@ import re
 import secrets
 import tomllib
 from dataclasses import asdict, fields, replace
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -160,15 +161,24 @@ def lesson_ids() -> list[str]:
     return [_lesson_id(name) for name in _lesson_files()]
 
 
+@cache
+def lesson_titles() -> dict[str, str]:
+    """By id, in teaching order. Only the keys before each file's first table are parsed."""
+    heads = {_lesson_id(name): _lesson_text(name).partition("\n[")[0] for name in _lesson_files()}
+    return {name: tomllib.loads(head)["title"] for name, head in heads.items()}
+
+
 def lesson(lesson_id: str) -> Experiment:
     for name in _lesson_files():
         if _lesson_id(name) == lesson_id:
-            return loads(
-                files("optviz.catalogue").joinpath("lessons", name).read_text(encoding="utf-8")
-            )
+            return loads(_lesson_text(name))
     raise InputError(
         f"There is no lesson {quoted(lesson_id)}.{suggestion(lesson_id, lesson_ids())}"
     )
+
+
+def _lesson_text(name: str) -> str:
+    return files("optviz.catalogue").joinpath("lessons", name).read_text(encoding="utf-8")
 
 
 def _lesson_files() -> list[str]:

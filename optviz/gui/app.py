@@ -24,10 +24,11 @@ def launch(experiment: Experiment | None, path: Path | None) -> None:
     )
     if experiment:
         window.documents.start_from(experiment, path)
-    else:
+    elif path:
         window.documents.restore()
-        if path:
-            QTimer.singleShot(0, window, lambda: window.documents.open(path))
+        QTimer.singleShot(0, window, lambda: window.documents.open(path))
+    else:
+        window.resume()
     _run(window)
 
 

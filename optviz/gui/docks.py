@@ -21,6 +21,15 @@ _CHARTS = ("Convergence", "Line search")
 """Tabs that give their room to the working, or the exact analysis, while that is in front."""
 
 
+_USUAL = ("Problem", "Method", "Iterations", "Convergence", *_OF_ONE_RUN)
+"""If one of these is missing from a saved layout, the user closed it."""
+
+
+def _name_of(title: str) -> str:
+    """As files have it."""
+    return title.lower().replace(" ", "-")
+
+
 def _in_front(dock: QDockWidget) -> bool:
     """Qt parks a dock that is behind another tab off the window."""
     return dock.isVisible() and not dock.isFloating() and dock.x() >= 0
@@ -42,6 +51,11 @@ class Docks(QObject):
         """For each set of docks that has been on show, the heights that they last had."""
         self._put_away: QByteArray | None = None
         """The layout to come back to, while every dock is hidden."""
+        self._before_lesson: tuple[QByteArray, dict[str, bool]] | None = None
+        """The user's own layout and what suited then, while a lesson has its own."""
+        self._page: object = None
+        """The page whose own choice of panels is on show."""
+        self._widths: dict[Qt.DockWidgetArea, int] = {}
         tidy = QTimer(self, singleShot=True, interval=0)
         tidy.timeout.connect(self._hide_stray_tab_bars)
         for title, panel in panels.items():
@@ -68,6 +82,7 @@ class Docks(QObject):
         """Which of the tabs that a race hides was in front."""
         session.viewer.solved.connect(self.suit)
         session.viewer.viewed.connect(self._bring_forward)
+        session.lesson.changed.connect(self._follow_page)
         self._add_commands(commands)
         window.installEventFilter(self)
 
@@ -93,6 +108,7 @@ class Docks(QObject):
         self._window.restoreState(self._usual)
         self._size()
         self._suited, self._heights, self._front = {}, {}, "Pseudo-code"
+        self._before_lesson, self._page, self._widths = None, None, {}
         self.suit()
 
     def _lay_out(self) -> None:
@@ -137,10 +153,18 @@ class Docks(QObject):
 
     def suit(self) -> None:
         """A dock comes or goes when its relevance changes; between those times the user decides."""
-        stage, experiment = self._session.stage, self._session.experiment
+        stage, page = self._session.stage, self._session.lesson.page
         if not stage or self._put_away is not None:
             return
-        racing, teaching = len(stage.traces) > 1, bool(experiment.pages)
+        if page is None:
+            self.leave_lesson()
+        elif self._before_lesson is None:
+            self._before_lesson = self._window.saveState(), self._suited
+        if page and page.panels is not None:
+            self._show_only(page.panels)
+            return
+        self._page = None
+        racing, teaching = len(stage.traces) > 1, page is not None
         method = stage.traces[stage.run].method
         searching = any(setting.name == "line_search" for setting in method.settings())
         charted = racing or not self._working_needs_room()
@@ -149,6 +173,7 @@ class Docks(QObject):
             "Problem": not teaching,
             "Method": not teaching,
             "Scoreboard": racing,
+            "Iterations": True,
             **dict.fromkeys(_OF_ONE_RUN, not racing),
             "Convergence": charted,
             "Line search": charted and searching and not racing,
@@ -161,8 +186,7 @@ class Docks(QObject):
                 fronts = (t for t in _OF_ONE_RUN if _in_front(self.all[t]))
                 self._front = next(fronts, "Pseudo-code")
         for title in changed:
-            usually_shown = title in ("Problem", "Method", "Convergence", *_OF_ONE_RUN)
-            if not (first_time and usually_shown and suited[title]):
+            if not (first_time and title in _USUAL and suited[title]):
                 self.all[title].setVisible(suited[title])
         if "Pseudo-code" in changed:
             self.all[self._front].raise_()
@@ -170,6 +194,37 @@ class Docks(QObject):
             self.all["Convergence"].raise_()
             self._wanted = ""
             self._restore_heights()
+
+    def _follow_page(self) -> None:
+        if not self._session.solver.busy:
+            self.suit()
+
+    def _show_only(self, panels: tuple[str, ...]) -> None:
+        """The panels that a page names share their column equally, and no column changes width."""
+        window, page = self._window, (self._session.lesson.number, panels)
+        if page == self._page:
+            return
+        suited = {title: _name_of(title) in ("lesson", *panels) for title in self.all}
+        self._page, self._suited = page, suited
+        self._widths |= {
+            window.dockWidgetArea(dock): dock.width()
+            for dock in self.all.values()
+            if _in_front(dock)
+        }
+        for title, wanted in suited.items():
+            self.all[title].setVisible(wanted)
+        shown = [self.all[title] for title, wanted in suited.items() if wanted]
+        sized = [dock for dock in shown if window.dockWidgetArea(dock) in self._widths]
+        window.resizeDocks(sized, [self._widths[window.dockWidgetArea(d)] for d in sized], _ACROSS)
+        window.resizeDocks(shown, [window.height() // 2] * len(shown), _DOWN)
+        self._wanted = ""
+
+    def leave_lesson(self) -> None:
+        """Bring back the layout that the user had before a lesson changed it."""
+        if self._before_lesson is not None:
+            (layout, self._suited), self._before_lesson = self._before_lesson, None
+            self._window.restoreState(layout)
+            self._page, self._wanted = None, ""
 
     def _working_needs_room(self) -> bool:
         titles = ["Working", "Optimality"] if self._optimality.shows_everywhere else ["Working"]
@@ -225,11 +280,11 @@ class Docks(QObject):
         view = self._session.document.view
         wanted = "line-search" if view.panel == "auto" and view.detail == "trial" else view.panel
         if wanted != self._wanted and self._put_away is None:
-            if view.panel in ("convergence", "line-search"):
+            if view.panel in ("convergence", "line-search") and self._page is None:
                 self._bring_back_the_charts()
             self._wanted = wanted
             for title in self.all:
-                if title.lower().replace(" ", "-") == wanted and self._suited.get(title, True):
+                if _name_of(title) == wanted and self._suited.get(title, True):
                     self.reveal(title)
 
     def _hide_stray_tab_bars(self) -> None:

@@ -25,7 +25,10 @@ MENUS = {
         ["add_run", "remove_run", "next_run", "side_by_side", "race_by"],
         ["exact", "basins", "escape", "studies"],
     ],
-    "&Learn": [["lessons", "next_page", "previous_page", "leave_lesson"], ["predict", "check"]],
+    "&Learn": [
+        ["lessons", "next_page", "previous_page", "restore_page", "leave_lesson"],
+        ["predict", "check"],
+    ],
     "&Help": [["help", "about"]],
 }
 """A line is drawn between one group and the next."""

@@ -16,6 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from optviz.experiment import files
+from optviz.experiment.model import Experiment, ProblemSpec
 from optviz.gui.appearance import apply_theme
 from optviz.gui.bars.answer_card import AnswerCard
 from optviz.gui.bars.check import CheckBar
@@ -23,6 +25,7 @@ from optviz.gui.bars.predict import PredictBar
 from optviz.gui.bars.transport import Transport
 from optviz.gui.bars.verdict import VerdictBar
 from optviz.gui.bars.view import ViewBar
+from optviz.gui.bars.welcome import WelcomeBar
 from optviz.gui.basins import Basins
 from optviz.gui.clock import QtClock
 from optviz.gui.commands import Commands
@@ -31,6 +34,7 @@ from optviz.gui.dialogs.messages import Messages
 from optviz.gui.docks import Docks
 from optviz.gui.documents import Documents
 from optviz.gui.landscape import Landscape
+from optviz.gui.lessons.course import Course
 from optviz.gui.lessons.panel import LessonPanel
 from optviz.gui.menus import add_menus, fill_menus
 from optviz.gui.modes import Modes
@@ -77,6 +81,7 @@ class Window(QMainWindow):
         self.messages = Messages(self, self.commands)
         self.dialogs = Launcher(self, self.session, self.documents, self.commands)
         self.tables = Tables(self, self.session, self.documents, self.commands)
+        self.course = Course(self.session, self.documents, self.commands)
         self._make_middle(self.session, self.commands)
         self._make_docks(self.session, self.commands)
         self._make_modes()
@@ -93,17 +98,38 @@ class Window(QMainWindow):
         self.answer = AnswerCard(session, self.transport.words)
         self.predictor = PredictBar(session, self.landscape)
         self.check = CheckBar(session, commands)
+        self.welcome = WelcomeBar(self._begin_course, self.dialogs.open_gallery, self._begin_blank)
         middle = column(
-            self.view_bar, self.landscape, self.check, self.transport, self.predictor, spacing=0
+            self.welcome,
+            self.view_bar,
+            self.landscape,
+            self.check,
+            self.transport,
+            self.predictor,
+            spacing=0,
         )
         middle.setStretchFactor(self.landscape, 1)
         self.setCentralWidget(holding(middle))
         self.verdict = VerdictBar(session)
         self.setStatusBar(self.verdict)
 
+    def resume(self) -> None:
+        """Go on from the last launch. The very first one offers some ways to begin."""
+        settings = self.documents.settings
+        self.welcome.setVisible(settings is not None and not settings.allKeys())
+        self.documents.restore()
+
+    def _begin_course(self) -> None:
+        self.course.open(files.lesson_ids()[0])
+        self.landscape.setFocus()
+
+    def _begin_blank(self) -> None:
+        self.documents.start_from(Experiment(ProblemSpec("")))
+        self.commands["objective"].trigger()
+
     def _make_docks(self, session: Session, commands: Commands) -> None:
         viewer, player = session.viewer, session.player
-        self.lesson = LessonPanel(session, commands)
+        self.lesson = LessonPanel(session, commands, self.course)
         self.problem = ProblemPanel(session, commands, self.dialogs.open_gallery)
         self.method = MethodPanel(session, commands)
         self.scoreboard = Scoreboard(viewer)
@@ -232,6 +258,7 @@ class Window(QMainWindow):
         self.docks.put_away(False)
         self.documents.keep_state()
         if settings := self.documents.settings:
+            self.docks.leave_lesson()
             settings.setValue("geometry", self.saveGeometry())
             settings.setValue("layout", self.saveState(LAYOUT_VERSION))
             settings.setValue("theme", self.session.viewer.theme.name)

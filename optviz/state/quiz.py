@@ -9,23 +9,24 @@ from optviz.core.arrays import Vector, norm
 from optviz.core.trace import Trace
 from optviz.scene.geometry import Box
 from optviz.scene.model.slices import Slice
+from optviz.state.clues import Clues, clues_to_move, clues_to_point
 
 HIT, NEAR = 0.25, 0.6
 """A guess earns a point, or half of one, if it misses by at most this share of the step."""
 
 
 @dataclass(frozen=True)
-class Question:
+class Prediction:
     trace: Trace
     k: int
     """The iteration to be predicted."""
 
     @staticmethod
-    def after(trace: Trace, k: int) -> "Question | None":
+    def after(trace: Trace, k: int) -> "Prediction | None":
         """The next iteration that is worth asking about."""
         for later in range(k + 1, len(trace.rows)):
             if trace.method.moves or (trace.path[later] != trace.path[later - 1]).any():
-                return Question(trace, later)
+                return Prediction(trace, later)
         return None
 
     @property
@@ -36,6 +37,25 @@ class Question:
     @property
     def move(self) -> str:
         return self.trace.steps[self.trace.rows[self.k]].kind
+
+    @property
+    def stages(self) -> list[int]:
+        """The steps at which the student decides: each point that is tried, or else the move."""
+        rows = self.trace.rows
+        tried = range(rows[self.k - 1] + 1, rows[self.k])
+        return [i for i in tried if not self.trace.steps[i].afterthought] or [rows[self.k]]
+
+    def leads_on(self, move: str, stage: int) -> bool:
+        """Whether this move is right as far as can be told, with another point still to try."""
+        later = self.stages[stage + 1 :]
+        if not later:
+            return False
+        return move == self.move or move.split()[0] in self.trace.steps[later[0]].kind.split()
+
+    def clues(self, stage: int = 0) -> Clues:
+        if self.choices:
+            return clues_to_move(self.trace, self.k, self.stages[stage])
+        return clues_to_point(self.trace, self.k)
 
     def window(self, plane: Slice) -> Box:
         """A view that holds the answer, and gives away neither its direction nor its distance."""
@@ -56,7 +76,7 @@ class Score:
     points: float = 0
     asked: int = 0
 
-    def mark_move(self, question: Question, move: str) -> str:
+    def mark_move(self, question: Prediction, move: str) -> str:
         right = move == question.move
         self._add(1 if right else 0)
         return f"Right: {move}." if right else f"Not {move}, but {question.move}."

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
@@ -12,9 +13,10 @@ from optviz.formula import read_point
 from optviz.gui.landscape import Landscape
 from optviz.gui.widgets.basics import button, clear, column, label, row
 from optviz.gui.widgets.fields import ValueField
+from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.scene.layout.panes import Pane
 from optviz.scene.model.slices import Slice
-from optviz.state.quiz import Question, Score
+from optviz.state.quiz import Prediction, Score
 from optviz.state.session import Session
 
 
@@ -25,19 +27,28 @@ class PredictBar(QWidget):
         super().__init__()
         self._session, self._landscape = session, landscape
         self.score = Score()
-        self.question: Question | None = None
+        self.question: Prediction | None = None
         self.answered = False
         self.choices: dict[str, QPushButton] = {}
+        self._stage = 0
+        self.method = label(bold=True)
+        self.problem = Maths("The problem")
+        self.clues = label(wrap=True, scale=1.15)
+        self.clues.setAccessibleName("What is known")
         self.prompt = label(wrap=True, bold=True, scale=1.22)
         self.tally = label(scale=1.22)
         self.typed = ValueField("Your guess", "or type the point")
         self.typed.changed.connect(self._type_point)
         self.next = button("Next", self.ask)
         self._choices = row()
+        about = row(self.method, self.problem)
+        about.setStretch(1, 1)
         top = row(self.prompt, self.tally)
         top.setStretch(0, 1)
         self.setLayout(
             column(
+                about,
+                self.clues,
                 top,
                 row(self._choices, self.typed, None, self.next, button("Stop", self.ended.emit)),
                 margin=6,
@@ -72,6 +83,12 @@ class PredictBar(QWidget):
             0 if moment.finished or moment.index == trace.rows[-1] else session.playback.stop
         )
         self._landscape.guess = self._click
+        sense = "maximises" if trace.problem.maximize else "minimises"
+        self.method.setText(f"{trace.method.name} {sense}")
+        lines = problem_lines(trace.problem, r"\quad \text{subject to }")
+        for line in lines[1:-1]:
+            line[-1] += r", \;"
+        self.problem.set_lines(lambda: [[piece for line in lines for piece in line]])
         self.show()
         self.ask()
 
@@ -89,7 +106,7 @@ class PredictBar(QWidget):
     def ask(self) -> None:
         session, stage = self._session, self._session.stage
         assert stage
-        self.question = question = Question.after(stage.traces[stage.run], session.playback.stop)
+        self.question = question = Prediction.after(stage.traces[stage.run], session.playback.stop)
         self.answered, self._landscape.extra_marks, self._landscape.pinned = False, (), None
         clear(self._choices)
         self.choices = {
@@ -102,20 +119,47 @@ class PredictBar(QWidget):
         self.typed.clear()
         self.next.setEnabled(False)
         self.tally.setText(str(self.score))
+        self._stage = 0
         if question is None:
+            self.clues.clear()
             self.prompt.setText("The run is over.")
             session.player.seek(session.playback.length)
             return
         session.player.seek(question.k - 1)
         if self.choices:
-            self.prompt.setText("What will the simplex do next?")
+            self.prompt.setText("What will the method do next?")
         else:
             self.prompt.setText("Click where the next point will be.")
             self._landscape.pinned = question.window(stage.plane(question.k - 1))
+        self._show_clues(question)
+
+    def _show_clues(self, question: Prediction) -> None:
+        stage, clues = self._session.stage, question.clues(self._stage)
+        assert stage
+        parts = [part.replace(" ", "\N{NO-BREAK SPACE}") for part in (*clues.rules, *clues.values)]
+        if parts and stage.problem.maximize:
+            parts.append("where f stands for −f")
+        self.clues.setText(",    ".join(parts))
+        self._landscape.extra_marks = clues.points
+        if clues.points:
+            camera = self._landscape.camera()
+            places = stage.plane(question.k - 1).coordinates(np.array([p.at for p in clues.points]))
+            if not camera.holds(places, 0.9).all():
+                reach = np.abs(camera.normalised(places)).max()
+                self._landscape.pinned = camera.zoomed(1.2 * reach)
+        self._landscape.update()
 
     def _choose(self, move: str) -> None:
-        if self.question and not self.answered:
-            self._reveal(self.score.mark_move(self.question, move))
+        question = self.question
+        if not question or self.answered:
+            return
+        if question.leads_on(move, self._stage):
+            self._stage += 1
+            self.prompt.setText("So far, so good. It tries one more point: what does it do now?")
+            self._show_clues(question)
+        else:
+            self._landscape.extra_marks, self._landscape.pinned = (), None
+            self._reveal(self.score.mark_move(question, move))
 
     def _click(self, guess: Vector, pane: Pane) -> None:
         self._guess(guess, pane.projection.plane)

@@ -1,40 +1,58 @@
-"""The Lesson panel: a page's text, and the way to the next."""
+"""The Lesson panel: a page's text, problem and question, and the way to the other pages."""
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame, QWidget
 
+from optviz.experiment import files
 from optviz.gui.commands import Commands
+from optviz.gui.lessons.course import Course
+from optviz.gui.lessons.question import QuestionBox
+from optviz.gui.lessons.setup import Setup
 from optviz.gui.lessons.text import LessonText
-from optviz.gui.widgets.basics import button, column, label, row
+from optviz.gui.widgets.basics import Scrolling, button, column, combo, configured, holding, row
 from optviz.state.session import Session
 
 
 class LessonPanel(QWidget):
-    def __init__(self, session: Session, commands: Commands) -> None:
+    def __init__(self, session: Session, commands: Commands, course: Course) -> None:
         super().__init__()
-        self._session = session
-        self.text = LessonText("Lesson")
-        self.back = button("Back", lambda: self.turn(-1))
-        self.forward = button("Next", lambda: self.turn(1))
-        self.place = label(muted=True)
-        self.setLayout(
-            column(
-                self.text, row(self.back, None, self.place, None, self.forward, margin=5), spacing=0
-            )
+        self._session, self._course = session, course
+        self.text = LessonText("Lesson", fitted=True)
+        self.setup = Setup(session)
+        self.question = QuestionBox(session)
+        self._above_question = _rule()
+        self.sheet = Scrolling()
+        parts = self.text, _rule(), self.setup, self._above_question, self.question, None
+        self.sheet.setWidget(holding(column(*parts, margin=9, spacing=6)))
+        self.restore = button(
+            "Return to the Page as Written", self._restore, "Put back all that you have changed"
         )
+        self.back = button("Back", lambda: self.turn(-1))
+        self.forward = button("Next", self._go_on)
+        self.place = combo("Page", {}, lambda page: session.lesson.go_to(int(page)), narrow=True)
+        steps = row(self.back, self.place, self.forward)
+        steps.setStretch(1, 1)
+        self.setLayout(column(self.sheet, column(self.restore, steps, margin=5), spacing=0))
+        self._shown: object = None
+        self._scroll_to_answer = QTimer(self, singleShot=True, interval=30)
+        self._scroll_to_answer.timeout.connect(
+            lambda: self.sheet.ensureWidgetVisible(self.question.again, 0, 9)
+        )
+        self.question.answered.connect(self._scroll_to_answer.start)
         session.lesson.changed.connect(self._show)
-        for name, text, by, key in (
-            ("next_page", "&Next Page", 1, "Ctrl+Right"),
-            ("previous_page", "Pre&vious Page", -1, "Ctrl+Left"),
+        for signal in (session.solver.started, session.viewer.viewed, session.player.moved):
+            signal.connect(self._offer_the_way_back)
+        self._add_commands(commands)
+
+    def _add_commands(self, commands: Commands) -> None:
+        for name, text, do, key in (
+            ("next_page", "&Next Page", partial(self.turn, 1), "Ctrl+Right"),
+            ("previous_page", "Pre&vious Page", partial(self.turn, -1), "Ctrl+Left"),
+            ("restore_page", "Return to the Page as &Written", self._restore, "Ctrl+Home"),
         ):
-            commands.add(
-                name,
-                text,
-                partial(self.turn, by),
-                key,
-                enabled=lambda: bool(session.experiment.pages),
-            )
+            commands.add(name, text, do, key, enabled=lambda: bool(self._session.lesson.pages))
 
     @property
     def number(self) -> int:
@@ -43,11 +61,38 @@ class LessonPanel(QWidget):
     def turn(self, by: int) -> bool:
         return self._session.lesson.turn(by)
 
+    def _go_on(self) -> None:
+        if not self.turn(1) and (following := self._course.following()):
+            self._course.open(following)
+
+    def _restore(self) -> None:
+        self._session.lesson.go_to(self.number)
+
+    def _offer_the_way_back(self) -> None:
+        self.restore.setVisible(not self._session.lesson.is_as_written)
+
     def _show(self) -> None:
-        if not self._session.lesson.pages:
+        pages, page = self._session.lesson.pages, self._session.lesson.page
+        if page is None:
             return
-        page = self._session.lesson.pages[self.number]
         self.text.show_text(page.text, page.title)
-        self.place.setText(f"{self.number + 1} of {len(self._session.lesson.pages)}")
+        self._above_question.setVisible(page.question is not None)
+        if self._shown != (shown := (self.number, self._session.experiment.title)):
+            self._shown = shown
+            self.sheet.verticalScrollBar().setValue(0)
+        self.place.clear()
+        for number, each in enumerate(pages):
+            self.place.addItem(f"{number + 1} of {len(pages)}:  {each.title[:60]}", str(number))
+        self.place.setCurrentIndex(self.number)
+        self.place.view().setMinimumWidth(self.place.view().sizeHintForColumn(0) + 30)
+        is_last = self.number == len(pages) - 1
+        following = self._course.following() if is_last else None
         self.back.setEnabled(self.number > 0)
-        self.forward.setEnabled(self.number < len(self._session.lesson.pages) - 1)
+        self.forward.setEnabled(not is_last or following is not None)
+        self.forward.setText("Next Lesson" if following else "Next")
+        self.forward.setToolTip(files.lesson_titles()[following] if following else "")
+        self._offer_the_way_back()
+
+
+def _rule() -> QFrame:
+    return configured(QFrame(), frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)

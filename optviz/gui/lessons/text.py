@@ -51,8 +51,11 @@ class LessonText(QTextBrowser):
     def _write(self) -> None:
         text, title = self._source
         self._formulas, self._widest, self._room = 0, 0.0, self._room_for_formulas()
-        heading = f"<h3>{escape(title)}</h3>" if title else ""
-        body = "".join(self._block(block) for block in blocks_of(text))
+        heading = f'<h3 style="margin: 0">{escape(title)}</h3>' if title else ""
+        body = "".join(
+            self._block(block, 7 if number or title else 0)
+            for number, block in enumerate(blocks_of(text))
+        )
         scrolled = self.verticalScrollBar().value()
         self.setHtml(heading + body)
         self.verticalScrollBar().setValue(scrolled)
@@ -61,13 +64,13 @@ class LessonText(QTextBrowser):
         """A scroll bar is allowed for, so that its coming and going changes nothing."""
         return max(self.width() - 2 * self.document().documentMargin() - 20, 120)
 
-    def _block(self, block: Block) -> str:
+    def _block(self, block: Block, gap: int) -> str:
         html = "".join(self._span(span) for span in block.spans)
         html = re.sub(f"(?<= ){_JOINER}|{_JOINER}(?= )", "", html).strip(_JOINER)
         if not block.bullet:
-            return f'<p style="margin: 7px 0; line-height: 108%">{html}</p>'
+            return f'<p style="margin: {gap}px 0 0 0; line-height: 108%">{html}</p>'
         return (
-            f'<table style="margin: 1px 0"><tr><td width="22">{block.bullet}</td>'
+            f'<table style="margin-top: {gap // 2}px"><tr><td width="22">{block.bullet}</td>'
             f"<td>{html}</td></tr></table>"
         )
 

@@ -10,7 +10,7 @@ from optviz.catalogue import examples
 from optviz.core import limits
 from optviz.core.errors import StartError
 from optviz.core.problem import Problem
-from optviz.core.text import count, listed, num
+from optviz.core.text import listed, num
 from optviz.experiment.model import ProblemSpec
 from optviz.formula import FormulaError, read_point
 from optviz.formula.statement.fields import as_constraints, stated_sense
@@ -30,15 +30,12 @@ from optviz.gui.widgets.basics import (
     row,
 )
 from optviz.gui.widgets.fields import FormulaField, ValueField, exact
-from optviz.gui.widgets.maths import Maths
+from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.gui.widgets.slider import NumberSlider
 from optviz.report.notation import symbol
 from optviz.state.session import Session
 from optviz.state.statements import shared_out, staying
 
-MOST_TYPESET_CONSTRAINTS = 6
-SHORT_CONSTRAINT = len(r"x_{1} \ge -10")
-MOST_TYPESET_DEFINITIONS = 4
 MOST_NOTES = 4
 
 
@@ -259,7 +256,7 @@ class ProblemPanel(Scrolling):
             self.variables.setSingleStep(example.block)
             self.variables.setValue(problem.size)
             self.variables.blockSignals(False)
-        lines = _preview(problem)
+        lines = problem_lines(problem)
         if lines != self._previewed:
             self._previewed = lines
             self.preview.set_lines(lambda: lines)
@@ -297,26 +294,6 @@ def _placed(error: FormulaError | None) -> str:
     if error is None:
         return ""
     return f"{error.place}: {error.cause}" if error.source.text.strip() else error.cause
-
-
-def _preview(problem: Problem) -> list[list[str]]:
-    lines, on_a_bound = [list(problem.latex)], False
-    for constraint in problem.constraints[:MOST_TYPESET_CONSTRAINTS]:
-        is_bound = len(constraint.latex) <= SHORT_CONSTRAINT
-        if is_bound and on_a_bound:  # bounds share a line, as in a book
-            lines[-1][-1] += r", \;"
-            lines[-1].append(constraint.latex)
-        else:
-            lines.append([constraint.latex])
-        on_a_bound = is_bound
-    if (more := len(problem.constraints) - MOST_TYPESET_CONSTRAINTS) > 0:
-        lines.append([rf"\text{{and {count(more, 'more constraint')}}}"])
-    shown = problem.definitions[:MOST_TYPESET_DEFINITIONS]
-    if shown:
-        lines.append([r"\text{where }", *(rf"{each}, \;" for each in shown[:-1]), shown[-1]])
-    if (more := len(problem.definitions) - len(shown)) > 0:
-        lines.append([rf"\text{{and {count(more, 'more definition')}}}"])
-    return lines
 
 
 def _reading(problem: Problem) -> str:

@@ -8,12 +8,41 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QSizePolicy, QStyle, QWidget
 
+from optviz.core.problem import Problem
+from optviz.core.text import count
 from optviz.gui.worker import Worker
 from optviz.paint.typeset import SIZE, Typeset, shortened, typeset
 from optviz.state.jobs import Job
 
+MOST_TYPESET_CONSTRAINTS = 6
+SHORT_CONSTRAINT = len(r"x_{1} \ge -10")
+MOST_TYPESET_DEFINITIONS = 4
+
 Lines = Sequence[Sequence[str]]
 """Formulas, each in pieces between which it may be broken."""
+
+
+def problem_lines(problem: Problem, lead: str = "") -> list[list[str]]:
+    """`lead` goes before the first constraint."""
+    lines, on_a_bound = [list(problem.latex)], False
+    for constraint in problem.constraints[:MOST_TYPESET_CONSTRAINTS]:
+        is_bound = len(constraint.latex) <= SHORT_CONSTRAINT
+        if is_bound and on_a_bound:  # bounds share a line, as in a book
+            lines[-1][-1] += r", \;"
+            lines[-1].append(constraint.latex)
+        else:
+            lines.append([constraint.latex])
+        on_a_bound = is_bound
+    if lead and problem.constraints:
+        lines[1].insert(0, lead)
+    if (more := len(problem.constraints) - MOST_TYPESET_CONSTRAINTS) > 0:
+        lines.append([rf"\text{{and {count(more, 'more constraint')}}}"])
+    shown = problem.definitions[:MOST_TYPESET_DEFINITIONS]
+    if shown:
+        lines.append([r"\text{where }", *(rf"{each}, \;" for each in shown[:-1]), shown[-1]])
+    if (more := len(problem.definitions) - len(shown)) > 0:
+        lines.append([rf"\text{{and {count(more, 'more definition')}}}"])
+    return lines
 
 
 class Maths(QWidget):

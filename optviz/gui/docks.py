@@ -21,6 +21,7 @@ _CHARTS = ("Convergence", "Line search")
 """Tabs that give their room to the working, or the exact analysis, while that is in front."""
 
 
+_FOR_WRITING = ("problem", "method", "writing")
 _USUAL = ("Problem", "Method", "Iterations", "Convergence", *_OF_ONE_RUN)
 """If one of these is missing from a saved layout, the user closed it."""
 
@@ -53,8 +54,8 @@ class Docks(QObject):
         """The layout to come back to, while every dock is hidden."""
         self._before_lesson: tuple[QByteArray, dict[str, bool]] | None = None
         """The user's own layout and what suited then, while a lesson has its own."""
-        self._page: object = None
-        """The page whose own choice of panels is on show."""
+        self._named: tuple[str, ...] | None = None
+        """The panels on show, if a lesson has named them."""
         self._widths: dict[Qt.DockWidgetArea, int] = {}
         tidy = QTimer(self, singleShot=True, interval=0)
         tidy.timeout.connect(self._hide_stray_tab_bars)
@@ -82,13 +83,17 @@ class Docks(QObject):
         """Which of the tabs that a race hides was in front."""
         session.viewer.solved.connect(self.suit)
         session.viewer.viewed.connect(self._bring_forward)
-        session.lesson.changed.connect(self._follow_page)
+        for signal in (session.lesson.changed, session.authoring.changed):
+            signal.connect(self._follow_page)
         self._add_commands(commands)
         window.installEventFilter(self)
 
     def _add_commands(self, commands: Commands) -> None:
         menu, viewer = commands.add_menu("panels", "Pa&nels"), self._session.viewer
         for number, dock in enumerate(self.all.values(), start=1):
+            if dock.objectName() == "Writing":  # it comes and goes with its command
+                dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
+                continue
             action = dock.toggleViewAction()
             if number < 10:
                 action.setShortcut(QKeySequence(f"Ctrl+{number}"))
@@ -108,7 +113,7 @@ class Docks(QObject):
         self._window.restoreState(self._usual)
         self._size()
         self._suited, self._heights, self._front = {}, {}, "Pseudo-code"
-        self._before_lesson, self._page, self._widths = None, None, {}
+        self._before_lesson, self._named, self._widths = None, None, {}
         self.suit()
 
     def _lay_out(self) -> None:
@@ -121,7 +126,7 @@ class Docks(QObject):
         for group in (_OF_ONE_RUN, _CHARTS):
             for front, behind in pairwise(group):
                 window.tabifyDockWidget(docks[front], docks[behind])
-        for title in ("Lesson", "Scoreboard"):
+        for title in docks.keys() & {"Lesson", "Scoreboard", "Writing"}:
             docks[title].hide()
         docks["Pseudo-code"].raise_()
         self._size()
@@ -160,10 +165,13 @@ class Docks(QObject):
             self.leave_lesson()
         elif self._before_lesson is None:
             self._before_lesson = self._window.saveState(), self._suited
-        if page and page.panels is not None:
-            self._show_only(page.panels)
+        if self._session.authoring.writing:
+            self._show_only(_FOR_WRITING)
             return
-        self._page = None
+        if page and page.panels is not None:
+            self._show_only(("lesson", *page.panels))
+            return
+        self._named = None
         racing, teaching = len(stage.traces) > 1, page is not None
         method = stage.traces[stage.run].method
         searching = any(setting.name == "line_search" for setting in method.settings())
@@ -178,6 +186,7 @@ class Docks(QObject):
             "Convergence": charted,
             "Line search": charted and searching and not racing,
         }
+        suited |= {title: False for title in self.all if title == "Writing"}
         changed = [title for title, wanted in suited.items() if wanted != self._suited.get(title)]
         first_time, self._suited = not self._suited, suited
         if changed and not first_time:
@@ -201,16 +210,18 @@ class Docks(QObject):
 
     def _show_only(self, panels: tuple[str, ...]) -> None:
         """The panels that a page names share their column equally, and no column changes width."""
-        window, page = self._window, (self._session.lesson.number, panels)
-        if page == self._page:
+        window = self._window
+        if panels == self._named:
             return
-        suited = {title: _name_of(title) in ("lesson", *panels) for title in self.all}
-        self._page, self._suited = page, suited
+        suited = {title: _name_of(title) in panels for title in self.all}
+        self._named, self._suited = panels, suited
         self._widths |= {
             window.dockWidgetArea(dock): dock.width()
             for dock in self.all.values()
             if _in_front(dock)
         }
+        if self.all["Lesson"].isHidden():
+            self._widths[_LEFT] = max(self._widths.get(_LEFT, 0), window.width() // 4)
         for title, wanted in suited.items():
             self.all[title].setVisible(wanted)
         shown = [self.all[title] for title, wanted in suited.items() if wanted]
@@ -224,7 +235,7 @@ class Docks(QObject):
         if self._before_lesson is not None:
             (layout, self._suited), self._before_lesson = self._before_lesson, None
             self._window.restoreState(layout)
-            self._page, self._wanted = None, ""
+            self._named, self._wanted = None, ""
 
     def _working_needs_room(self) -> bool:
         titles = ["Working", "Optimality"] if self._optimality.shows_everywhere else ["Working"]
@@ -280,7 +291,7 @@ class Docks(QObject):
         view = self._session.document.view
         wanted = "line-search" if view.panel == "auto" and view.detail == "trial" else view.panel
         if wanted != self._wanted and self._put_away is None:
-            if view.panel in ("convergence", "line-search") and self._page is None:
+            if view.panel in ("convergence", "line-search") and self._named is None:
                 self._bring_back_the_charts()
             self._wanted = wanted
             for title in self.all:

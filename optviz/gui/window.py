@@ -61,6 +61,8 @@ _CONTROL_KEYS = (
     Qt.Key.Key_End,
 )
 LAYOUT_VERSION = 1
+PLAINEST_OBJECTIVE = "x^2 + y^2"
+"""A blank problem has this to type over, since an empty one would be an error."""
 
 
 class Window(QMainWindow):
@@ -121,10 +123,9 @@ class Window(QMainWindow):
 
     def _begin_course(self) -> None:
         self.course.open(files.lesson_ids()[0])
-        self.landscape.setFocus()
 
     def _begin_blank(self) -> None:
-        self.documents.start_from(Experiment(ProblemSpec("")))
+        self.documents.start_from(Experiment(ProblemSpec(PLAINEST_OBJECTIVE)))
         self.commands["objective"].trigger()
 
     def _make_docks(self, session: Session, commands: Commands) -> None:
@@ -199,6 +200,7 @@ class Window(QMainWindow):
         self.check.working_wanted.connect(lambda: self.docks.reveal("Working"))
         self.problem.data.preview_wanted.connect(self.tables.preview)
         self.problem.objective.divert = self.problem.constraints.divert = self.tables.receive
+        self.lesson.moved_on.connect(self.landscape.setFocus)
         self.tables.taken.connect(self.landscape.setFocus)
         self.problem.entered.connect(self.landscape.setFocus)
         self.method.picker.picked.connect(lambda: self.landscape.setFocus())

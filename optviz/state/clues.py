@@ -72,7 +72,8 @@ def clues_to_point(trace: Trace, k: int) -> Clues:
             parts = _operands(operand, before[: _place(operand, before)])
             kept = [each for each in operands if each is not operand]
             merged = kept + [part for part in parts if all(part is not each for each in kept)]
-            if parts and len(merged) <= MOST_VALUES and _needs_no_evaluation(operand):
+            is_clear = len({_key(each) for each in merged}) == len(merged) <= MOST_VALUES
+            if parts and is_clear and _needs_no_evaluation(operand):
                 rules.append(f"{operand.symbol(PLAIN)} = {_formula(operand)}")
                 operands = merged
     return Clues(rules, [_stated(line) for line in operands])

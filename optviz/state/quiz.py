@@ -1,11 +1,13 @@
 """Predict mode's questions and score."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from optviz.core.arrays import Vector, norm
+from optviz.core.marks import Point
 from optviz.core.trace import Trace
 from optviz.scene.geometry import Box
 from optviz.scene.model.slices import Slice
@@ -62,6 +64,16 @@ class Prediction:
         here, there = plane.coordinates(self.trace.path[self.k - 1 : self.k + 1])
         reach = 1.15 * norm(there - here) or 1.0
         return Box.of(here, np.full(len(here), 2.0 ** math.ceil(math.log2(reach))))
+
+    def window_on(self, tried: Sequence[Point], plane: Slice, camera: Box) -> Box:
+        """A view of the camera's shape that shows the points large, around the present one."""
+        here, *places = plane.coordinates(
+            np.vstack([self.trace.path[self.k - 1], *(point.at for point in tried)])
+        )
+        if len(here) == 1 and camera.holds(np.array(places), 0.9).all():
+            return camera  # it shows the bracket
+        reach = float(np.abs((np.array(places) - here) / camera.half).max())
+        return Box.of(here, 2 * reach * camera.half) if reach else camera
 
     def miss(self, guess: Vector, plane: Slice) -> float:
         """The guess's distance from the answer in the plane of view, as a share of the step."""

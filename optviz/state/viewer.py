@@ -137,6 +137,8 @@ class Viewer:
         self._player.load(self.stage.timeline, self.stage.run)
         if request.opened and view.cursor is not None:
             playback.seek(view.cursor)
+        elif (pages := document.experiment.pages) and not request.opened:
+            playback.seek(pages[document.experiment.page].last_step(playback.length))
         else:
             playback.seek(playback.length)
         if request.play:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
@@ -142,11 +141,9 @@ class PredictBar(QWidget):
         self.clues.setText(",    ".join(parts))
         self._landscape.extra_marks = clues.points
         if clues.points:
+            plane = stage.plane(question.k - 1)
             camera = self._landscape.camera()
-            places = stage.plane(question.k - 1).coordinates(np.array([p.at for p in clues.points]))
-            if not camera.holds(places, 0.9).all():
-                reach = np.abs(camera.normalised(places)).max()
-                self._landscape.pinned = camera.zoomed(1.2 * reach)
+            self._landscape.pinned = question.window_on(clues.points, plane, camera)
         self._landscape.update()
 
     def _choose(self, move: str) -> None:
@@ -158,7 +155,7 @@ class PredictBar(QWidget):
             self.prompt.setText("So far, so good. It tries one more point: what does it do now?")
             self._show_clues(question)
         else:
-            self._landscape.extra_marks, self._landscape.pinned = (), None
+            self._landscape.extra_marks = ()
             self._reveal(self.score.mark_move(question, move))
 
     def _click(self, guess: Vector, pane: Pane) -> None:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QWidget
 
 from optviz.experiment import files
 from optviz.gui.commands import Commands
@@ -11,11 +11,16 @@ from optviz.gui.lessons.course import Course
 from optviz.gui.lessons.question import QuestionBox
 from optviz.gui.lessons.setup import Setup
 from optviz.gui.lessons.text import LessonText
-from optviz.gui.widgets.basics import Scrolling, button, column, combo, configured, holding, row
+from optviz.gui.widgets.basics import Scrolling, button, column, configured, holding, row
 from optviz.state.session import Session
+
+LONGEST_TITLE = 60
 
 
 class LessonPanel(QWidget):
+    moved_on = Signal()
+    """The reader has turned a page or replied, and wants the keys for playing again."""
+
     def __init__(self, session: Session, commands: Commands, course: Course) -> None:
         super().__init__()
         self._session, self._course = session, course
@@ -31,9 +36,11 @@ class LessonPanel(QWidget):
         )
         self.back = button("Back", lambda: self.turn(-1))
         self.forward = button("Next", self._go_on)
-        self.place = combo("Page", {}, lambda page: session.lesson.go_to(int(page)), narrow=True)
-        steps = row(self.back, self.place, self.forward)
-        steps.setStretch(1, 1)
+        self.place = configured(QPushButton(autoDefault=False), toolTip="Go to a page")
+        self.pages = QMenu(self)
+        self.pages.aboutToShow.connect(self._list_pages)
+        self.place.setMenu(self.pages)
+        steps = row(self.back, None, self.place, None, self.forward, spacing=2)
         self.setLayout(column(self.sheet, column(self.restore, steps, margin=5), spacing=0))
         self._shown: object = None
         self._scroll_to_answer = QTimer(self, singleShot=True, interval=30)
@@ -41,6 +48,7 @@ class LessonPanel(QWidget):
             lambda: self.sheet.ensureWidgetVisible(self.question.again, 0, 9)
         )
         self.question.answered.connect(self._scroll_to_answer.start)
+        self.question.answered.connect(self._move_on)
         session.lesson.changed.connect(self._show)
         for signal in (session.solver.started, session.viewer.viewed, session.player.moved):
             signal.connect(self._offer_the_way_back)
@@ -61,9 +69,21 @@ class LessonPanel(QWidget):
     def turn(self, by: int) -> bool:
         return self._session.lesson.turn(by)
 
+    def _list_pages(self) -> None:
+        self.pages.clear()
+        for number, page in enumerate(self._session.lesson.pages):
+            text = f"{number + 1}. {page.title[:LONGEST_TITLE]}".replace("&", "&&")
+            action = self.pages.addAction(text, partial(self._session.lesson.go_to, number))
+            action.setCheckable(True)
+            action.setChecked(number == self.number)
+
     def _go_on(self) -> None:
         if not self.turn(1) and (following := self._course.following()):
             self._course.open(following)
+
+    def _move_on(self) -> None:
+        if not self._session.authoring.writing:
+            self.moved_on.emit()
 
     def _restore(self) -> None:
         self._session.lesson.go_to(self.number)
@@ -74,17 +94,15 @@ class LessonPanel(QWidget):
     def _show(self) -> None:
         pages, page = self._session.lesson.pages, self._session.lesson.page
         if page is None:
+            self._shown = None
             return
         self.text.show_text(page.text, page.title)
         self._above_question.setVisible(page.question is not None)
         if self._shown != (shown := (self.number, self._session.experiment.title)):
             self._shown = shown
             self.sheet.verticalScrollBar().setValue(0)
-        self.place.clear()
-        for number, each in enumerate(pages):
-            self.place.addItem(f"{number + 1} of {len(pages)}:  {each.title[:60]}", str(number))
-        self.place.setCurrentIndex(self.number)
-        self.place.view().setMinimumWidth(self.place.view().sizeHintForColumn(0) + 30)
+            self._move_on()
+        self.place.setText(f"{self.number + 1} of {len(pages)}")
         is_last = self.number == len(pages) - 1
         following = self._course.following() if is_last else None
         self.back.setEnabled(self.number > 0)

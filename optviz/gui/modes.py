@@ -11,7 +11,6 @@ from optviz.gui.basins import Basins
 from optviz.gui.commands import Commands
 from optviz.gui.docks import Docks
 from optviz.gui.landscape import Landscape
-from optviz.gui.lessons.panel import LessonPanel
 from optviz.state.session import Session
 
 
@@ -22,7 +21,6 @@ class Modes:
     landscape: Landscape
     predictor: PredictBar
     basins: Basins
-    lesson: LessonPanel
     answer: AnswerCard
     docks: Docks
     table: QWidget

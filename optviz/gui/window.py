@@ -175,7 +175,6 @@ class Window(QMainWindow):
             landscape=self.landscape,
             predictor=self.predictor,
             basins=self.basins,
-            lesson=self.lesson,
             answer=self.answer,
             docks=self.docks,
             table=self.table,

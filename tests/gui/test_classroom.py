@@ -81,9 +81,9 @@ def test_the_last_state_comes_back(user, qtbot, tmp_path, ending):
 
 def test_every_page_of_every_lesson_sets_its_scene(user):
     window = user.window
-    for name in files.lesson_ids():
+    for number, name in enumerate(files.lesson_ids(), start=1):
         whole = files.lesson(name)
-        user.choose_from_menu(window.commands.menus["lessons"], whole.title)
+        user.choose_from_menu(window.commands.menus["lessons"], f"{number}. {whole.title}")
         for page in whole.pages:
             assert window.lesson.isVisible() and window.lesson.text.toPlainText().startswith(
                 page.title
@@ -121,6 +121,11 @@ def test_predicting_the_simplexs_move(user):
     assert not user.window.table.isVisible() and not user.window.verdict.isVisible()
     user.press("Right")
     assert user.session.playback.t == 0
+    assert bar.method.text() == "Nelder–Mead simplex minimises"
+    assert "f(r)" in bar.clues.text() and "f(e)" not in bar.clues.text()
+    user.click(bar.choices["expand"])
+    assert "f(e)" in bar.clues.text() and bar.tally.text() == "Score 0 of 0"
+    assert [mark.label for mark in user.window.landscape.extra_marks] == ["r", "e"]
     user.click(bar.choices["expand"])
     assert (bar.prompt.text(), bar.tally.text()) == (
         "Right: expand.",

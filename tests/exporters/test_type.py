@@ -71,3 +71,12 @@ def test_hatching_covers_a_region_and_spares_its_hole():
     area = (ruled[:, 2] - ruled[:, 0]).sum() * lines.HATCH_GAP
     assert area == pytest.approx(400**2 - 200**2, rel=0.01)
     assert np.abs((ruled[:, :2] + ruled[:, 2:]) / 2 - 200).max(axis=1).min() >= 100
+
+
+def room_of_minus(pattern):
+    return typeset(pattern % "-").width - typeset(pattern % "").width
+
+
+@pytest.mark.parametrize("pattern", ["(%s4)", "d = %s4", r"x \le %s4", r"(1, \; %s4)", "[%s4, 1]"])
+def test_a_sign_is_set_closer_than_a_subtraction(pattern):
+    assert room_of_minus(pattern) < room_of_minus("(a) %s 4") - 5

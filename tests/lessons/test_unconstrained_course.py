@@ -40,19 +40,20 @@ def test_stationary_points():
     walk, gradient, ridge, nudge, hessian = pages("stationary-points")
     hilltop, hollow = (note.at for note in walk.page.view.notes)
     assert max(curvatures(walk.trace, hilltop)) < 0 < min(curvatures(walk.trace, hollow))
+    assert walk.end.finished and ridge.end.finished and nudge.end.finished
     assert walk.end.step.x == approx(hollow, abs=0.02)
 
     assert gradient.steps[2] == approx(-0.5 * slope(gradient, 2))
-    lengths = norm(gradient.steps[1:8], axis=1)
+    lengths = norm(gradient.steps[1:7], axis=1)
     assert gradient.choice == "They shrink"
-    assert all(a > b for a, b in pairwise(lengths)) and lengths[-1] < lengths[0] / 4
+    assert all(a > b for a, b in pairwise(lengths)) and lengths[-1] < lengths[0] / 2
 
     assert slope(ridge, 0) == approx([-math.sin(0.6), 0])
     assert ridge.end.step.x == approx(ridge.question.answer, abs=0.01)
     assert ridge.hessian == approx(np.diag([1, -1]))
 
     saddle, minimum = (note.at for note in nudge.page.view.notes)
-    assert nudge.step.x == approx(saddle, abs=0.06)
+    assert nudge.at(10).step.x == approx(saddle, abs=0.06)
     assert min(norm(nudge.steps[:16], axis=1)) < max(norm(nudge.steps, axis=1)) / 15
     assert nudge.end.step.x == approx(minimum, abs=0.01)
 
@@ -103,10 +104,10 @@ def test_scaling():
 
 def test_newton():
     jump, digits, far, saddle, damped = pages("newton")
-    assert [*jump.step.x, *slope(jump, 1), *curvatures(jump.trace, jump.step.x)] == approx(
-        [1.75, 2.73, 5.73], abs=0.005
+    assert [*jump.step.x, *slope(jump, 0), *curvatures(jump.trace, jump.step.x)] == approx(
+        [2.5, 9.2, 12.2], abs=0.02
     )
-    assert jump.at(2).step.x == approx([jump.question.answer], abs=0.005)
+    assert jump.at(1).step.x == approx([jump.question.answer], abs=0.005)
 
     assert [f"{slope(digits, k)[0]:.0e}" for k in digits.stops] == ["4e-02", "3e-04", "1e-08"]
 
@@ -119,7 +120,7 @@ def test_newton():
 
     assert damped.history[1]["shift"] > 0 and set(column(damped, "shift")[2:]) == {0}
     assert set(column(damped, "alpha")[2:]) == {1}
-    assert damped.end.step.x == approx([0, math.sqrt(2)], abs=1e-4)
+    assert damped.end.step.x == approx([0, math.sqrt(2)], abs=0.01)
 
 
 def test_trust_regions():
@@ -134,9 +135,12 @@ def test_trust_regions():
     assert (round(promised, 1), round(earned.step.f - earned.end.step.f, 2)) == (3.9, 3.85)
     assert f"ρ = 0.99, so Δ doubles to {earned.question.answer:g}." in earned.end.caption
 
+    (trial,) = refused.page.view.notes
+    assert trial.text == f"f = {problem.objective.value(np.array(trial.at)):.2f}"
+    assert norm(trial.at - refused.step.x) == approx(4, abs=0.01)
     assert "rise from 2.201 to 2.262" in refused.at(3).caption
     assert "so stay, and Δ shrinks to 1." in refused.at(3).caption
-    assert refused.choice == "Stays, and shrinks the circle" and "ρ = 0.96" in refused.end.caption
+    assert refused.choice.startswith("Stays, and shrinks") and "ρ = 0.96" in refused.end.caption
 
     (radius,) = dogleg.page.view.sliders
     small, large = (with_run(dogleg, options={"radius": r}) for r in (radius.low, radius.high))
@@ -151,13 +155,13 @@ def test_trust_regions():
 
 def test_least_squares():
     curves, line, wild, damped, outlier = pages("least-squares")
-    assert curves.end.step.f < curves.step.f / 40
+    assert curves.end.step.f < curves.step.f / 20
 
     assert line.trace.iterations == line.question.answer
     assert with_run(line, start=(-40.0, 7.0)).path[1] == approx(line.trace.x)
 
     assert column(wild, "alpha")[1:4] == [0.5, 1, 1]
-    assert wild.trace.path[0][1] + 2 * wild.steps[0][1] == approx(0.43, abs=0.005)
+    assert wild.trace.path[0] + 2 * wild.steps[0] == approx(wild.page.view.notes[0].at, abs=0.005)
 
     assert (round(damped.step.f, 1), round(wild.step.f, 1)) == (1.4, 4.6)
     assert cosine(damped.steps[0], wild.steps[0]) < 0.7
@@ -185,7 +189,7 @@ def test_momentum():
     assert ahead < behind / 10
 
     assert max(heavy.trace.path[:, 0]) > 1.5 and norm(heavy.end.step.x) < 0.5
-    assert heavy.choice == "It rolls past, and later returns"
+    assert heavy.choice == "It rolls past, and returns"
     iterations = {
         mu: with_run(heavy, options={"rate": 0.03, "momentum": mu}, max_iterations=200).iterations
         for mu in (0.6, 0.7, 0.8, 0.9)

@@ -3,14 +3,13 @@
 import csv
 import io
 import json
-import os
-import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import av
 import numpy as np
 import pytest
+from browser import needs_browser, opened
 from PIL import Image, ImageSequence
 from support import solve
 
@@ -222,26 +221,12 @@ def test_awkward_problems_draw_and_say_what_is_wrong(objective, constraints, sai
             assert len(np.unique(film.pixels(min(t, stage.timeline.length)))) > 50
 
 
+@needs_browser
 def test_the_web_page_in_a_real_browser(trace, tmp_path):
-    browser_path = shutil.which("chromium") or shutil.which("google-chrome")
-    if not os.environ.get("OPTVIZ_TEST_BROWSER"):
-        pytest.skip("set OPTVIZ_TEST_BROWSER=1, with Chromium and the dev extra installed")
-    from playwright.sync_api import expect, sync_playwright
+    from playwright.sync_api import expect
 
     export(trace, tmp_path / "a.html", replace(SMALL, title=HOSTILE))
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=quiet)
-        page, requests, errors = browser.new_page(offline=True), [], []
-        page.on("request", lambda request: requests.append(request.url.partition(":")[0]))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.goto((tmp_path / "a.html").as_uri())
+    with opened(tmp_path / "a.html") as page:
         expect(page.locator("h1")).to_have_text(HOSTILE)
         assert page.evaluate("picture.decode().then(() => picture.naturalWidth)") == 480
         page.click("#forward")
@@ -254,5 +239,3 @@ def test_the_web_page_in_a_real_browser(trace, tmp_path):
         page.click("#play")
         expect(page.locator("#caption")).to_have_text(trace.message)
         expect(page.locator("#play")).to_have_text("Play")
-        browser.close()
-    assert set(requests) <= {"file", "data"} and not errors

@@ -11,8 +11,8 @@ const player = new Player(step => {
   album.draw(byId("picture"), step.picture);
   step.charts.forEach((layers, i) => album.draw(byId("charts").children[i], layers));
   byId("picture").setAttribute("aria-label", step.caption);
-  byId("heading").textContent = step.heading + ".";
-  byId("caption").textContent = step.caption;
+  byId("heading").textContent = step.caption.startsWith(step.heading) ? "" : step.heading + ".";
+  byId("caption").textContent = step.caption.replaceAll(" = ", "\u00a0=\u00a0");
   byId("numbers").replaceChildren(
     ...step.numbers.map(text => Object.assign(document.createElement("span"), { textContent: text })));
   showReplies();
@@ -20,11 +20,18 @@ const player = new Player(step => {
 
 const questions = JSON.parse(byId("rules").textContent).map((rules, number) => {
   const canBeTapped = Boolean(reels[number].frames[0].plots?.length);
-  return rules && new Question(onPage(number, "form")[0], rules, canBeTapped, () => {
-    if (!questions[number].answered || !isAsWritten) restore();
-    showReplies();
-  });
+  return rules && new Question(onPage(number, "form")[0], rules, canBeTapped, followQuestion);
 });
+
+// A question is asked at the page's first step, and its answer is explained at the last.
+function followQuestion() {
+  const question = questions[page];
+  if (!question.answered || !isAsWritten) restore();
+  showReplies();
+  if (!question.answered) return;
+  question.part(question.canBeTapped ? "verdict" : "again").scrollIntoView({ block: "nearest" });
+  if (!player.timer && player.current < player.last) player.toggle();
+}
 
 // Frames at whole times are the steps, and the others are on the way to the next of those.
 function load(frames, startAt = () => 0) {

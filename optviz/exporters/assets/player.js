@@ -48,7 +48,8 @@ class Player {
   // Space plays, and `actions` has a function for each other key.
   listen(actions) {
     document.addEventListener("keydown", event => {
-      const isBusy = event.target.matches("select, input:not(#scrub)");
+      const isBusy = event.target.matches("select, input:not([type=range])")
+        || (event.target.matches("input:not(#scrub)") && event.key.startsWith("Arrow"));
       if (event.altKey || event.ctrlKey || event.metaKey || isBusy) return;
       if (event.key in actions) actions[event.key]();
       else if (event.key === " " && event.target.tagName !== "BUTTON") this.toggle();

@@ -45,7 +45,7 @@ def _spans(spans: tuple[Span, ...]) -> str:
     for number, (text, is_maths, bold, italic) in enumerate(spans):
         if number and spans[number - 1].maths and not is_maths and text[0] in _CLOSING:
             html[-1], text = f'<span class="unbroken">{html[-1]}{text[0]}</span>', text[1:]
-        piece = maths(text) if is_maths else escape(text)
+        piece = maths(text, inline=len(spans) > 1) if is_maths else escape(text)
         piece = f"<em>{piece}</em>" if italic else piece
         html.append(f"<strong>{piece}</strong>" if bold else piece)
     return "".join(html)

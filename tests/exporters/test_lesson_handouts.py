@@ -183,7 +183,7 @@ def test_refusals_name_the_cause(cli, tmp_path, flags, name, said):
 
 def test_a_page_that_cannot_be_solved_is_named(tmp_path):
     lesson = loads(LESSON.replace("(x - 1)^2", "ln(1 - x)"))
-    with pytest.raises(InputError, match="Page 3, .One variable., cannot be solved"):
+    with pytest.raises(InputError, match=r"Page 3, .One variable., cannot be solved"):
         formats.export_lesson(lesson, tmp_path / "a.html", AS_LESSON)
 
 

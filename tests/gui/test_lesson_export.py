@@ -25,6 +25,6 @@ def test_the_dialog_offers_a_lesson_only_while_one_is_open(user, tmp_path):
     assert len(pypdfium2.PdfDocument(tmp_path / "a.pdf")) == 2
 
     user.open(Experiment.of_example("double-well"))
-    user.press("Ctrl+E")
+    user.choose_from_menu(user.window.menuBar().actions()[0].menu(), "Export")
     assert dialog.kind.currentData() == ".gif single" and dialog.kind.findData(".pdf lesson") < 0
     assert dialog.step_number.minimum() == 0

@@ -38,8 +38,10 @@ def test_simplex():
     assert {"r", "e"} <= labelled(expand.end, Point).keys()
 
     assert kinds(contract)[2::3] == ["contract outside", "contract inside"]
-    centroid = labelled(contract.moment, Point)["centroid"].at
-    assert np.linalg.eigvalsh(contract.trace.problem.objective.hessian(centroid)).min() > 0
+    points, problem = labelled(contract.moment, Point), contract.trace.problem
+    worst, good, r = (points[name].at for name in ("worst", "good", "r"))
+    assert problem.gradient(worst) @ (r - worst) < 0 < problem.gradient(r) @ (r - worst)
+    assert problem.value(r) > problem.value(good)
 
     assert kinds(shrink) == ["try contract", "shrink"]
     spent = [shrink.trace.spent[moment.index].f for moment in (shrink.moment, shrink.end)]

@@ -18,8 +18,8 @@ def test_penalties_and_barriers():
     assert light.trace.problem.violation(light.end.step.x) > 1 and light.choice == "Beyond the wall"
 
     assert all(b["f"] > a["f"] and b["violation"] > 0 for a, b in pairwise(rising.history[1:]))
-    before, last = (row["violation"] for row in rising.history[4:6])
-    assert rising.stops[-1] == 5 and before / last == pytest.approx(4, rel=0.05)
+    violations = series(rising.trace, rising.experiment.view.measure)[0].values
+    assert violations[4:-1] / violations[5:] == pytest.approx(4, rel=0.05)
 
     conditions = series(steep.trace, "condition")[0].values
     assert conditions[6:] / conditions[5:-1] == pytest.approx(4, rel=0.02)

@@ -145,8 +145,11 @@ def test_predicting_a_point(user):
     user.click_plot(path[1])
     assert bar.prompt.text().startswith("A hit")
     user.click(bar.next)
-    user.click_plot(2 * path[1] - path[2])
-    assert bar.prompt.text().startswith("A miss: off by 200%")
+    backwards = 2 * path[1] - path[2]
+    clicked = user.projection().pick(*user.pixel(backwards).toTuple())
+    miss = np.linalg.norm(clicked - path[2]) / np.linalg.norm(path[2] - path[1])
+    user.click_plot(backwards)
+    assert bar.prompt.text() == f"A miss: off by {miss:.0%} of the step."
     user.click(bar.next)
     user.type(bar.typed, ", ".join(map(str, 0.6 * path[3] + 0.4 * path[2])))
     assert (bar.prompt.text(), bar.tally.text()) == (

@@ -108,6 +108,9 @@ def test_questions_are_answered_explained_and_tried_again(user):
     assert "Type 2 numbers" in box.error.text()
     user.type(box.typed, "-1,5; 0")
     assert box.result.text() == "✕ Not (−1.5, 0), but (1, 0)."
+    user.click(box.again)
+    user.click_plot((1, 0))
+    assert box.result.text() == "✓ Right: (1, 0)." and user.trace.path[0].tolist() == [-2, 1]
 
 
 def test_the_course_is_numbered_and_runs_on(user):

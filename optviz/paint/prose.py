@@ -19,7 +19,7 @@ from optviz.scene.primitives import (
     Text,
 )
 
-MATHS = 1.2
+MATHS = 1.16
 """The size of mathematics, whose typeface is smaller, in proportion to that of words."""
 ASCENT = 0.98
 """How far a row's baseline is below its top, in units of the type size."""

@@ -95,7 +95,8 @@ def unfolded(primitives, room, writings, shapes):
                 inside = unfolded(each.content, common(room, each.rect), writings, shapes)
                 each = p.Clipped(each.rect, inside)
             case p.Prose():
-                unfolded(set_prose(each), common(room, each.rect), writings, shapes)
+                tails = each.rect.inset(-0.1 * each.size, 0, 0, 0)  # as of a J that begins a row
+                unfolded(set_prose(each), common(room, tails), writings, shapes)
             case p.Text() if each.text.strip():
                 writings.append(_line(each, room))
             case p.Paragraph() if each.text.strip():

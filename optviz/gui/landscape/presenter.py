@@ -1,24 +1,29 @@
 """The landscape while presenting: a slide, whose question and sliders take clicks and keys."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from string import ascii_lowercase
 
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 
+from optviz.core.errors import InputError
+from optviz.core.text import num
 from optviz.experiment.teaching import Question
 from optviz.gui.widgets.canvas import Canvas
 from optviz.scene.layout.lesson_slide import EMPHASIS, LessonSlide, view_parts
-from optviz.scene.layout.page_column import Dial, track_of
+from optviz.scene.layout.page_column import Knob, track_of
 from optviz.scene.layout.panes import Pane
 from optviz.scene.layout.picture import Picture, Pose
 from optviz.scene.layout.slide import USUAL_PARTS, Slide, style_for
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Panel, Primitive, Prose, Rect, text_width
 from optviz.scene.theme import Style
+from optviz.state import sliders
 from optviz.state.clicker import Clicker
 from optviz.state.session import Session
+from optviz.state.sliders import Dial
 
 HINT_MILLISECONDS = 4000
 LONGEST_NUMBER = 16
@@ -67,6 +72,7 @@ class Presenter:
     def picture(self, stage: Stage, t: float, pose: Pose) -> Picture:
         style = self.style
         picture = self._slide_of(stage).picture(t, self._canvas.area, style, pose)
+        picture = replace(picture, layers=())  # a slide's legend is not a row of switches
         if words := self._notice():
             banner = _banner(words, picture.panes[0].projection.rect, self._canvas.area, style)
             return replace(picture, primitives=[*picture.primitives, *banner])
@@ -85,9 +91,10 @@ class Presenter:
             return self._slide
         self._made_for = wanted
         if experiment.pages:
-            reply, dials = outcome.reply if outcome else None, self._dials()
+            reply = outcome.reply if outcome else None
+            knobs = [_knob(dial) for dial in sliders.invited(session)]
             self._slide = LessonSlide(
-                stage, experiment, outcome is not None, reply, dials=dials, typed=self._typed
+                stage, experiment, outcome is not None, reply, knobs=knobs, typed=self._typed
             )
         else:
             is_listed = len(stage.traces) > 1 or stage.problem.fit
@@ -104,14 +111,13 @@ class Presenter:
             return ""
         return "**→** goes on, **←** goes back, **Esc** leaves."
 
-    def _dials(self) -> list[Dial]:
-        return []
-
     # The mouse
 
     def _controls(self) -> tuple[list[Rect], list[Rect]]:
         """Where the choices are that can be clicked, and the sliders."""
         if not (self.active and isinstance(self._slide, LessonSlide)):
+            return [], []
+        if self._session.solver.shown.page != self._session.lesson.number:
             return [], []
         places, question = self._slide.places(self._canvas.area), self._question
         can_choose = question and question.choices and not self._session.lesson.outcome
@@ -126,12 +132,16 @@ class Presenter:
         if (number := _number_at(choices, at)) is not None:
             self._session.lesson.reply(number + 1)
         elif (number := _number_at(tracks, at)) is not None:
-            self._held = self._dials()[number], tracks[number]
+            self._held = sliders.invited(self._session)[number], tracks[number]
             self.move(at)
         return number is not None
 
     def move(self, at: QPointF) -> None:
-        pass
+        if self._held:
+            dial, track = self._held
+            value = _value_at(dial, (at.x() - track.left) / track.width)
+            with suppress(InputError):  # the knob stops short of a value that the method refuses
+                sliders.move(self._session, dial.name, value, dragging=True)
 
     def release(self, at: QPointF) -> None:
         if self._held:
@@ -173,6 +183,19 @@ class Presenter:
     def _forget_typing(self) -> None:
         self._typed = ""
         self._hint.stop()
+
+
+def _knob(dial: Dial) -> Knob:
+    within = min(max(dial.value, dial.low), dial.high)
+    low, high, at = (math.log(v) if dial.logarithmic else v for v in (dial.low, dial.high, within))
+    return Knob(f"{dial.title} = {num(dial.value)}", (at - low) / (high - low))
+
+
+def _value_at(dial: Dial, share: float) -> float:
+    """To three digits."""
+    low, high, share = dial.low, dial.high, min(max(share, 0.0), 1.0)
+    value = low * (high / low) ** share if dial.logarithmic else low + share * (high - low)
+    return min(max(float(f"{value:.3g}"), low), high)
 
 
 def _number_in(text: str) -> float | None:

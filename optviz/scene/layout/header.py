@@ -34,6 +34,7 @@ class Header:
         *,
         titled: bool,
         listed: bool,
+        unlisted: Collection[Role] = (),
     ) -> None:
         self._stage, self._style, self._basins, self._titled = stage, style, basins, titled
         size = style.small
@@ -44,7 +45,8 @@ class Header:
         if titled and stage.problem.constraints and len(stage.traces) == 1 and not basins:
             # Even without a legend, the title and the arrows speak of c.
             last.append(legend.definitions_entry(stage.problem, strip.width, style))
-        during, after = (self._entries(roles) if listed else [] for roles in _layers(stage))
+        layers = ([role for role in roles if role not in unlisted] for roles in _layers(stage))
+        during, after = (self._entries(roles) if listed else [] for roles in layers)
         self._during, self._after = self._laid_out(during + last), self._laid_out(after + last)
         places = [self._title_line, *(place for _, place in self._during + self._after)]
         bottom = max(place.bottom for place in places)

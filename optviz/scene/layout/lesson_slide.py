@@ -3,24 +3,26 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from weakref import ref
 
-from optviz.core.marks import Mark
+from optviz.core.marks import Mark, Role
 from optviz.experiment.model import PAGE_PANELS, Experiment, Page
 from optviz.experiment.teaching import Reply
-from optviz.scene.layout.page_column import Dial, PageColumn, Places, Response
+from optviz.scene.layout.page_column import Knob, PageColumn, Places, Response
 from optviz.scene.layout.picture import Picture, Pose
 from optviz.scene.layout.prose_size import latex_width
 from optviz.scene.layout.side_panels import SidePanels
 from optviz.scene.layout.slide import USUAL_PARTS, Slide, problem_clauses
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.replies import answer_marks
-from optviz.scene.primitives import Cached, Formula, Panel, Primitive, Prose, Rect, text_width
+from optviz.scene.overlay.runs import RunPicture
+from optviz.scene.primitives import Cached, Formula, Panel, Primitive, Prose, Rect, Text, text_width
 from optviz.scene.theme import Style
 
 EMPHASIS = 1.3
 """For `style_for`: how large the plots are lettered on a lesson's slide."""
+FEW_STEPS = 16
 COLUMN = 0.345
 """The words' share of the slide's width."""
 PANEL_HEIGHTS = {"pseudo-code": 300, "working": 280, "scoreboard": 140, "iterations": 180}
@@ -51,19 +53,20 @@ class LessonSlide:
         answered: bool = False,
         reply: Reply | None = None,
         parts: Collection[str] = USUAL_PARTS,
-        dials: Sequence[Dial] = (),
+        knobs: Sequence[Knob] = (),
         typed: str | None = None,
     ) -> None:
         """`experiment` is the lesson at the page to show, whose panels are added to `parts`.
 
-        `dials` and `typed`, the number so far, are for a slide that takes clicks and keys.
+        `knobs` and `typed`, the number so far, are for a slide that takes clicks and keys.
         """
-        self.stage, self._experiment, self._dials = stage, experiment, tuple(dials)
+        self.stage, self._experiment, self._knobs = stage, experiment, tuple(knobs)
         self._page = page = experiment.pages[experiment.page]
         self._parts = [part for part in parts if part not in PAGE_PANELS]
         asked = [part for part in parts if part in PAGE_PANELS]
         self._panels = tuple(dict.fromkeys([*lesson_parts(page, stage), *asked]))
         self._first = page.first_step(stage.timeline.length)
+        self._steps = range(self._first, page.last_step(stage.timeline.length) + 1)
         self._sides = SidePanels(stage, self._panels)
         self._slides: dict[tuple[str, ...], Slide] = {}
         self._marks: Sequence[Mark] = ()
@@ -90,15 +93,18 @@ class LessonSlide:
         pose = replace(
             pose,
             overview=pose.overview and not is_open,
+            unlisted=self._unused if math.ceil(t) in self._steps else frozenset(),
             extra_marks=[*pose.extra_marks, *self._marks],
         )
         below = scene.inset(0, band.rect.height if band else 0, 0, 0)
         picture = slide.picture(t, below, style, pose)
-        key = column, under, self._response, theme
+        key = column, under, self._response, self._knobs, theme
         drawn = [
             *picture.primitives,
             *([band] if band else []),
-            Cached(column.rect, key, lambda: column.draw(places, self._response, theme)),
+            Cached(
+                column.rect, key, lambda: column.draw(places, self._response, self._knobs, theme)
+            ),
         ]
         if under:
             gap = 0.6 * style.small
@@ -108,6 +114,20 @@ class LessonSlide:
         drawn.append(Panel(Rect(scene.left - 1, rect.top, 1, rect.height), theme.rule))
         return replace(picture, primitives=drawn)
 
+    @cached_property
+    def _unused(self) -> frozenset[Role]:
+        """The run's layers that none of the page's steps draws, where there are few to look at."""
+        stage, used = self.stage, {Role.PATH, Role.CONSTRAINT}
+        if len(self._steps) > FEW_STEPS or len(stage.traces) > 1:
+            return frozenset()
+        for stop in self._steps:
+            moment, depth = stage.moment(stop), stage.timeline.depths[0]
+            run = RunPicture(
+                moment, stage.marks(0, moment), depth, None, stage.is_close(stop), True
+            )
+            used |= run.roles(None)
+        return frozenset(stage.roles) - used
+
     def _column(self, rect: Rect) -> PageColumn:
         lesson, page = self._experiment, self._page
         return PageColumn(
@@ -116,7 +136,7 @@ class LessonSlide:
             page.title,
             page.text,
             page.question,
-            self._dials,
+            len(self._knobs),
             rect.inset(0, 0, (1 - COLUMN) * rect.width, 0),
             min(math.sqrt(rect.width * rect.height / (1280 * 720)), rect.height / 720),
         )
@@ -132,7 +152,8 @@ class LessonSlide:
         """The problem and the method's name, with a second row for what does not fit the first."""
         stage, theme, size, margin = self.stage, style.theme, 24 * unit, 15 * unit
         name = stage.traces[0].method.title if len(stage.traces) == 1 else ""
-        name_width = min(text_width(name, 21 * unit), 0.34 * scene.width)
+        whole_name = text_width(name, 21 * unit)
+        name_width = min(whole_name, 0.36 * scene.width)
         room = scene.width - name_width - 3 * margin
         clauses = problem_clauses(stage.problem)
         rows = [r" \quad ".join(clauses)]
@@ -148,7 +169,9 @@ class LessonSlide:
         named = Rect(rect.right - margin - name_width, rect.top, name_width, first)
         drawn: list[Primitive] = [
             Panel(rect, theme.window),
-            Prose(named, name, 18 * unit, theme.text, bold=True, align=0.5),
+            Prose(named, name, 18 * unit, theme.text, bold=True, align=0.5)
+            if name_width < whole_name
+            else Text(named.right, named.centre[1], name, 18 * unit, theme.text, 1, bold=True),
         ]
         for latex, place in zip(rows, places, strict=False):
             drawn.append(Formula(place, latex, size, theme.text, plain, place.height > 2 * size))

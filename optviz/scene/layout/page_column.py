@@ -8,23 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.text import num, point
-from optviz.experiment.teaching import Question, Reply, Slider
+from optviz.experiment.teaching import Question, Reply
 from optviz.scene.layout.prose_size import prose_height
 from optviz.scene.primitives import Colour, Dots, Panel, Primitive, Prose, Rect, Text, text_width
 from optviz.scene.theme import Theme
 
 LARGEST, ROOMY, LEAST = 25, 21, 8
 """Type sizes on a slide 720 high: the largest, the least that leaves room to a panel, the least."""
-PAD, GAP, SLIDER = 0.22, 0.6, 1.6
-"""In units of the type size: within a choice, between the parts, and a slider's height."""
+TITLE, PAD, GAP, SLIDER = 1.14, 0.2, 0.6, 1.6
+"""In units of the type size: the title's, within a choice, between the parts, a slider's height."""
 
 
-class Dial(NamedTuple):
-    """A slider, and where it stands."""
+class Knob(NamedTuple):
+    """A slider, as it stands."""
 
-    slider: Slider
     label: str
-    value: float
+    share: float
+    """How far along its track it is, from 0 to 1."""
 
 
 class Response(NamedTuple):
@@ -59,7 +59,7 @@ class PageColumn:
     title: str
     text: str
     question: Question | None
-    dials: tuple[Dial, ...]
+    sliders: int
     rect: Rect
     unit: float
     """1 on a slide 720 high."""
@@ -89,27 +89,25 @@ class PageColumn:
             top += squeeze * (height + gap * size) if height else 0
             return place
 
-        title = take(prose_height(self.title, self._title_size, inside.width, True), 0.4)
+        title = take(prose_height(self.title, round(TITLE * size), inside.width, True), 0.4)
         text = take(prose_height(self.text, size, inside.width))
-        sliders = [take(SLIDER * size, 0) for _ in self.dials]
+        sliders = [take(SLIDER * size, 0) for _ in range(self.sliders)]
         ask = explanation = take(0)
         choices = []
         if question:
             top += 0.35 * size
             ask = take(prose_height(question.ask, size, inside.width, True), 0.3)
             for choice in question.choices or ("0",):
-                height = prose_height(choice, size, inside.width - 2.1 * size)
+                height = prose_height(choice, size, inside.width - 2.9 * size)
                 choices.append(take(height + 2 * PAD * size, 0.22))
             top += 0.2 * size
             explanation = take(prose_height(question.explanation, size, inside.width), 0.3)
         spare = Rect(self.rect.left, round(top), self.rect.width, self.rect.bottom - round(top))
         return Places(size, title, text, ask, choices, explanation, sliders, spare)
 
-    @property
-    def _title_size(self) -> int:
-        return round(27 * self.unit)
-
-    def draw(self, places: Places, response: Response, theme: Theme) -> list[Primitive]:
+    def draw(
+        self, places: Places, response: Response, knobs: Sequence[Knob], theme: Theme
+    ) -> list[Primitive]:
         rect, size, question = self.rect, places.size, self.question
         small, left, right = 15 * self.unit, places.title.left, places.title.right
         name = Rect(left, rect.top + 0.5 * small, right - left, 2 * small)
@@ -118,11 +116,11 @@ class PageColumn:
             Panel(rect, theme.paper),
             Prose(name, self.lesson, small, theme.muted, align=0.5),
             Text(right, name.centre[1], self.where, small, theme.muted, 1),
-            Prose(places.title, self.title, self._title_size, theme.inks["blue"], bold=True),
+            Prose(places.title, self.title, round(TITLE * size), theme.inks["blue"], bold=True),
             Prose(places.text, self.text, size, theme.text),
         ]
-        for dial, place in zip(self.dials, places.sliders, strict=True):
-            drawn += _slider(dial, place, size, theme)
+        for knob, place in zip(knobs, places.sliders, strict=True):
+            drawn += _slider(knob, place, size, theme)
         if question:
             rule = Rect(left, round(places.ask.top - 0.45 * size), right - left, 1)
             drawn += [
@@ -141,19 +139,18 @@ class PageColumn:
 
 def track_of(place: Rect) -> Rect:
     """The part of a slider's row along which its knob moves."""
-    return place._replace(left=place.left + 0.5 * place.width, width=0.47 * place.width)
+    return place._replace(left=place.left + 0.55 * place.width, width=0.42 * place.width)
 
 
-def _slider(dial: Dial, place: Rect, size: float, theme: Theme) -> list[Primitive]:
-    track, y, (low, high) = track_of(place), place.centre[1], (dial.slider.low, dial.slider.high)
-    share = min(max((dial.value - low) / (high - low), 0), 1)
+def _slider(knob: Knob, place: Rect, size: float, theme: Theme) -> list[Primitive]:
+    track, y, ink = track_of(place), place.centre[1], theme.inks["blue"]
     bar = Rect(track.left, y - 0.1 * size, track.width, 0.2 * size)
-    label = place._replace(width=0.46 * place.width)
+    label = place._replace(width=track.left - place.left - 0.6 * size)
     return [
-        Prose(label, f"{dial.label} = {num(dial.value)}", 0.9 * size, theme.text, align=0.5),
+        Prose(label, knob.label, 0.85 * size, theme.text, align=0.5),
         Panel(bar, theme.rule, 0.1 * size),
-        Panel(bar._replace(width=share * bar.width), theme.inks["blue"], 0.1 * size),
-        Dots(np.array([[bar.left + share * bar.width, y]]), theme.inks["blue"], 0.36 * size),
+        Panel(bar._replace(width=knob.share * bar.width), ink, 0.1 * size),
+        Dots(np.array([[bar.left + knob.share * bar.width, y]]), ink, 0.36 * size),
     ]
 
 
@@ -170,41 +167,42 @@ def _box(place: Rect, ink: Colour | None, size: float, theme: Theme) -> list[Pri
 def _choice(
     question: Question, number: int, response: Response, place: Rect, size: float, theme: Theme
 ) -> list[Primitive]:
-    sign, ink, colour = ascii_uppercase[(number - 1) % 26], None, theme.text
+    letter, sign, ink, colour = ascii_uppercase[(number - 1) % 26], "", None, theme.text
     if response.answered and number == question.answer:
         sign, ink = "✓", theme.inks["green"]
     elif response.answered and number == response.reply:
         sign, ink = "✗", theme.inks["red"]
     elif response.answered:
         colour = theme.muted
-    words = Rect(place.left + 1.8 * size, place.top, place.width - 2.1 * size, place.height)
+    words = Rect(place.left + 1.8 * size, place.top, place.width - 2.9 * size, place.height)
     x, y = place.left + 0.9 * size, place.centre[1]
     return [
         *_box(place, ink, size, theme),
-        Text(x, y, sign, size, ink or theme.inks["blue"], 0.5, bold=True),
+        Text(x, y, letter, size, ink or theme.inks["blue"], 0.5, bold=True),
+        Text(place.right - 0.65 * size, y, sign, size, ink or colour, 0.5, bold=True),
         Prose(words, question.choices[number - 1], size, colour, align=0.5),
     ]
+
+
+def _outcome(answer: Reply, response: Response) -> str:
+    shown, reply = point(answer) if isinstance(answer, tuple) else num(answer, 6), response.reply
+    if reply is None:
+        return f"Answer: **{shown}**"
+    if response.right:
+        return f"✓ Right: **{shown}**"
+    return f"✗ Not {'there' if isinstance(reply, tuple) else num(reply, 6)}, but **{shown}**"
 
 
 def _reply(
     question: Question, response: Response, place: Rect, size: float, theme: Theme
 ) -> list[Primitive]:
     """The row in which a number is typed, and in which the answer then stands."""
-    ink, colour, answer = None, theme.text, question.answer
+    ink, colour = None, theme.text
     if response.answered:
-        words = f"**{point(answer) if isinstance(answer, tuple) else num(answer, 6)}**"
+        words = _outcome(question.answer, response)
         ink = theme.inks["red" if response.right is False else "green"]
-        if (reply := response.reply) is not None:
-            given = "Your click" if isinstance(reply, tuple) else num(reply, 6)
-            words = (
-                f"✓ {given} is right: {words}" if response.right else f"✗ {given}: it is {words}"
-            )
-            if isinstance(reply, tuple) and not response.right:
-                words = words.replace("Your click: it is", "Not there, but at")
-        else:
-            words = f"Answer: {words}"
     elif response.typed:
-        words, ink = response.typed + "▏", theme.inks["blue"]
+        words, ink = response.typed + "|", theme.inks["blue"]
     elif response.typed is None:
         words, colour = "Find the point." if question.kind == "click" else "A number.", theme.muted
     else:

@@ -61,6 +61,8 @@ class Pose:
     """How far the plane has been stretched to the Hessian's metric, while that is animated."""
     basins: BasinMap | None = None
     legend: bool = True
+    unlisted: frozenset[Role] = frozenset()
+    """Layers for which the legend keeps no place."""
     titled: bool = True
     """Whether the title and the constraints' definitions stand above the plot."""
     overview: bool = True
@@ -108,7 +110,13 @@ class _Composer:
             pose = replace(pose, motion=max(pose.motion, pose.in_motion), turning=False)
         self._pose = pose
         self._header = Header(
-            stage, rect, style, pose.basins, titled=pose.titled, listed=pose.legend
+            stage,
+            rect,
+            style,
+            pose.basins,
+            titled=pose.titled,
+            listed=pose.legend,
+            unlisted=pose.unlisted,
         )
         self._body = self._header.below
         self._shared_out: dict[float, list[Pane]] = {}

@@ -52,6 +52,6 @@ def prose_height(text: str, size: float, width: float, bold: bool = False) -> fl
 
 def _word_widths(span: Span, bold: bool) -> list[float]:
     if span.maths:
-        return [1.2 * latex_width(span.text)]
+        return [1.16 * latex_width(span.text)]
     size = _PROSE_WIDTH * (BOLD_WIDTH if bold or span.bold else 1)
     return [text_width(word, size) for word in span.text.split(" ")]

@@ -101,6 +101,7 @@ class Slide:
         pose = replace(
             pose,
             legend="legend" in parts,
+            unlisted=pose.unlisted.union(stage.hidden),
             overview=pose.overview and "overview" in parts,
             titled=self._titled,
         )
@@ -164,7 +165,7 @@ class Slide:
         heading, caption = words.heading, words.caption
         if len(self.stage.traces) > 1:
             heading = (
-                f"{fitted(self.stage.names[self.stage.run], size, 0.25 * rect.width)}: {heading}"
+                f"{fitted(self.stage.names[self.stage.run], size, 0.4 * rect.width)}: {heading}"
             )
         y = rect.top + 1.2 * size
         drawn: list[Primitive] = [

@@ -1,5 +1,8 @@
 """Lessons' pages, as they are presented."""
 
+from functools import partial
+
+from optviz.experiment.files import lesson, lesson_ids
 from optviz.experiment.solving import solve_experiment
 from optviz.scene.layout.lesson_slide import EMPHASIS, LessonSlide
 from optviz.scene.layout.slide import style_for
@@ -7,9 +10,10 @@ from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Rect
 from optviz.scene.theme import THEMES
 from pictures.shot import Step, painted
+from pictures.slides import theme_for
 
 
-def presented(name, whole, number, theme="light", size=(1280, 720)):
+def presented(name, whole, number, theme="light", size=(1280, 720), only_last=False):
     """A page at its first stop, and at its last with the answer if it has a question."""
     experiment, page, rect = whole.at_page(number), whole.pages[number], Rect(0, 0, *size)
     stage = Stage(solve_experiment(experiment), experiment.view)
@@ -17,9 +21,19 @@ def presented(name, whole, number, theme="light", size=(1280, 720)):
     moments = [("first", stops[0], False)]
     if page.question or len(stops) > 1:
         moments.append(("last", stops[-1], page.question is not None))
-    for when, t, answered in moments:
+    for when, t, answered in moments[-1:] if only_last else moments:
         picture = LessonSlide(stage, experiment, answered, typed="").picture(t, rect, style)
         shot = painted(f"{name} {when}", picture.primitives, rect)
         shot.plots = [pane.projection.rect for pane in picture.panes]
         shot.steps = [Step(stage, t, picture.panes)]
         yield shot
+
+
+def _lesson(lesson_id, name):
+    """Each page when it is fullest."""
+    whole = lesson(lesson_id)
+    for number in range(len(whole.pages)):
+        yield from presented(f"{name} {number + 1}", whole, number, theme_for(name), only_last=True)
+
+
+SUBJECTS = {f"lesson/{lesson_id}": partial(_lesson, lesson_id) for lesson_id in lesson_ids()}

@@ -1,4 +1,4 @@
-"""The whole window at 1280×720, on every lesson page and with every dialog."""
+"""The whole window at 1280×720, on lessons and with every dialog."""
 
 import time
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from PySide6.QtGui import QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication, QMenu, QPushButton
 from user import User
 
-from optviz.experiment.files import lesson, lesson_ids
+from optviz.experiment.files import lesson
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.gui.appearance import apply_theme
 from optviz.gui.dialogs.study import OWN
@@ -83,13 +83,11 @@ def _timers_have_run(widget):
 
 
 def _lesson(lesson_id, name):
-    whole = lesson(lesson_id)
     with _user(theme_for(name)) as user:
-        user.open(whole)
-        for number in range(len(whole.pages)):
-            if number:
-                user.press("Ctrl+Right")
-            yield _whole(f"{name} {number + 1}", user)
+        user.open(lesson(lesson_id))
+        yield _whole(f"{name} 1", user)
+        user.press("Ctrl+Right")
+        yield _whole(f"{name} 2", user)
 
 
 def _window(theme, name):
@@ -161,7 +159,7 @@ DIALOGS = {
     "help": "F1",
 }
 SUBJECTS = {
-    **{f"lesson/{lesson_id}": partial(_lesson, lesson_id) for lesson_id in lesson_ids()},
+    **{f"window/{each}": partial(_lesson, each) for each in ("simplex", "zigzag")},
     **{f"window/{theme}": partial(_window, theme) for theme in ("light", "dark")},
     **{f"check/{theme}": partial(_checking, theme) for theme in ("light", "dark")},
     **{f"dialog/{theme}": partial(_dialogs, theme) for theme in ("light", "dark")},

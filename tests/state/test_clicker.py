@@ -1,0 +1,71 @@
+"""A clicker's way through a lesson, and back."""
+
+import pytest
+from presented_lesson import LESSON
+
+from optviz.state.clicker import Clicker
+
+FORWARDS = [
+    *[(0, 0, False), (0, 1, False), (0, 2, False), (0, 2, True)],
+    *[(1, 0, False), (1, 1, False), (1, 2, False), (1, 150, False), (1, 150, True)],
+    *[(2, 1, False), (2, 1, True)],
+]
+
+
+@pytest.fixture
+def clicker(session, tasks):
+    session.editor.open(LESSON.at_page(0))
+    tasks.finish()
+    return Clicker(session)
+
+
+def place(session):
+    return session.lesson.number, session.playback.t, session.lesson.outcome is not None
+
+
+def test_it_goes_through_steps_answer_and_page_and_back_the_same_way(
+    session, clicker, tasks, clock
+):
+    def press(by):
+        clicker.press(by)
+        tasks.finish()
+        clock.wait(4.2)
+        return place(session)
+
+    assert [place(session), *(press(1) for _ in FORWARDS[1:])] == FORWARDS
+    assert not clicker.ended
+    assert press(1) == press(1) == FORWARDS[-1] and clicker.ended
+    assert [press(-1) for _ in FORWARDS] == FORWARDS[::-1]
+    assert press(-1) == FORWARDS[0] and not clicker.ended
+
+
+def test_a_long_stretch_begins_slowly_and_a_press_finishes_it(session, clicker, tasks, clock):
+    session.lesson.go_to(1)
+    tasks.finish()
+    session.player.seek(2)
+    clicker.press(1)
+    clock.wait(1)
+    assert 3 < session.playback.t < 12
+    clicker.press(1)
+    assert place(session) == (1, 150, False) and not session.playback.in_motion
+
+
+def test_a_press_while_the_page_is_solved_skips_nothing(session, clicker, tasks):
+    session.player.seek(2)
+    for _ in range(5):
+        clicker.press(1)
+    tasks.finish()
+    assert place(session) == (1, 0, False)
+
+
+def test_playing_stops_at_the_last_step_and_then_plays_the_page_again(session, clicker, clock):
+    for _ in range(2):
+        clicker.toggle_play()
+        assert session.playback.t == 0
+        clock.wait(4)
+        assert session.playback.t == 2 and not session.playback.playing
+    session.player.step(1)
+    clock.wait(1)
+    clicker.toggle_play()
+    clock.wait(3)
+    assert session.playback.t > 5

@@ -10,7 +10,7 @@ parameters = { k = 4 }
 start = [3, 2]
 [[runs]]
 method = "gradient-descent"
-options = { step_size = 0.01 }
+options = { rate = 0.01 }
 max_iterations = 200
 
 [[pages]]

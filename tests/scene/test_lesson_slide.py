@@ -41,6 +41,7 @@ def test_tables_tell_only_of_the_steps_so_far(qapp, size):
     lesson = with_page(runs=race, panels=("scoreboard", "iterations"), question=None)
     first, last = presented("", lesson, 0, size=size)
     before, after = ([writing.text for writing in shot.writings] for shot in (first, last))
-    assert before.count("20") >= 3 and "17.39" not in before
-    assert "17.39" in after and "17.4" in after
+    f = 4 * 0.98**4 + 16 * 0.92**4  # after two steps
+    assert before.count("20") >= 3 and f"{f:.4g}" not in before
+    assert f"{f:.4g}" in after and f"{f:.3g}" in after
     assert_tidy(last)

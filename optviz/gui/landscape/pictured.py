@@ -159,6 +159,8 @@ class Pictured(Canvas):
         page, shown = self._session.lesson.page, self._session.solver.shown
         if not (page and page.question and page.question.kind == "click"):
             return False
+        if self._session.authoring.writing and not self.presenting:
+            return False
         is_its_own = replace(shown.problem, start=page.problem.start) == page.problem
         return is_its_own and shown.page == self._session.lesson.number
 

@@ -172,6 +172,8 @@ class _Composer:
         panes = self._shared_out[t] = share_out(stage, t, viewport, pose.turning)
         first = panes[0].projection
         if pose.overview and not pose.basins and (place := inset_place(stage, t, first)):
+            if len(panes[0].runs) < len(stage.traces):  # the run's name has the top corner
+                place = place._replace(top=max(place.top, first.rect.top + 2.2 * first.style.small))
             first.viewport = replace(first.viewport, covered=place)
         return panes
 

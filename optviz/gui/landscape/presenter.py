@@ -71,10 +71,15 @@ class Presenter:
 
     def picture(self, stage: Stage, t: float, pose: Pose) -> Picture:
         style = self.style
-        picture = self._slide_of(stage).picture(t, self._canvas.area, style, pose)
+        slide, area = self._slide_of(stage), self._canvas.area
+        if isinstance(slide, Slide):
+            slide.formula_scale = style.scale / EMPHASIS
+        picture = slide.picture(t, area, style, pose)
         picture = replace(picture, layers=())  # a slide's legend is not a row of switches
         if words := self._notice():
-            banner = _banner(words, picture.panes[0].projection.rect, self._canvas.area, style)
+            plot = picture.panes[0].projection.rect
+            top = 0.2 * style.small if self.clicker.ended else plot.bottom - 3.4 * style.small
+            banner = _banner(words, plot.centre[0], top, area, style)
             return replace(picture, primitives=[*picture.primitives, *banner])
         return picture
 
@@ -214,12 +219,11 @@ def _number_at(places: list[Rect], at: QPointF) -> int | None:
     return next((number for number, is_near in enumerate(near) if is_near), None)
 
 
-def _banner(words: str, plot: Rect, area: Rect, style: Style) -> list[Primitive]:
-    """At the foot of the plot."""
+def _banner(words: str, middle: float, top: float, area: Rect, style: Style) -> list[Primitive]:
     size = 1.2 * style.small
     width = min(text_width(words.replace("*", ""), size) + size, area.width - 2 * size)
-    left = min(max(plot.centre[0] - width / 2, size), area.right - size - width)
-    place = Rect(left, plot.bottom - 2.8 * size, width, 2.1 * size)
+    left = min(max(middle - width / 2, size), area.right - size - width)
+    place = Rect(left, top, width, 2.1 * size)
     return [
         Panel(place, style.theme.text, 0.5 * size),
         Prose(place.inset(0.9 * size, 0, 0, 0), words, size, style.theme.paper, align=0.5),

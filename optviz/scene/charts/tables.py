@@ -16,13 +16,15 @@ from optviz.scene.theme import RUN_SHAPES, Style
 LEAST_TYPE = 10
 LEADING, GAP = 1.55, 0.9
 """In units of the type size: a row's height, and the space between columns."""
+TYPE = 1.15
+"""The size of type, in proportion to that of a plot's ticks."""
 MOST_ROWS = 12
 
 
 def draw_iterations(stage: Stage, stop: int, rect: Rect, style: Style) -> list[Primitive]:
     """The latest iterations. Where room is short, the counts and the variables go first."""
     moment = stage.moment(stop)
-    trace, size = moment.trace, max(LEAST_TYPE, round(0.95 * style.small))
+    trace, size = moment.trace, max(LEAST_TYPE, round(TYPE * style.small))
     indices = trace.down_to(trace.method.top)
     done = len(indices) if moment.finished else bisect_right(indices, moment.index)
     room = min(MOST_ROWS, max(1, int(rect.height / (LEADING * size)) - 1))
@@ -36,7 +38,7 @@ def draw_iterations(stage: Stage, stop: int, rect: Rect, style: Style) -> list[P
     }
     own = [quantity.key for quantity in reversed(trace.quantities)]
     for spare in (["evaluations"], ["move"], *([key] for key in own[:-1]), trace.problem.variables):
-        if 0.85 * size * sum(ems[column.key] for column in chosen) > rect.width:
+        if 0.9 * size * sum(ems[column.key] for column in chosen) > rect.width:
             chosen = [column for column in chosen if column.key not in spare]
     rows = [[column.heading for column in chosen]]
     rows += [[for_reading(column.cell(index)) for column in chosen] for index in shown]
@@ -55,11 +57,11 @@ def draw_scoreboard(stage: Stage, stop: int, rect: Rect, style: Style) -> list[P
             f, k, spent = trace.f, trace.iterations, trace.evaluations
         counts = (f"{count:,}" for count in (min(k, trace.iterations), spent.f, spent.gradient))
         rows.append([name, num(f, 3), *counts, trace.status if moment.finished else ""])
-    least = [0, 6, 0, 0, 0, _ems([trace.status for trace in stage.traces])]
-    if rect.width < 36 * style.small:
+    least = [0, 5.5, 0, 0, 0, _ems([trace.status for trace in stage.traces])]
+    if rect.width < 44 * style.small:
         rows[0][2:5] = "iter.", "evals", "grads"
         rows, least = [row[:-1] for row in rows], least[:-1]
-    size = max(LEAST_TYPE, int(min(style.small, rect.height / (LEADING * len(rows)))))
+    size = max(LEAST_TYPE, int(min(TYPE * style.small, rect.height / (LEADING * len(rows)))))
     inside = rect.inset(1.3 * size, 0, 0, 0)
     drawn = [Panel(rect, style.theme.paper), *_table(rows, least, inside, size, style, named=True)]
     for run in range(len(stage.traces)):
@@ -75,8 +77,8 @@ def draw_optimality(stage: Stage, stop: int, rect: Rect, style: Style) -> list[P
     moment, theme = stage.moment(stop), style.theme
     found = facts(moment.trace, None if moment.finished else moment.step)
     inside = rect.inset(0.5 * style.small, 0.2 * style.small, 0.3 * style.small, 0)
-    usual = round(style.small)
-    choices = [(True, size) for size in range(usual, round(0.85 * usual) - 1, -1)]
+    usual = round(TYPE * style.small)
+    choices = [(True, size) for size in range(usual, round(0.75 * usual) - 1, -1)]
     choices += [(False, size) for size in range(usual, min(usual, LEAST_TYPE) - 1, -1)]
     for remarks, size in choices:
         words: list[Text] = []

@@ -4,20 +4,18 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from weakref import ref
 
 from optviz.core.marks import Mark, Role
 from optviz.experiment.model import PAGE_PANELS, Experiment, Page
 from optviz.experiment.teaching import Reply
 from optviz.scene.layout.page_column import Knob, PageColumn, Places, Response
 from optviz.scene.layout.picture import Picture, Pose
-from optviz.scene.layout.prose_size import latex_width
 from optviz.scene.layout.side_panels import SidePanels
-from optviz.scene.layout.slide import USUAL_PARTS, Slide, problem_clauses
+from optviz.scene.layout.slide import USUAL_PARTS, Slide
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.replies import answer_marks
 from optviz.scene.overlay.runs import RunPicture
-from optviz.scene.primitives import Cached, Formula, Panel, Primitive, Prose, Rect, Text, text_width
+from optviz.scene.primitives import Cached, Panel, Rect
 from optviz.scene.theme import Style
 
 EMPHASIS = 1.3
@@ -85,9 +83,9 @@ class LessonSlide:
         column, theme = self._column(rect), style.theme
         places, under = _laid_out(column, self._panels)
         scene = rect.inset(column.rect.width, 0, 0, 0)
-        band = self._band(scene, column.unit, style) if "formula" in self._parts else None
         slide = self._slide(tuple(part for part in self._panels if part != under))
         is_open = self._page.question is not None and math.ceil(t) <= self._first
+        slide.formula_scale = column.unit
         slide.tells_length = not self._page.question or self._response.answered
         pose = pose or Pose()
         pose = replace(
@@ -96,12 +94,10 @@ class LessonSlide:
             unlisted=self._unused if math.ceil(t) in self._steps else frozenset(),
             extra_marks=[*pose.extra_marks, *self._marks],
         )
-        below = scene.inset(0, band.rect.height if band else 0, 0, 0)
-        picture = slide.picture(t, below, style, pose)
+        picture = slide.picture(t, scene, style, pose)
         key = column, under, self._response, self._knobs, theme
         drawn = [
             *picture.primitives,
-            *([band] if band else []),
             Cached(
                 column.rect, key, lambda: column.draw(places, self._response, self._knobs, theme)
             ),
@@ -109,7 +105,7 @@ class LessonSlide:
         if under:
             gap = 0.6 * style.small
             tallest = 0.9 * places.spare.width
-            room = places.spare.inset(gap, max(0, places.spare.height - tallest), gap, gap)
+            room = places.spare.inset(gap, 0, gap, max(gap, places.spare.height - tallest))
             drawn += self._sides.draw(under, t, room, style)
         drawn.append(Panel(Rect(scene.left - 1, rect.top, 1, rect.height), theme.rule))
         return replace(picture, primitives=drawn)
@@ -143,41 +139,10 @@ class LessonSlide:
 
     def _slide(self, panels: tuple[str, ...]) -> Slide:
         if panels not in self._slides:
-            slide = self._slides[panels] = Slide(self.stage, self._parts).without("formula")
+            slide = self._slides[panels] = Slide(self.stage, self._parts)
             is_wide = self.stage.problem.fit or self.stage.view.side_by_side
             slide.sides = SidePanels(self.stage, panels, 0.4, math.inf if is_wide else 1.2)
         return self._slides[panels]
-
-    def _band(self, scene: Rect, unit: float, style: Style) -> Cached:
-        """The problem and the method's name, with a second row for what does not fit the first."""
-        stage, theme, size, margin = self.stage, style.theme, 24 * unit, 15 * unit
-        name = stage.traces[0].method.title if len(stage.traces) == 1 else ""
-        whole_name = text_width(name, 21 * unit)
-        name_width = min(whole_name, 0.36 * scene.width)
-        room = scene.width - name_width - 3 * margin
-        clauses = problem_clauses(stage.problem)
-        rows = [r" \quad ".join(clauses)]
-        if len(clauses) > 1 and 0.85 * size * latex_width(rows[0]) > room:
-            rows = [clauses[0], r" \quad ".join(clauses[1:])]
-        first, second = (64 if r"\frac" in rows[0] else 46) * unit, 34 * unit
-        rect = scene._replace(height=round(first + second * (len(rows) - 1)))
-        places = [
-            Rect(rect.left + margin, rect.top + 3 * unit, room, first - 6 * unit),
-            Rect(rect.left + margin, rect.top + first - 4 * unit, rect.width - 2 * margin, second),
-        ]
-        plain = stage.problem.title or stage.problem.text
-        named = Rect(rect.right - margin - name_width, rect.top, name_width, first)
-        drawn: list[Primitive] = [
-            Panel(rect, theme.window),
-            Prose(named, name, 18 * unit, theme.text, bold=True, align=0.5)
-            if name_width < whole_name
-            else Text(named.right, named.centre[1], name, 18 * unit, theme.text, 1, bold=True),
-        ]
-        for latex, place in zip(rows, places, strict=False):
-            drawn.append(Formula(place, latex, size, theme.text, plain, place.height > 2 * size))
-        if not clauses:
-            drawn[-1] = Prose(places[0], plain[:200], 18 * unit, theme.text, align=0.5)
-        return Cached(rect, (ref(stage.traces[0]), name, rect, style), lambda: drawn)
 
 
 @lru_cache(maxsize=32)

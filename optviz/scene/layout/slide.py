@@ -6,9 +6,9 @@ from dataclasses import replace
 from weakref import ref
 
 from optviz.core.problem import Problem
-from optviz.formula.syntax.latex import name_latex
 from optviz.scene.layout.answer_card import Card, card_at
 from optviz.scene.layout.picture import Picture, Pose, picture_of
+from optviz.scene.layout.problem_band import problem_band, problem_clauses
 from optviz.scene.layout.side_panels import SIDE_PARTS, SidePanels
 from optviz.scene.layout.upright_card import upright_card
 from optviz.scene.model.captions import Narration, narrate
@@ -42,25 +42,6 @@ def problem_latex(problem: Problem, most: int = 260) -> str:
     return r" \quad ".join(problem_clauses(problem, most))
 
 
-def problem_clauses(problem: Problem, most: int = 260) -> list[str]:
-    """In LaTeX: the objective, then any constraints, then any definitions and parameters."""
-    objective = " ".join(problem.latex)
-    if not objective or len(objective) > most:
-        return []
-    clauses = [rf"\text{{{'max' if problem.maximize else 'min'}}} \;\; {objective}"]
-    constraints = r", \;\; ".join(constraint.latex for constraint in problem.constraints)
-    if problem.constraints and len(objective) + len(constraints) > most:
-        constraints = rf"\text{{{len(problem.constraints)} constraints}}"
-    if problem.constraints:
-        clauses.append(rf"\text{{subject to}} \;\; {constraints}")
-    values = [f"{name_latex(name)} = {value:.6g}" for name, value in problem.parameters.items()][:4]
-    if len(r" \quad ".join(clauses)) + sum(map(len, problem.definitions)) <= 1.5 * most:
-        values = [*problem.definitions, *values]
-    if values:
-        clauses.append(r"\text{with} \;\; " + r", \;\; ".join(values))
-    return clauses
-
-
 class Slide:
     def __init__(self, stage: Stage, parts: Collection[str] = USUAL_PARTS, title: str = "") -> None:
         self.stage = stage
@@ -68,6 +49,8 @@ class Slide:
         self._title = title
         self._titled = bool(parts)
         self.sides = SidePanels(stage, parts)
+        self.formula_scale: float | None = None
+        """If it is given, the formula keeps this scale, and takes a second row rather than shrink."""
         self.tells_length = True
         """Whether the heading may say how many iterations the run will take."""
 
@@ -80,6 +63,10 @@ class Slide:
     def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
         stage, parts, size = self.stage, self._parts, style.small
         header = 3.4 * size if "formula" in parts else 0.0
+        band = None
+        if header and self.formula_scale:
+            band = problem_band(stage, rect, self.formula_scale, style)
+            header = band.rect.height
         footer = 2.1 * size if "numbers" in parts else 0.0
         if "caption" in parts:
             lines = 2 if rect.width > 52 * size else 3
@@ -107,7 +94,9 @@ class Slide:
         )
         picture = picture_of(stage, t, plot, style, pose)
         drawn += picture.primitives
-        if header:
+        if band:
+            drawn.append(band)
+        elif header:
             top = Rect(rect.left, rect.top, rect.width, body.top - rect.top)
             drawn.append(
                 Cached(
@@ -128,7 +117,7 @@ class Slide:
             key = words, stage.names[stage.run], len(stage.traces), tuple(parts), bottom, style
             drawn.append(Cached(bottom, key, lambda: self._footer(words, bottom, style)))
         if not style.theme.tinted:  # rules part what tints otherwise would
-            edges = [y for y, band in ((body.top - 1, header), (body.bottom, footer)) if band]
+            edges = [y for y, height in ((body.top - 1, header), (body.bottom, footer)) if height]
             drawn += [Panel(Rect(rect.left, y, rect.width, 1), style.theme.rule) for y in edges]
         return replace(picture, primitives=drawn)
 

@@ -50,7 +50,7 @@ class Slide:
         self._titled = bool(parts)
         self.sides = SidePanels(stage, parts)
         self.formula_scale: float | None = None
-        """If it is given, the formula keeps this scale, and takes a second row rather than shrink."""
+        """If given, the formula keeps this scale, and takes a second row rather than shrink."""
         self.tells_length = True
         """Whether the heading may say how many iterations the run will take."""
 

@@ -19,7 +19,7 @@ from optviz.experiment.files import loads
 from optviz.exporters import formats
 from optviz.exporters.lesson import reel, web
 from optviz.exporters.lesson.pages import solve_page
-from optviz.exporters.lesson.positions import Positions
+from optviz.exporters.lesson.positions import dials, moved, other_values
 from optviz.exporters.settings import Settings
 from optviz.paint.painter import Painter
 from optviz.scene.layout.picture import picture_of
@@ -136,9 +136,9 @@ def test_an_options_slider_moves_by_factors():
     text = LESSON.replace('{ method = "steepest-descent" }', run)
     lesson = loads(text.replace('"k", low = 1, high = 9', '"expansion", low = 1.5, high = 150'))
     solved = solve_page(lesson, 0, lambda done: None)
-    positions = Positions(solved, solved.page.view.sliders[0])
-    assert (positions.written, sorted(positions.others())) == (2, [1.5, 15, 47, 150])
-    assert positions.moved_to(15).runs[0].options == {"expansion": 15}
+    (dial,) = dials(solved)
+    assert (dial.value, sorted(other_values(dial))) == (2, [1.5, 15, 47, 150])
+    assert moved(solved, dial, 15).runs[0].options == {"expansion": 15}
 
 
 def test_a_small_budget_keeps_the_first_and_last_steps(tmp_path, monkeypatch):

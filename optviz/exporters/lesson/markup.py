@@ -6,9 +6,10 @@ from itertools import groupby
 from optviz.core.text import num, point
 from optviz.experiment.teaching import Question
 from optviz.exporters.lesson.pages import SolvedPage
-from optviz.exporters.lesson.positions import Positions
+from optviz.exporters.lesson.positions import dials
 from optviz.exporters.worked_html import inline_svg
 from optviz.formula.syntax.latex import name_latex
+from optviz.formula.syntax.tokens import canonical
 from optviz.paint.typeset import shortened, typeset
 from optviz.report.prose import Span, blocks_of, spans_of
 
@@ -60,7 +61,7 @@ def words_of(solved: SolvedPage) -> str:
 def _problem(solved: SolvedPage) -> str:
     """A parameter that has a slider shows its value there."""
     problem = solved.stage.problem
-    sliding = {Positions(solved, slider).name for slider in solved.page.view.sliders}
+    sliding = {canonical(dial.name) for dial in dials(solved)}
     terms = [maths("{}" + term, term, inline=False) for term in shortened(problem.latex)]
     values = [
         f"{name_latex(name)} = {value:.6g}"
@@ -68,7 +69,7 @@ def _problem(solved: SolvedPage) -> str:
         if name not in sliding
     ]
     rows = {
-        "maximise" if problem.maximize else "minimise": " ".join(terms) or escape(problem.text),
+        "maximise" if problem.maximize else "minimise": "<wbr>".join(terms) or escape(problem.text),
         "subject to": _listed([constraint.latex for constraint in problem.constraints]),
         "with": _listed([*problem.definitions, *values]),
         "by": escape(", ".join(_methods(solved))),
@@ -89,12 +90,10 @@ def _listed(formulas: list[str]) -> str:
 
 
 def sliders_of(solved: SolvedPage) -> str:
-    sliders = [Positions(solved, slider) for slider in solved.page.view.sliders]
     return "".join(
-        f'<label class="slider"><span>{maths(s.latex, s.name) if s.latex else escape(s.name)} = '
-        f'<output>{num(s.written)}</output></span><input type="range" min="0"></label>'
-        for s in sliders
-        if s.written is not None
+        f'<label class="slider"><span>{escape(dial.title)} = <output>{num(dial.value)}</output>'
+        '</span><input type="range" min="0"></label>'
+        for dial in dials(solved)
     )
 
 

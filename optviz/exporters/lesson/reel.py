@@ -14,7 +14,7 @@ import numpy as np
 from optviz.core.errors import InputError
 from optviz.exporters.lesson.album import FINISHES, Album
 from optviz.exporters.lesson.pages import SolvedPage, share_of, solve_scene
-from optviz.exporters.lesson.positions import Positions
+from optviz.exporters.lesson.positions import dials, moved, other_values
 from optviz.exporters.settings import Progress
 from optviz.report.answer import answer_of
 from optviz.scene.layout.lesson_slide import lesson_parts
@@ -28,8 +28,9 @@ from optviz.scene.views.contours import ContourProjection
 from optviz.scene.views.curve import CurveProjection
 from optviz.scene.views.projection import Motion
 
-PLOT, PLOTS, CHART = Rect(0, 0, 440, 416), Rect(0, 0, 440, 560), Rect(0, 0, 400, 280)
-"""For one plot, for several, and for a side panel. Their type can be read at a phone's width."""
+PLOT, CHART = Rect(0, 0, 440, 416), Rect(0, 0, 400, 280)
+STACKED, ABREAST = Rect(0, 0, 440, 560), Rect(0, 0, 450, 350)
+"""For one plot, a side panel, and several plots. Their type can be read at a phone's width."""
 MOST_STOPS, SINGLE_STOPS = 32, 12
 """A page with more steps shows so many one by one, and then ever longer strides."""
 MOVING_STEPS, PHASES = 6, (0.2, 0.4, 0.6, 0.8)
@@ -60,11 +61,9 @@ def chosen_stops(first: int, last: int) -> list[int]:
 
 def _shape(stage: Stage) -> Rect:
     side_by_side = stage.view.side_by_side and len(stage.traces) > 1
-    if stage.problem.fit or stage.kind == "space":
-        return PLOTS
-    if stage.kind == "both" or side_by_side:
-        return PLOT._replace(width=640) if stage.kind == "both" else PLOTS
-    return PLOT
+    if stage.problem.fit or stage.kind == "space" or side_by_side:
+        return STACKED
+    return ABREAST if stage.kind == "both" else PLOT
 
 
 def _flat_plots(picture: Picture, rect: Rect, dimensions: int) -> list[dict[str, Any]]:
@@ -91,7 +90,7 @@ class Reel:
         self._solved, self._style, self._allowance = solved, Style(theme), allowance
         self._rect = _shape(solved.stage)
         self._parts = lesson_parts(solved.page, solved.stage)
-        self._sliders = [Positions(solved, slider) for slider in solved.page.view.sliders]
+        self._sliders = dials(solved)
         self._moved: list[dict[float, _Take]] = [{} for _ in self._sliders]
         self._written = _Take(solved, {})
         self._album = Album(FINISHES[0])
@@ -130,9 +129,10 @@ class Reel:
     def _move_sliders(self, progress: Progress) -> None:
         for number, (slider, takes) in enumerate(zip(self._sliders, self._moved, strict=True)):
             waiting = share_of(progress, *[number / len(self._sliders)] * 2)
-            for value in slider.others():
+            for value in other_values(slider):
                 try:
-                    solved = solve_scene(slider.moved_to(value), waiting, self._solved.stage.home)
+                    scene = moved(self._solved, slider, value)
+                    solved = solve_scene(scene, waiting, self._solved.stage.home)
                 except InputError:  # the slider then has no such position
                     continue
                 take = takes[value] = _Take(solved, {})
@@ -145,9 +145,9 @@ class Reel:
         for stop in range(first, min(last, first + MOVING_STEPS)):
             if {stop, stop + 1} <= self._written.frames.keys():
                 yield self._written, [stop + phase for phase in PHASES]
-        moved = [take for takes in self._moved for take in takes.values()]
+        others = [take for takes in self._moved for take in takes.values()]
         for rank in range(2, MOVING_STEPS + 1):
-            for take in moved:
+            for take in others:
                 if stops := chosen_stops(take.solved.first, take.solved.last)[rank : rank + 1]:
                     yield take, stops
 
@@ -155,7 +155,7 @@ class Reel:
         stage, style, rect = take.solved.stage, self._style, self._rect
         question = self._solved.page.question
         is_open = question is not None and t <= take.solved.first  # the overview would tell
-        pose = Pose(in_motion=Motion.FILMED, overview=not is_open)
+        pose = Pose(in_motion=Motion.FILMED, overview=not is_open, unlisted=stage.hidden)
         picture = picture_of(stage, t, rect, style, pose)
         drawn = [Panel(rect, style.theme.paper), *picture.primitives]
         frame: dict[str, Any] = {"t": t, "picture": self._album.add("plot", drawn, rect)}
@@ -180,10 +180,9 @@ class Reel:
         sliders = [
             [
                 {"value": value, "frames": frames(takes[value]) if value in takes else None}
-                for value in sorted([slider.written, *takes])
+                for value in sorted([slider.value, *takes])
             ]
             for slider, takes in zip(self._sliders, self._moved, strict=True)
-            if slider.written is not None
         ]
         return {
             "shape": self._rect.width / self._rect.height,

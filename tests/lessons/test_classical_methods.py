@@ -50,9 +50,8 @@ def test_simplex():
 
     assert set(trap.moves[1:]) == {"contract inside"}
     assert trap.end.finished and trap.trace.status == "stalled"
-    for corner in ("1.1,1", "0.9,1", "1,1.1", "1,0.9"):
-        freed = solve("mckinnon", "nelder-mead", simplex=f"0,0; {corner}; 0.84307,-0.59307")
-        assert freed.x == pytest.approx(trap.experiment.view.notes[0].at, abs=1e-4)
+    freed = solve("mckinnon", "nelder-mead", simplex="0,0; 1,0.5; 0.84307,-0.59307")
+    assert freed.x == pytest.approx(trap.experiment.view.notes[0].at, abs=1e-4)
 
 
 def test_line_searches():

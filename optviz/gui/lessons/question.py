@@ -35,7 +35,7 @@ class Choice(QPushButton):
         self.setAccessibleName(f"{letter}: {text}")
         self.letter = letter
         self.sign = label(letter, bold=True)
-        self.sign.setFixedWidth(self.fontMetrics().height())
+        self.sign.setFixedWidth(self.sign.fontMetrics().horizontalAdvance("D ✓") + 2)
         words = LessonText("", fitted=True, scale=1.0)
         words.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         words.show_text(text)
@@ -138,7 +138,7 @@ class QuestionBox(QWidget):
             right = None
             if outcome and number in (question.answer, outcome.reply):
                 right = number == question.answer
-            choice.sign.setText({True: "✓", False: "✕", None: choice.letter}[right])
+            choice.sign.setText(choice.letter + {True: " ✓", False: " ✕", None: ""}[right])
             self._ink(choice.sign, right)
 
     def _ink(self, widget: QWidget, right: bool | None) -> None:

@@ -65,7 +65,8 @@ class LessonText(QTextBrowser):
         return max(self.width() - 2 * self.document().documentMargin() - 20, 120)
 
     def _block(self, block: Block, gap: int) -> str:
-        html = "".join(self._span(span) for span in block.spans)
+        stands_alone = len(block.spans) == 1
+        html = "".join(self._span(span, stands_alone) for span in block.spans)
         html = re.sub(f"(?<= ){_JOINER}|{_JOINER}(?= )", "", html).strip(_JOINER)
         if not block.bullet:
             return f'<p style="margin: {gap}px 0 0 0; line-height: 108%">{html}</p>'
@@ -74,15 +75,15 @@ class LessonText(QTextBrowser):
             f"<td>{html}</td></tr></table>"
         )
 
-    def _span(self, span: Span) -> str:
-        html = self._maths(span.text) if span.maths else escape(span.text)
+    def _span(self, span: Span, stands_alone: bool) -> str:
+        html = self._maths(span.text, stands_alone) if span.maths else escape(span.text)
         if span.italic:
             html = f"<i>{html}</i>"
         return f"<b>{html}</b>" if span.bold else html
 
-    def _maths(self, latex: str) -> str:
+    def _maths(self, latex: str, displayed: bool) -> str:
         self._formulas += 1
-        drawn = typeset(latex, inline=True) if self._formulas <= MOST_FORMULAS else None
+        drawn = typeset(latex, inline=not displayed) if self._formulas <= MOST_FORMULAS else None
         if drawn is None:
             return escape(latex)
         metrics, ratio = self.fontMetrics(), max(2.0, self.devicePixelRatioF())

@@ -17,6 +17,8 @@ from optviz.report.working.notations import PLAIN
 from optviz.report.working.writing import Writer
 
 MOST_VALUES = 7
+OUTLINES = frozenset({Role.SIMPLEX, Role.EARLIER, Role.BRACKET, Role.EARLIER_BRACKET})
+"""Of the last move's marks, those that still hold. Its points have other names by now."""
 
 
 class Clues(NamedTuple):
@@ -45,10 +47,10 @@ def clues_to_move(trace: Trace, k: int, up_to: int) -> Clues:
         match tree_of(line.worked.symbol):
             case ast.Call(_, [ast.Name(name)]):
                 values.append(_stated(line))
-                source = _defining(name, lines)
-                if source and (trace.problem.size == 1 or not _is_carried(source)):
+                if source := _defining(name, lines):
                     at = np.atleast_1d(np.asarray(source.worked.value, dtype=float))
-                    points.append(Point(at, Role.TRIAL, source.symbol(PLAIN)))
+                    role = Role.VERTEX if _is_carried(source) and len(at) > 1 else Role.TRIAL
+                    points.append(Point(at, role, source.symbol(PLAIN)))
             case _ if _key(line) in compared:
                 values.append(_stated(line))
     return Clues((), values, points)

@@ -51,6 +51,12 @@ class Lesson:
         view = replace(now.view, cursor=page.view.cursor)
         return (now.problem, now.runs, view) == (page.problem, page.runs, page.view)
 
+    @property
+    def is_asking(self) -> bool:
+        """Whether the page's question is still open, so that nothing may give its answer away."""
+        has_question = self.page is not None and self.page.question is not None
+        return has_question and self.outcome is None and not self._document.writing
+
     def go_to(self, number: int) -> bool:
         """Open a page as it was written. False if there is no such page."""
         if not 0 <= number < len(self.pages):

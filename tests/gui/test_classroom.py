@@ -125,7 +125,7 @@ def test_predicting_the_simplexs_move(user):
     assert "f(r)" in bar.clues.text() and "f(e)" not in bar.clues.text()
     user.click(bar.choices["expand"])
     assert "f(e)" in bar.clues.text() and bar.tally.text() == "Score 0 of 0"
-    assert [mark.label for mark in user.window.landscape.extra_marks] == ["r", "e"]
+    assert [mark.label for mark in user.window.landscape.extra_marks][2:] == ["worst", "r", "e"]
     user.click(bar.choices["expand"])
     assert (bar.prompt.text(), bar.tally.text()) == (
         "Right: expand.",

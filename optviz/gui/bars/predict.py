@@ -1,5 +1,6 @@
 """Predict mode: the student says what the method will do, and then sees."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -7,7 +8,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
-from optviz.core.marks import Line, Point, Role
+from optviz.core.marks import Line, Mark, Point, Role
 from optviz.formula import read_point
 from optviz.gui.landscape import Landscape
 from optviz.gui.widgets.basics import button, clear, column, label, row
@@ -15,6 +16,7 @@ from optviz.gui.widgets.fields import ValueField
 from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.scene.layout.panes import Pane
 from optviz.scene.model.slices import Slice
+from optviz.state.clues import OUTLINES
 from optviz.state.quiz import Prediction, Score
 from optviz.state.session import Session
 
@@ -93,8 +95,8 @@ class PredictBar(QWidget):
 
     def end(self) -> None:
         self._session.viewer.predicting, self.question = False, None
-        self._landscape.guess, self._landscape.pinned, self._landscape.extra_marks = None, None, ()
-        self._landscape.update()
+        self._landscape.guess, self._landscape.pinned = None, None
+        self._mark(())
         self.hide()
 
     def advance(self) -> None:
@@ -106,7 +108,8 @@ class PredictBar(QWidget):
         session, stage = self._session, self._session.stage
         assert stage
         self.question = question = Prediction.after(stage.traces[stage.run], session.playback.stop)
-        self.answered, self._landscape.extra_marks, self._landscape.pinned = False, (), None
+        self.answered, self._landscape.pinned = False, None
+        self._mark(())
         clear(self._choices)
         self.choices = {
             move: button(move.capitalize(), partial(self._choose, move))
@@ -139,11 +142,14 @@ class PredictBar(QWidget):
         if parts and stage.problem.maximize:
             parts.append("where f stands for −f")
         self.clues.setText(",    ".join(parts))
-        self._landscape.extra_marks = clues.points
+        self._mark(clues.points, OUTLINES if clues.points else None)
         if clues.points:
             plane = stage.plane(question.k - 1)
             camera = self._landscape.camera()
             self._landscape.pinned = question.window_on(clues.points, plane, camera)
+
+    def _mark(self, marks: Sequence[Mark], kept: frozenset[Role] | None = None) -> None:
+        self._landscape.extra_marks, self._landscape.only_roles = marks, kept
         self._landscape.update()
 
     def _choose(self, move: str) -> None:
@@ -155,7 +161,7 @@ class PredictBar(QWidget):
             self.prompt.setText("So far, so good. It tries one more point: what does it do now?")
             self._show_clues(question)
         else:
-            self._landscape.extra_marks = ()
+            self._mark(())
             self._reveal(self.score.mark_move(question, move))
 
     def _click(self, guess: Vector, pane: Pane) -> None:

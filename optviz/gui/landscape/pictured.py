@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QEasingCurve, QTimer, QVariantAnimation
 
 from optviz.core.arrays import Vector
-from optviz.core.marks import Mark, Point
+from optviz.core.marks import Mark, Point, Role
 from optviz.gui.landscape.presenter import Presenter
 from optviz.gui.rows import RowHandles
 from optviz.gui.sharpener import Sharpener
@@ -37,6 +37,7 @@ class Pictured(Canvas):
         self.guess: Callable[[Vector, Pane], None] | None = None
         """While this is set, it gets the clicks, and the start cannot be moved."""
         self.extra_marks: Sequence[Mark] = ()
+        self.only_roles: frozenset[Role] | None = None
         self.points: Sequence[Point] = ()
         """Points of the problem itself, such as its minima and saddles, which can be clicked."""
         self.point_chosen: Signal[int] = Signal()
@@ -122,7 +123,8 @@ class Pictured(Canvas):
             basins=self.basins,
             grabbed=self.pinned is not None,
             data_window=self.rows.window,
-            overview=not session.viewer.predicting,
+            overview=not (session.viewer.predicting or session.lesson.is_asking),
+            only_roles=self.only_roles,
             extra_marks=[*self.extra_marks, *self.marked_points(stage), *self._reply_marks(stage)],
         )
         if self.presenting:

@@ -21,6 +21,7 @@ _JOINER = "\u2060"
 class LessonText(QTextBrowser):
     def __init__(self, name: str, fitted: bool = False, scale: float = 1.1) -> None:
         """If `fitted`, it is as tall as its text and leaves scrolling to the form around it."""
+        self._formulas = 0
         super().__init__()
         configured(self, frameShape=QFrame.Shape.NoFrame, openLinks=False, accessibleName=name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -28,7 +29,6 @@ class LessonText(QTextBrowser):
         font.setPointSizeF(scale * font.pointSizeF())
         self.setFont(font)
         self._source = "", ""
-        self._formulas = 0
         self._widest = 0.0
         """Of the formulas, before any is shrunk to the room that there is."""
         self._room = 0.0
@@ -116,5 +116,5 @@ class LessonText(QTextBrowser):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and getattr(self, "_formulas", 0):
+        if event.type() == QEvent.Type.PaletteChange and self._formulas:
             self._write()

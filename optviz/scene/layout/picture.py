@@ -70,6 +70,8 @@ class Pose:
     turning: bool = False
     """Whether the only motion is that of a solid being turned, so that flat plots keep still."""
     extra_marks: Sequence[Mark] = ()
+    only_roles: frozenset[Role] | None = None
+    """If given, the step's other marks make way for the extra ones."""
     grabbed: bool = False
     """Whether a handle is being dragged, so that the run changes in every frame."""
     data_window: tuple[Range, Range] | None = None
@@ -183,6 +185,8 @@ class _Composer:
         for run in sorted(pane.runs, key=lambda run: run == stage.run):
             moment = stage.timeline.moment(run, t)
             marks = stage.marks(run, moment)
+            if (roles := self._pose.only_roles) is not None:
+                marks = [mark for mark in marks if mark.role in roles]
             if stage.tempo.is_hurried(t):
                 marks = [mark for mark in marks if isinstance(mark, Polytope)]
             depth, named = stage.timeline.depths[run], self._is_labelled(pane, t)

@@ -56,6 +56,8 @@ def test_a_page_shows_its_problem_and_returns_to_what_was_written(user):
     user.click(panel.restore)
     assert user.trace.path[1] == pytest.approx([-1.4, 0.2]) and user.session.playback.t == 0
     assert not panel.restore.isVisible()
+    user.click(panel.forward)
+    assert not setup.sliders and setup.values.text() == "where k = 4"
     user.choose_from_menu(panel.pages, "3. Point")
     assert list(setup.sliders) == ["k"] and not panel.forward.isEnabled()
 
@@ -86,9 +88,9 @@ def test_a_page_chooses_its_panels_and_leaves_the_users_layout_alone(user, qtbot
 def test_questions_are_answered_explained_and_tried_again(user):
     user.open(LESSON)
     box = user.window.lesson.question
-    assert not box.explanation.isVisible()
+    assert not box.explanation.isVisible() and not user.verdict.strip()
     user.click(box.choices[0])
-    assert box.result.text() == "✕ Not A, but B."
+    assert box.result.text() == "✕ Not A, but B." and "Limit" in user.verdict
     assert box.explanation.isVisible() and box.explanation.toPlainText() == "Because."
     user.click(box.again)
     user.click(box.choices[1])

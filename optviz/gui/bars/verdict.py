@@ -37,7 +37,8 @@ class VerdictBar(QStatusBar):
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
         self.offers = Offers(session)
-        line = row(self.status, self.message, self.offers, spacing=10)
+        self._offer_room = holding(row(self.offers))
+        line = row(self.status, self.message, self._offer_room, spacing=10)
         line.setContentsMargins(6, 0, 6, 0)
         line.setStretch(1, 1)
         self.addWidget(holding(line), 1)
@@ -51,6 +52,7 @@ class VerdictBar(QStatusBar):
         for signal in (session.viewer.solved, session.solver.failed, session.viewer.themed):
             signal.connect(self._follow)
         session.viewer.viewed.connect(self._follow_run)
+        session.lesson.changed.connect(self._follow_question)
 
     def announce(self, text: str) -> None:
         """A passing piece of news. An empty one brings the verdict back."""
@@ -68,6 +70,12 @@ class VerdictBar(QStatusBar):
         if self._session.solver.busy:
             self._say("Solving…", "", self._session.viewer.theme.muted)
 
+    def _follow_question(self) -> None:
+        """The verdict waits for the reply, since it may give the answer away."""
+        self._offer_room.setVisible(not self._session.lesson.is_asking)
+        if not self._session.solver.busy:
+            self._follow()
+
     def _follow_run(self) -> None:
         if self._session.trace is not self._shown:
             self._follow()
@@ -80,6 +88,8 @@ class VerdictBar(QStatusBar):
             self._say(
                 "⚠ Not solved", f"{session.solver.error}{stale}", error_colour(session.viewer.theme)
             )
+        elif session.lesson.is_asking:
+            self._say("", "", session.viewer.theme.text)
         elif trace:
             ink = inks["green" if trace.status == "optimum" else "red"]
             self._say(

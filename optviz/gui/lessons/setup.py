@@ -5,11 +5,13 @@ from functools import partial
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from optviz.core.errors import InputError
-from optviz.core.text import listed
+from optviz.core.text import listed, num
 from optviz.formula import read_number
+from optviz.formula.syntax.tokens import canonical
 from optviz.gui.widgets.basics import Message, clear, column, label
 from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.gui.widgets.slider import NumberSlider
+from optviz.report.notation import symbol
 from optviz.state.session import Session
 from optviz.state.sliders import Dial, invited, move
 
@@ -22,6 +24,8 @@ class Setup(QWidget):
         self._session = session
         self.sense = label(muted=True)
         self.formulas = Maths("The page's problem")
+        self.values = label(wrap=True)
+        """Of the parameters that have no slider."""
         self.methods = label(wrap=True)
         self.sliders: dict[str, NumberSlider] = {}
         self.error = Message()
@@ -29,7 +33,15 @@ class Setup(QWidget):
         self._typeset: object = None
         self._built_for: object = None
         self.setLayout(
-            column(self.sense, self.formulas, self.methods, self._form, self.error, spacing=3)
+            column(
+                self.sense,
+                self.formulas,
+                self.values,
+                self.methods,
+                self._form,
+                self.error,
+                spacing=3,
+            )
         )
         session.viewer.viewed.connect(self._show)
         session.lesson.changed.connect(self._show)
@@ -47,6 +59,14 @@ class Setup(QWidget):
         names = list(dict.fromkeys(each.method.name for each in stage.traces))
         self.methods.setText(f"{'Methods' if names[1:] else 'Method'}: {listed(names)}")
         self._show_sliders()
+        moved = {canonical(name) for name in self.sliders}
+        fixed = [
+            f"{symbol(name)} = {num(value)}"
+            for name, value in trace.problem.parameters.items()
+            if name not in moved
+        ]
+        self.values.setText(f"where {listed(fixed)}" if fixed else "")
+        self.values.setVisible(bool(fixed))
 
     def _show_sliders(self) -> None:
         """The rows are kept while only the values differ, so that a drag can go on."""

@@ -21,6 +21,8 @@ from optviz.scene.primitives import (
 
 MATHS = 1.16
 """The size of mathematics, whose typeface is smaller, in proportion to that of words."""
+OVERHANG = 0.06
+"""How far a letter such as f reaches past its own width, in units of the type size."""
 ASCENT = 0.98
 """How far a row's baseline is below its top, in units of the type size."""
 
@@ -56,7 +58,7 @@ def _set(
         top += PROSE_GAP * size if number else 0.0
         indent = PROSE_INDENT * size * max(1, 0.6 * len(block.bullet)) if block.bullet else 0.0
         spans = [span._replace(bold=span.bold or prose.bold) for span in block.spans]
-        for count, row in enumerate(_rows(spans, size, rect.width - indent)):
+        for count, row in enumerate(_rows(spans, size, rect.width - indent - OVERHANG * size)):
             baseline = top + max([ASCENT * size, *(piece.above for piece in row)])
             left, middle = rect.left + indent, baseline - 0.35 * size
             if block.bullet and not count:

@@ -39,7 +39,7 @@ def test_any_experiment_has_its_formula_method_and_chart_and_ignores_stray_click
     assert window.isFullScreen() and landscape.size() == window.size()
     assert landscape.look.scale > 0.9 * usual
     shown = words(user)
-    assert {"Gradient descent", "Esc", "|f − best f|"} <= shown.keys()
+    assert {"Gradient descent", "Esc leaves", "|f − best f|"} <= shown.keys()
     assert any(r"\text{min}" in text for text in shown)
 
     user.click_plot((0, -1))
@@ -82,7 +82,7 @@ def test_a_lesson_is_clicked_through_and_answered_on_its_slides(user):
     assert {"answer", "your click", "✗ Not there, but"} <= {text.strip() for text in words(user)}
     assert user.session.experiment.problem.start == (3, 2)
     user.press("Right")
-    assert any("The end of the lesson" in text for text in words(user))
+    assert "The end. Esc leaves" in words(user)
 
 
 def test_a_slider_is_moved_on_the_slide(user):

@@ -5,6 +5,7 @@ from functools import partial
 from optviz.experiment.files import lesson, lesson_ids
 from optviz.experiment.solving import solve_experiment
 from optviz.scene.layout.lesson_slide import EMPHASIS, LessonSlide
+from optviz.scene.layout.page_column import Knob
 from optviz.scene.layout.slide import style_for
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Rect
@@ -18,11 +19,13 @@ def presented(name, whole, number, theme="light", size=(1280, 720), only_last=Fa
     experiment, page, rect = whole.at_page(number), whole.pages[number], Rect(0, 0, *size)
     stage = Stage(solve_experiment(experiment), experiment.view)
     stops, style = page.stops(stage.timeline.length), style_for(THEMES[theme], *size, EMPHASIS)
+    knobs = [Knob(slider.name, 0.5) for slider in page.view.sliders]
     moments = [("first", stops[0], False)]
     if page.question or len(stops) > 1:
         moments.append(("last", stops[-1], page.question is not None))
     for when, t, answered in moments[-1:] if only_last else moments:
-        picture = LessonSlide(stage, experiment, answered, typed="").picture(t, rect, style)
+        slide = LessonSlide(stage, experiment, answered, knobs=knobs, typed="")
+        picture = slide.picture(t, rect, style)
         shot = painted(f"{name} {when}", picture.primitives, rect)
         shot.plots = [pane.projection.rect for pane in picture.panes]
         shot.steps = [Step(stage, t, picture.panes)]

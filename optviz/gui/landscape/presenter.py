@@ -18,7 +18,7 @@ from optviz.scene.layout.panes import Pane
 from optviz.scene.layout.picture import Picture, Pose
 from optviz.scene.layout.slide import USUAL_PARTS, Slide, style_for
 from optviz.scene.model.stage import Stage
-from optviz.scene.primitives import Panel, Primitive, Prose, Rect, text_width
+from optviz.scene.primitives import Panel, Paragraph, Primitive, Rect
 from optviz.scene.theme import Style
 from optviz.state import sliders
 from optviz.state.clicker import Clicker
@@ -74,12 +74,13 @@ class Presenter:
         slide, area = self._slide_of(stage), self._canvas.area
         if isinstance(slide, Slide):
             slide.formula_scale = style.scale / EMPHASIS
+        slide.hint = "Esc leaves" if self._hint.isActive() else ""
+        if self.clicker.ended:
+            slide.hint = "The end. Esc leaves"
         picture = slide.picture(t, area, style, pose)
         picture = replace(picture, layers=())  # a slide's legend is not a row of switches
-        if words := self._notice():
-            plot = picture.panes[0].projection.rect
-            top = 0.2 * style.small if self.clicker.ended else plot.bottom - 3.4 * style.small
-            banner = _banner(words, plot.centre[0], top, area, style)
+        if error := self._session.solver.error:
+            banner = _banner(str(error), picture.panes[0].projection.rect, style)
             return replace(picture, primitives=[*picture.primitives, *banner])
         return picture
 
@@ -106,15 +107,6 @@ class Presenter:
             parts = [part for part in USUAL_PARTS if part != "legend" or is_listed]
             self._slide = Slide(stage, [*parts, *view_parts(stage)])
         return self._slide
-
-    def _notice(self) -> str:
-        if error := self._session.solver.error:
-            return str(error).replace("$", r"\$").replace("*", r"\*")
-        if self.clicker.ended:
-            return "The end of the lesson. **Esc** leaves."
-        if not self._hint.isActive():
-            return ""
-        return "**→** goes on, **←** goes back, **Esc** leaves."
 
     # The mouse
 
@@ -219,12 +211,11 @@ def _number_at(places: list[Rect], at: QPointF) -> int | None:
     return next((number for number, is_near in enumerate(near) if is_near), None)
 
 
-def _banner(words: str, middle: float, top: float, area: Rect, style: Style) -> list[Primitive]:
-    size = 1.2 * style.small
-    width = min(text_width(words.replace("*", ""), size) + size, area.width - 2 * size)
-    left = min(max(middle - width / 2, size), area.right - size - width)
-    place = Rect(left, top, width, 2.1 * size)
+def _banner(words: str, plot: Rect, style: Style) -> list[Primitive]:
+    """At the foot of the plot."""
+    size = style.small
+    place = plot.inset(size, plot.height - 5 * size, size, size)
     return [
         Panel(place, style.theme.text, 0.5 * size),
-        Prose(place.inset(0.9 * size, 0, 0, 0), words, size, style.theme.paper, align=0.5),
+        Paragraph(place.inset(size, 0, size, 0), words, 1.2 * size, style.theme.paper),
     ]

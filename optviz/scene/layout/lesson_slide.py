@@ -60,6 +60,7 @@ class LessonSlide:
         """
         self.stage, self._experiment, self._knobs = stage, experiment, tuple(knobs)
         self._page = page = experiment.pages[experiment.page]
+        self.hint = ""
         self._parts = [part for part in parts if part not in PAGE_PANELS]
         asked = [part for part in parts if part in PAGE_PANELS]
         self._panels = tuple(dict.fromkeys([*lesson_parts(page, stage), *asked]))
@@ -85,7 +86,7 @@ class LessonSlide:
         scene = rect.inset(column.rect.width, 0, 0, 0)
         slide = self._slide(tuple(part for part in self._panels if part != under))
         is_open = self._page.question is not None and math.ceil(t) <= self._first
-        slide.formula_scale = column.unit
+        slide.formula_scale, slide.hint = column.unit, self.hint
         slide.tells_length = not self._page.question or self._response.answered
         pose = pose or Pose()
         pose = replace(

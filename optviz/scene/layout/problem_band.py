@@ -29,8 +29,11 @@ def problem_clauses(problem: Problem, most: int = 260) -> list[str]:
     return clauses
 
 
-def problem_band(stage: Stage, scene: Rect, unit: float, style: Style) -> Cached:
-    """At the top of the `scene`, with a second row for what does not fit the first."""
+def problem_band(stage: Stage, scene: Rect, unit: float, style: Style, hint: str = "") -> Cached:
+    """At the top of the `scene`, with a second row for what does not fit the first.
+
+    A `hint` borrows room from the formula, so that nothing else moves when it comes or goes.
+    """
     theme, size, margin = style.theme, 24 * unit, 15 * unit
     name = stage.traces[0].method.title if len(stage.traces) == 1 else ""
     whole_name = text_width(name, 21 * unit)
@@ -42,6 +45,14 @@ def problem_band(stage: Stage, scene: Rect, unit: float, style: Style) -> Cached
         rows = [clauses[0], r" \quad ".join(clauses[1:])]
     first, second = (64 if r"\frac" in rows[0] else 46) * unit, 34 * unit
     rect = scene._replace(height=round(first + second * (len(rows) - 1)))
+    hint_width = text_width(hint, 16 * unit) + margin if hint else 0.0
+    pill = Rect(
+        rect.left + margin + room - hint_width,
+        rect.top + first / 2 - margin,
+        hint_width,
+        2 * margin,
+    )
+    room -= hint_width + margin if hint else 0.0
     places = [
         Rect(rect.left + margin, rect.top + 3 * unit, room, first - 6 * unit),
         Rect(rect.left + margin, rect.top + first - 4 * unit, rect.width - 2 * margin, second),
@@ -58,4 +69,7 @@ def problem_band(stage: Stage, scene: Rect, unit: float, style: Style) -> Cached
         drawn.append(Formula(place, latex, size, theme.text, plain, place.height > 2 * size))
     if not clauses:
         drawn[-1] = Prose(places[0], plain[:200], 18 * unit, theme.text, align=0.5)
-    return Cached(rect, (ref(stage.traces[0]), name, rect, style), lambda: drawn)
+    if hint:
+        x, y = pill.centre.tolist()
+        drawn += [Panel(pill, theme.text, 8 * unit), Text(x, y, hint, 16 * unit, theme.paper, 0.5)]
+    return Cached(rect, (ref(stage.traces[0]), name, hint, rect, style), lambda: drawn)

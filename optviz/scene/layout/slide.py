@@ -51,6 +51,8 @@ class Slide:
         self.sides = SidePanels(stage, parts)
         self.formula_scale: float | None = None
         """If given, the formula keeps this scale, and takes a second row rather than shrink."""
+        self.hint = ""
+        """A few words for the presenter, beside a formula that has a scale."""
         self.tells_length = True
         """Whether the heading may say how many iterations the run will take."""
 
@@ -65,7 +67,7 @@ class Slide:
         header = 3.4 * size if "formula" in parts else 0.0
         band = None
         if header and self.formula_scale:
-            band = problem_band(stage, rect, self.formula_scale, style)
+            band = problem_band(stage, rect, self.formula_scale, style, self.hint)
             header = band.rect.height
         footer = 2.1 * size if "numbers" in parts else 0.0
         if "caption" in parts:

@@ -43,15 +43,18 @@ window.show()
 window.session.editor.open_traces([trace])
 settle()
 with tuned_for_latency():
-    for row, moves in enumerate([25] * 4 + [1] * 296):
-        for move in range(moves):
+    for row in range(4, 300):
+        window.session.editor.move_datum(row, {"t": 1.0, "v": 1.0})
+        window.session.editor.end_gesture()
+    for row in range(4):
+        for move in range(25):
             window.session.editor.move_datum(row, {"t": 1 + move / 25, "v": move / 10})
             settle()
         window.session.editor.end_gesture()
         settle()
 window.close()
 """
-"""Four long drags, and then enough short ones to fill the undo history."""
+"""Enough quick drags to fill the undo history, and then four in which every move is drawn."""
 
 
 def decay(rows: int, offset: float = 1.0) -> dict[str, np.ndarray]:

@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -92,9 +92,10 @@ class Stack:
     def fixed_rows(self) -> Matrix:
         """The Jacobian with only the rows of the linear functions filled in."""
         if self._fixed_rows is None:
-            linear = _Rows(self._functions, self._size, linear=True)
-            blank = np.zeros((len(self._functions), self._size))
-            self._fixed_rows = linear.fill(blank, np.zeros(self._size))
+            rows = np.zeros((len(self._functions), self._size))
+            if any(each.linear for each in self._functions):
+                _Rows(self._functions, self._size, linear=True).fill(rows, np.zeros(self._size))
+            self._fixed_rows = rows
         return self._fixed_rows
 
 
@@ -156,10 +157,13 @@ class Negated(Function):
         return self._function.sum_of_squares(-sign)
 
 
-@lru_cache(maxsize=32)
+_negations: WeakValueDictionary[int, Function] = WeakValueDictionary()
+"""By the id of the function, which each of these keeps alive."""
+
+
 def negated(function: Function) -> Function:
     """Always the same object for the same function, so that pictures of it can be cached."""
-    return Negated(function)
+    return _negations.setdefault(id(function), Negated(function))
 
 
 class OfSome(Function):

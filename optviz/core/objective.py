@@ -23,6 +23,9 @@ class Evaluations(NamedTuple):
         return self.f + variables * self.gradient
 
 
+_NONE = Evaluations()
+
+
 class OutOfEvaluations(Exception):
     """The run has used its budget of evaluations."""
 
@@ -88,6 +91,7 @@ class CountedObjective(Objective):
         self._start = start
         self._cancelled = cancelled
         self._values = self._gradients = self._hessians = 0
+        self._evaluations = _NONE
         self._value_key = self._gradient_key = b""
         self._value = math.nan
         self._gradient = start
@@ -99,7 +103,10 @@ class CountedObjective(Objective):
     @property
     def evaluations(self) -> Evaluations:
         passes = math.ceil(self._batch_rows / self.rows()) if self._batch_rows else 0
-        return Evaluations(self._values, self._gradients + passes, self._hessians)
+        counts = self._values, self._gradients + passes, self._hessians
+        if counts != self._evaluations:  # steps between which nothing is evaluated share a record
+            self._evaluations = Evaluations(*counts)
+        return self._evaluations
 
     def rows(self) -> int:
         return self.problem.fit.table.rows if self.problem.fit else 0

@@ -1,13 +1,12 @@
 """A problem's linear constraints as a matrix, and the bounds among them."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector
-from optviz.core.problem import Problem
+from optviz.core.problem import Problem, once_per_problem
 
 
 class Polyhedron(NamedTuple):
@@ -40,7 +39,7 @@ class Polyhedron(NamedTuple):
         return np.array(lower), np.array(upper)
 
 
-@lru_cache(maxsize=8)
+@once_per_problem
 def polyhedron_of(problem: Problem) -> Polyhedron:
     """The constraints that are known to be linear. Any others are left out."""
     numbers = [i for i, each in enumerate(problem.constraints) if each.function.linear]

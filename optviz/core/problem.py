@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +15,8 @@ from optviz.core.errors import StartError
 from optviz.core.function import Function, Stack, negated
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, point
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -204,6 +208,19 @@ class Problem:
                 why = function.why_undefined(x)
                 return f"{name} is undefined at the start {point(x)}{': ' if why else ''}{why}"
         return ""
+
+
+def once_per_problem(work: Callable[[Problem], T]) -> Callable[[Problem], T]:
+    """Remember each result for as long as its problem lives. It must not refer to that problem."""
+    results: WeakKeyDictionary[Problem, T] = WeakKeyDictionary()
+
+    @wraps(work)
+    def remembered(problem: Problem) -> T:
+        if problem not in results:
+            results[problem] = work(problem)
+        return results[problem]
+
+    return remembered
 
 
 def as_point(given: ArrayLike) -> Vector:

@@ -26,6 +26,7 @@ class Relations:
     def __init__(self, equalities: Mask) -> None:
         self.equalities = equalities
         kinds = equalities.tolist()
+        self._has_equalities = any(kinds)
         self._senses = np.array([_EQUALITY if each else 0 for each in kinds], np.intc)
         self._room = np.array([0.0 if each else _NO_LIMIT for each in kinds])
         self._zeros, self._most_steps = np.zeros(len(kinds)), 20 + 5 * len(kinds)
@@ -35,14 +36,13 @@ class Relations:
     ) -> tuple[Vector, Vector] | None:
         """`solve_programme` for finite numbers of ordinary sizes, which need no scaling.
 
-        `a` is in C order, and each row may be missed by `miss`.
-        None may mean only that more care is needed.
+        Each row may be missed by `miss`. None may mean only that more care is needed.
         """
         x, least, outcome, details = daqp.solve(
-            h.copy(),
-            g.copy(),
-            a,
-            b + self._room,
+            np.ascontiguousarray(h),
+            np.ascontiguousarray(g),
+            np.ascontiguousarray(a),
+            b + self._room if self._has_equalities else self._room,
             b,
             self._senses,
             primal_tol=miss,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optviz.core import limits
-from optviz.core.arrays import Vector, norm
+from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
 from optviz.core.method import Family, Method, Run
 from optviz.core.objective import CountedObjective, Evaluations, OutOfEvaluations
@@ -99,7 +99,7 @@ class Horizon:
     """How far a run may go from its start before it counts as having run away."""
 
     def __init__(self, x: Vector, f: float, reach: float = 1e15) -> None:
-        self._farthest = min(reach * max(1.0, norm(x)), 1e300)
+        self._farthest = min(reach * max(1.0, math.hypot(*x.tolist())), 1e300)
         self._lowest = -min(1e100 * max(1.0, abs(f)), 1e307)
 
     def passed_by(self, step: Step) -> bool:

@@ -1,11 +1,15 @@
 """What a problem knows of its own form."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
 import optviz
 from optviz.core.polyhedron import polyhedron_of
-from optviz.core.quadratic_programme import solve_programme
+from optviz.core.quadratic_programme import Relations, solve_programme
+from optviz.methods.polyhedral.active_set import ActiveSet
 
 
 @pytest.mark.parametrize(
@@ -32,6 +36,41 @@ def test_bounds_are_found_among_the_linear_constraints():
     assert np.array(polyhedron.bounds()).tolist() == [[-2, -np.inf, 3], [np.inf, 6, 3]]
     x = np.array([0.3, -1.0, 2.0])
     assert polyhedron.a @ x - polyhedron.b == pytest.approx(problem.constraint_values(x)[1:])
+
+
+@pytest.mark.parametrize("point", [(0.7, 2.0), (0.0, 0.0), (-1.0, 3.0), (1e200, 1e200)])
+def test_constraints_are_the_same_together_as_one_by_one(point):
+    texts = ["x + 2y <= 4", "x y = 1", "sqrt(x) <= y", "if(x > 0, log(x), x) <= 1", "exp(y) >= 2"]
+    for some in (texts, texts[:2], texts[3:]):
+        problem, x = optviz.problem("x + y", some), np.array(point)
+        functions = [each.function for each in problem.constraints]
+        np.testing.assert_array_equal(problem.constraint_values(x), [f.value(x) for f in functions])
+        np.testing.assert_array_equal(problem.jacobian(x), [f.gradient(x) for f in functions])
+
+
+def test_what_is_remembered_of_a_problem_does_not_keep_it_alive():
+    problem = optviz.problem("max -x^2 - y^2 s.t. x + y >= 1")
+    assert not ActiveSet.unsuited(problem)
+    assert polyhedron_of(problem) is polyhedron_of(problem)
+    references = weakref.ref(problem), weakref.ref(problem.minimised)
+    del problem
+    gc.collect()
+    assert [each() for each in references] == [None, None]
+
+
+def test_an_ordinary_programme_has_the_same_answer_unscaled():
+    random = np.random.default_rng(0)
+    for equalities in (np.zeros(5, bool), np.arange(5) < 2):
+        relations = Relations(equalities)
+        for _ in range(20):
+            root, a, g = (random.normal(size=shape) for shape in ((4, 4), (5, 4), 4))
+            given = root @ root.T + np.eye(4), g, a, a @ random.normal(size=4) - ~equalities
+            copies = [each.copy() for each in given]
+            x, multipliers = relations.solve(*given, 1e-12)
+            careful = solve_programme(*copies, equalities)
+            assert x == pytest.approx(careful.x, abs=1e-9)
+            assert multipliers == pytest.approx(careful.multipliers, abs=1e-7)
+            assert all(map(np.array_equal, given, copies))
 
 
 def test_a_quadratic_programme_gives_its_multipliers():

@@ -48,6 +48,17 @@ def test_functions_of_two(text):
     assert_derivatives(function(text), vector(0.7, 0.6))
 
 
+@pytest.mark.parametrize("terms", [3, 80])
+def test_the_hessians_of_short_and_of_long_formulas(terms):
+    f = function(f"sum(sin(x y + i x) / (i + y^2), i, 1, {terms})")
+    assert_derivatives(f, vector(0.7, 0.6), 1e-5)
+
+
+def test_a_branch_that_is_not_taken_has_no_say_in_the_hessian():
+    hessian = function("if(x > 0, sqrt(x), x^2) y").hessian(vector(-1, 3))
+    assert hessian.tolist() == [[6, -2], [-2, 0]]
+
+
 @pytest.mark.parametrize(
     ("text", "gradient"),
     [

@@ -6,7 +6,7 @@ import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, every, finite, largest, norm, outer, some, unit
 from optviz.core.polyhedron import polyhedron_of
-from optviz.core.problem import Problem
+from optviz.core.problem import Problem, once_per_problem
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import restored
 
@@ -16,6 +16,7 @@ CLEAR = 1e-7
 """A slope of this share of the gradient is not zero."""
 
 
+@once_per_problem
 def is_convex(problem: Problem) -> bool:
     """Whether it is known, from the way it is written, that every local optimum is global."""
     if not problem.objective.quadratic:

@@ -71,7 +71,7 @@ class Examination:
         self.lowest = self.point
         """The lowest feasible point that the examination came across."""
         self._start = start
-        self._scale = np.ones(len(x))
+        self._scale: Vector
         self._f_scale = 1.0
         self._ridge = math.inf
         self.strict = self._strict_minimum()

@@ -11,7 +11,7 @@ import numpy as np
 from optviz.core.arrays import Vector, largest
 from optviz.core.noise import NEGLIGIBLE, noise_at
 from optviz.core.problem import Problem
-from optviz.core.step import Step
+from optviz.core.step import VIOLATION, Step
 from optviz.core.text import apart, listed, num, point
 from optviz.core.verdict.convex import is_unbounded
 from optviz.core.verdict.escape import Escape, escape_from
@@ -146,7 +146,7 @@ def _better_iteration(problem: Problem, accepted: Sequence[Step], last: Examinat
     if last.is_minimum:
         allowed, to_beat = last.violation, last.point.f - last.small_gain
         lower = sorted([(accepted[k].f, k) for k in usable if accepted[k].f < to_beat])
-        return next((k for _, k in lower if problem.violation(accepted[k].x) <= allowed), None)
+        return next((k for _, k in lower if _is_within(problem, accepted[k], allowed)), None)
     violations = {k: problem.violation(accepted[k].x) for k in usable}
     final = len(accepted) - 1
     if last.finding is Finding.UNDEFINED:
@@ -158,6 +158,14 @@ def _better_iteration(problem: Problem, accepted: Sequence[Step], last: Examinat
         return None if k == final or violations[k] > allowed / 2 else k
     k = min((k for k in usable if violations[k] <= allowed), key=lambda k: accepted[k].f)
     return k if accepted[k].f < last.point.f - last.small_gain else None
+
+
+def _is_within(problem: Problem, step: Step, allowed: float) -> bool:
+    """A step that owns to a greater violation is not evaluated again."""
+    admitted = step.numbers.get(VIOLATION)
+    if isinstance(admitted, float) and admitted > allowed:
+        return False
+    return problem.violation(step.x) <= allowed
 
 
 def _extremum(problem: Problem, wanted: bool = True) -> str:

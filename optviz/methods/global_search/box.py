@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class SearchBox:
             return f"{sides[0]} in each variable"
         return " × ".join(sides if len(sides) <= 3 else [*sides[:2], "…"])
 
-    @property
+    @cached_property
     def widths(self) -> Vector:
         return self.upper - self.lower
 
@@ -73,10 +74,15 @@ class SearchBox:
 
         Unlike the eigenvectors, it is unique, and so the same on every machine.
         """
-        sides = self.widths / self.widths.max()
-        variances, axes = np.linalg.eigh(covariance / np.outer(sides, sides))
+        sides, areas = self._proportions
+        variances, axes = np.linalg.eigh(covariance / areas)
         lengths = np.sqrt(np.maximum(variances, FLATTEST * variances[-1] or math.ulp(0)))
-        return np.asarray(sides[:, None] * ((axes * lengths) @ axes.T))
+        return np.asarray(sides[:, None] * (axes * lengths).dot(axes.T))
+
+    @cached_property
+    def _proportions(self) -> tuple[Vector, Matrix]:
+        sides = self.widths / self.widths.max()
+        return sides, np.outer(sides, sides)
 
     def marks(self) -> list[Mark]:
         """Its edges, in up to three variables."""

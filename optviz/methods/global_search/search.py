@@ -1,7 +1,7 @@
 """What a global search keeps track of: its random numbers, its best point, and when to stop."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +21,10 @@ AT_THE_EDGE = 1e-6
 """As a share of the box's width."""
 
 
-class Candidate(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Candidate:
+    """Never change one: it is unfrozen only to be quick to make."""
+
     x: Vector
     f: float
     violation: float
@@ -70,7 +73,7 @@ class Search:
         for constraint in self.constraints:
             c = constraint.function.value(x)
             violation = max(violation, -c if math.isfinite(c) else math.inf)
-        if (violation, f) < self.best.rank:
+        if (violation, f) < (self.best.violation, self.best.f):
             self.best = Candidate(x.copy(), f, violation)
         return Candidate(x, f, violation)
 

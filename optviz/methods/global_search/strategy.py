@@ -58,21 +58,22 @@ class Strategy(NamedTuple):
 
     @property
     def deviations(self) -> Vector:
-        return self.sigma * np.sqrt(np.diag(self.covariance))
+        return self.sigma * np.sqrt(self.covariance.diagonal())
 
     def adapted(self, chosen: Matrix, root: Matrix, rates: Rates) -> "Strategy":
         """The next distribution, given the best samples in order, and a root of the covariance."""
         _, weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu, expected = rates
         y = (chosen - self.mean) / self.sigma
-        y_w = weights @ y
+        y_w = weights.dot(y)
         mean = self.mean + self.sigma * y_w
 
         gain = math.sqrt(c_sigma * (2 - c_sigma) * mu_eff)
         sigma_path = (1 - c_sigma) * self.sigma_path + gain * np.linalg.solve(root, y_w)
-        sigma = self.sigma * math.exp(min(1, c_sigma / d_sigma * (norm(sigma_path) / expected - 1)))
+        length = norm(sigma_path)
+        sigma = self.sigma * math.exp(min(1, c_sigma / d_sigma * (length / expected - 1)))
 
         warmed_up = math.sqrt(1 - (1 - c_sigma) ** (2 * (self.age + 1)))
-        h = norm(sigma_path) / warmed_up < (1.4 + 2 / (len(mean) + 1)) * expected
+        h = length / warmed_up < (1.4 + 2 / (len(mean) + 1)) * expected
         path = (1 - c_c) * self.path + h * math.sqrt(c_c * (2 - c_c) * mu_eff) * y_w
         kept = 1 - c_1 - c_mu + (1 - h) * c_1 * c_c * (2 - c_c)
         covariance = kept * self.covariance + c_1 * outer(path, path) + c_mu * (y.T * weights) @ y

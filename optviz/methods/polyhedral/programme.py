@@ -1,13 +1,12 @@
 """The linear algebra of a quadratic programme on a working set of its constraints."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, finite, largest, norm
 from optviz.core.polyhedron import polyhedron_of
-from optviz.core.problem import Problem
+from optviz.core.problem import Problem, once_per_problem
 from optviz.core.quadratic_programme import solve_programme
 from optviz.methods.polyhedral.faces import ROUNDING, broken, slacks
 
@@ -135,7 +134,7 @@ def tied_for_least(values: dict[int, float]) -> list[int]:
     return [row for row, value in values.items() if value <= least + TIED * abs(least)]
 
 
-@lru_cache(maxsize=8)
+@once_per_problem
 def is_convex(problem: Problem) -> bool:
     """Whether what is minimised is convex wherever the equalities hold."""
     if problem.objective.linear:

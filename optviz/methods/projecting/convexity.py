@@ -1,20 +1,18 @@
 """Whether a problem's feasible set is convex, as far as can be told from its constraints."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from optviz.core.arrays import Matrix, finite, largest
 from optviz.core.function import Function
 from optviz.core.polyhedron import polyhedron_of
-from optviz.core.problem import Problem
+from optviz.core.problem import Problem, once_per_problem
 from optviz.core.text import quoted
 
 SAMPLES = 60
 ROUNDING = 1e-9
 
 
-@lru_cache(maxsize=8)
+@once_per_problem
 def why_not_convex(problem: Problem) -> str:
     """A clause that follows "because"; or nothing, if each c of c(x) ≥ 0 seems to be concave."""
     curved = [each for each in problem.constraints if not each.function.linear]

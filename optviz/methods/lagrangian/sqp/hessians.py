@@ -1,5 +1,6 @@
 """The matrix B of the model: Powell's damped BFGS estimate, or the Hessian of the Lagrangian."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,7 +85,8 @@ class DampedBFGS:
         r = y if theta == 1 else theta * y + (1 - theta) * bs
         sr = sy if theta == 1 else dot(s, r)
         b = b - outer(bs, bs) / sbs + outer(r, r) / sr
-        if not (finite(b) and min(b.diagonal().tolist()) > 0):
+        curvatures = b.diagonal().tolist()  # any overflow shows among these
+        if not (math.isfinite(sum(curvatures)) and min(curvatures) > 0):
             return Update(s, y, theta, r, None)
         self._b = b
         return Update(s, y, theta, r, b)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, dot, finite, largest, outer, rounding
+from optviz.core.verdict.convex import is_convex
 from optviz.methods.lagrangian.sqp.linearisation import Evaluator, Linearisation
 from optviz.methods.lagrangian.sqp.programme import Answer
 
@@ -32,7 +33,7 @@ def way_down(
     or a boundary that has caught it but bears no force. Otherwise the Hessian is not evaluated.
     """
     multipliers = answer.multipliers
-    if len(here.x) > MOST_VARIABLES:
+    if len(here.x) > MOST_VARIABLES or is_convex(evaluator.problem):
         return None
     slopes, constraints = here.slopes.tolist(), evaluator.problem.constraints
     forces = abs(multipliers * here.slopes).tolist()
@@ -45,7 +46,7 @@ def way_down(
             is_caught = True
     if len(held) >= len(here.x) and answer.prices is None:
         return None
-    normals = np.array([here.a[i] / slopes[i] for i in held]).reshape(-1, len(here.x)) * here.sizes
+    normals = here.a.take(held, 0) * here.sizes / here.slopes.take(held)[:, None]
     if not is_caught and _has_tried_all(normals, (np.array(path) - here.x) / here.sizes):
         return None
     if not len(free := _null_space(normals)):

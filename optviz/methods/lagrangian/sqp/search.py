@@ -30,7 +30,7 @@ def next_weights(weights: Vector | None, answer: Answer) -> Vector:
     if answer.prices is not None:
         return answer.prices
     least = MARGIN * abs(answer.multipliers)
-    return least if weights is None else np.maximum(least, 0.5 * (weights + least))
+    return least if weights is None else np.maximum(least, (weights + least) / 2)
 
 
 @dataclass(slots=True, eq=False)
@@ -104,16 +104,14 @@ class MeritSearch:
         at = self.evaluator.values(self.evaluator.moved(self.here.x, step))
         merit = at.f + dot(self.weights, at.v)
         is_lower = merit <= self.target(alpha)
-        strays = is_lower and self._strays(at)
+        may_stray = at.violation > STRAYING * self.here.gentlest
+        strays = is_lower and may_stray and some(at.v > self.allowed())
         if is_lower and not strays:
             self.accepted = self.evaluator.linearised(at)
             merit = merit if self.accepted else math.inf
         merit = merit if merit < math.inf else math.inf
         self.trials.append(trial := Trial(alpha, at, merit, correction, strays))
         return trial
-
-    def _strays(self, at: Values) -> bool:
-        return at.violation > STRAYING * self.here.gentlest and some(at.v > self.allowed())
 
     def _correction(self, full: Trial) -> Vector | None:
         """The change in the QP's answer when it allows for how the constraints curved over d.

@@ -22,7 +22,8 @@ def dot(a: Vector, b: Vector) -> float:
 
 
 def outer(a: Vector, b: Vector) -> Matrix:
-    return a[:, None].dot(b[None])
+    product: Matrix = a[:, None].dot(b[None])
+    return product
 
 
 def diagonal(entries: Vector) -> Matrix:

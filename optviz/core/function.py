@@ -114,7 +114,8 @@ class _Rows:
 
     def fill(self, jacobian: Matrix, x: Vector) -> Matrix:
         if len(self._partials) == len(self._rows):
-            floats, entries = x.tolist(), []
+            floats = x.tolist()
+            entries: list[float] = []
             try:
                 for partials in self._partials:
                     entries += partials(floats)

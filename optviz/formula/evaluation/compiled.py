@@ -91,7 +91,8 @@ class CompiledFunction(Function):
         return gradient
 
     def plain_value(self) -> Callable[[list[float]], float]:
-        return self._value.on_floats
+        value: Callable[[list[float]], float] = self._value.on_floats
+        return value
 
     def plain_partials(self) -> Partials | None:
         return self._partials

@@ -45,7 +45,7 @@ class Linearisation:
     """The least and the greatest of those, or 1 if there are none."""
 
     def lagrangian_gradient(self, multipliers: Vector) -> Vector:
-        return self.g - multipliers.dot(self.a)
+        return self.g - multipliers @ self.a
 
     def length(self, step: Vector) -> float:
         """The largest change in a variable, as a share of its size."""

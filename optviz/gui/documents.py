@@ -16,6 +16,7 @@ from optviz.core.tabular.table import Table
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, View
 from optviz.gui.commands import Commands, Entry
+from optviz.state import recovery
 from optviz.state.document import File
 from optviz.state.draft import Draft
 from optviz.state.session import Session
@@ -52,10 +53,11 @@ class Documents(QObject):
         self._recent: list[str] = []
         self._autosave = QTimer(self, singleShot=True, interval=700)
         self._autosave.timeout.connect(self.keep_state)
-        for signal in (session.solver.started, session.player.moved):
+        for signal in (session.solver.started, session.player.moved, session.authoring.changed):
             signal.connect(self._schedule)
-        for signal in (session.solver.started, session.viewer.solved):
+        for signal in (session.solver.started, session.viewer.solved, session.authoring.changed):
             signal.connect(self.changed.emit)
+        self._autosave.timeout.connect(self.changed)  # a page also keeps the moves of the camera
         if self.settings:
             self._recent = [
                 path for path in str(self.settings.value("recent", "")).split("\n") if path
@@ -72,7 +74,6 @@ class Documents(QObject):
         commands.add("undo", "&Undo", editor.undo, keys.Undo, enabled=lambda: history.can_undo)
         redo_keys = keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y"
         commands.add("redo", "&Redo", editor.redo, *redo_keys, enabled=lambda: history.can_redo)
-        commands.add_list("lessons", "&Lessons", self._lesson_entries)
         commands.add(
             "leave_lesson",
             "L&eave the Lesson",
@@ -82,16 +83,17 @@ class Documents(QObject):
         )
 
     def _recent_entries(self) -> list[Entry]:
-        return [Entry(path.name, partial(self.open, path)) for path in self.recent]
-
-    def _lesson_entries(self) -> list[Entry]:
-        lessons = map(files.lesson, files.lesson_ids())
-        return [Entry(lesson.title, partial(self.start_from, lesson)) for lesson in lessons]
+        unsaved = recovery.kept_in(self._folder) if self._folder else []
+        return [
+            *(Entry(recovery.describe(path), partial(self.recover, path)) for path in unsaved),
+            *(Entry(path.name, partial(self.open, path)) for path in self.recent),
+        ]
 
     @property
     def title(self) -> str:
         if self.path is None:
-            return self._session.experiment.title
+            title = self._session.experiment.title
+            return f"{title or 'Untitled lesson'} (unsaved)" if self.modified else title
         return f"{self.path.name} (edited)" if self.modified else self.path.name
 
     @property
@@ -104,41 +106,74 @@ class Documents(QObject):
 
     @property
     def modified(self) -> bool:
-        """Whether the file lacks an edit. Looking around does not count as one."""
+        """Whether the file lacks an edit. Looking around, or reading a lesson, is not one."""
+        document = self._session.document
+        saved = self._saved[self.path] if self.path else document.file.original
+        present = document.draft.unabridged
+        if present.pages:
+            return (saved.title, saved.pages) != (present.title, present.pages)
         if self.path is None:
             return False
-        saved, present = self._saved[self.path], self._session.document.draft.unabridged
-        return replace(saved, view=View()) != replace(present, view=View())
+        saved, present = (replace(e, view=View(notes=e.view.notes)) for e in (saved, present))
+        return saved != present
 
     def restore(self) -> None:
         """The state at the last quit or crash, or else a good first example."""
         draft, file = Draft.ready_made(Experiment.of_example(FIRST_EXAMPLE)), File()
+        writing = False
         if self._folder and self.settings:
             with suppress(InputError):
                 experiment = files.load(self._folder / "last.toml")
                 draft = _recalled(experiment, str(self.settings.value("choices", "")))
+                writing = bool(experiment.pages and self.settings.value("writing", ""))
+                if unsaved := str(self.settings.value("unsaved", "")):
+                    file.recovery = Path(unsaved)
+                else:
+                    file.original = experiment
                 if name := str(self.settings.value("file", "")):
                     self._saved[Path(name)] = files.load(Path(name))
                     file.path = Path(name)
         self._session.editor.open(draft, file)
+        if writing:
+            self._session.authoring.resume()
 
     def start_from(self, opened: Experiment | Draft, path: Path | None = None) -> None:
-        """Open an experiment; a lesson opens at its first page, unless it was saved at another."""
+        """Open an experiment. An example goes into the page, if one is being written."""
+        scene = opened.experiment if isinstance(opened, Draft) else opened
+        if self._session.authoring.writing and not (path or scene.pages):
+            self.text_wanted.emit()
+            self._session.authoring.take_scene(scene)
+        else:
+            self._open(opened, path)
+
+    def recover(self, path: Path) -> None:
+        """Open a lesson that was left unsaved."""
+        self._open(files.load(path), unsaved=path)
+
+    def _open(
+        self, opened: Experiment | Draft, path: Path | None = None, unsaved: Path | None = None
+    ) -> None:
+        """A lesson opens at its first page, unless it was saved at another."""
         self.text_wanted.emit()
-        file = File()
+        left_unsaved = self._keep_unsaved()
+        file = File(recovery=unsaved)
         if isinstance(opened, Experiment):
             on_a_page = any(opened.at_page(i) == opened for i in range(len(opened.pages)))
             if opened.pages and not on_a_page and opened.view == View():
-                opened = opened.at_page(0)
+                opened = opened.at_page(opened.page)
             opened = Draft.of(opened)
         if path:
             self._note_saved(file, path, opened.experiment)
+        elif not unsaved:
+            file.original = opened.experiment
         self._session.editor.open(opened, file)
+        if left_unsaved:
+            self.announced.emit("The lesson that you left unsaved is under File ▸ Open Recent.")
 
     def _leave_lesson(self) -> None:
         self.text_wanted.emit()
         scene = replace(self._session.editor.snapshot(), pages=(), page=0, title="")
-        self.start_from(replace(self._session.document.draft, experiment=scene))
+        self._open(replace(self._session.document.draft, experiment=scene))
 
     def open(self, path: Path | None = None) -> None:
         if path is None:
@@ -166,7 +201,7 @@ class Documents(QObject):
         if path:
             files.save(experiment, path)
             self._note_saved(self._session.document.file, path, experiment)
-            self._schedule()
+            self.keep_state()
             self.changed.emit()
             self.announced.emit(f"Saved {self.path}.")
 
@@ -174,6 +209,8 @@ class Documents(QObject):
     def stem(self) -> str:
         """A name for files made from the experiment."""
         experiment = self._session.experiment
+        if experiment.pages and not self.path:
+            return recovery.file_stem(experiment.title)
         parts = [
             experiment.problem.example or "experiment",
             *(run.method or "" for run in experiment.runs[:1]),
@@ -192,8 +229,19 @@ class Documents(QObject):
         if not self._autosave.isActive():
             self._autosave.start()
 
+    def _keep_unsaved(self) -> bool:
+        """Whether the lesson has unsaved changes, which are now in a file of their own."""
+        file = self._session.document.file
+        with suppress(InputError, OSError):
+            if self._folder and self._session.experiment.pages and self.modified:
+                recovery.keep(self._session.editor.snapshot(), file, self._folder)
+                return True
+            recovery.discard(file)
+        return False
+
     def keep_state(self) -> None:
         self._autosave.stop()
+        self._keep_unsaved()
         if self._folder and self.settings:
             with suppress(InputError, OSError):  # a read-only home must not get in the way
                 self._folder.mkdir(parents=True, exist_ok=True)
@@ -202,7 +250,10 @@ class Documents(QObject):
                 )
                 # Only now: the file's name must never be kept beside another file's contents.
                 self.settings.setValue("file", str(self.path or ""))
-                self.settings.setValue("choices", _choices(self._session.document.draft))
+                document = self._session.document
+                self.settings.setValue("unsaved", str(document.file.recovery or ""))
+                self.settings.setValue("writing", "yes" if document.writing else "")
+                self.settings.setValue("choices", _choices(document.draft))
             self.settings.setValue("recent", "\n".join(self._recent))
 
 

@@ -9,6 +9,7 @@ MENUS = {
     "&Edit": [
         ["undo", "redo"],
         ["objective", "constraints", "type_start", "method"],
+        ["pin_note", "pin_arrow", "clear_notes"],
         ["copy_picture", "copy_table", "paste_data"],
     ],
     "&Play": [
@@ -27,6 +28,7 @@ MENUS = {
     ],
     "&Learn": [
         ["lessons", "next_page", "previous_page", "restore_page", "leave_lesson"],
+        ["capture", "write"],
         ["predict", "check"],
     ],
     "&Help": [["help", "about"]],

@@ -34,7 +34,9 @@ from optviz.gui.dialogs.messages import Messages
 from optviz.gui.docks import Docks
 from optviz.gui.documents import Documents
 from optviz.gui.landscape import Landscape
+from optviz.gui.landscape.notes import NoteHandles
 from optviz.gui.lessons.course import Course
+from optviz.gui.lessons.editor import LessonEditor
 from optviz.gui.lessons.panel import LessonPanel
 from optviz.gui.menus import add_menus, fill_menus
 from optviz.gui.modes import Modes
@@ -94,6 +96,7 @@ class Window(QMainWindow):
 
     def _make_middle(self, session: Session, commands: Commands) -> None:
         self.landscape = Landscape(session, commands)
+        self.notes = NoteHandles(session, self.landscape, commands)
         self.basins = Basins(session, self.landscape, commands)
         self.view_bar = ViewBar(session.document, session.viewer, commands)
         self.transport = Transport(session, commands)
@@ -130,6 +133,7 @@ class Window(QMainWindow):
 
     def _make_docks(self, session: Session, commands: Commands) -> None:
         viewer, player = session.viewer, session.player
+        self.writing = LessonEditor(session, self.landscape, commands)
         self.lesson = LessonPanel(session, commands, self.course)
         self.problem = ProblemPanel(session, commands, self.dialogs.open_gallery)
         self.method = MethodPanel(session, commands)
@@ -153,6 +157,7 @@ class Window(QMainWindow):
             "Convergence": self.convergence,
             "Line search": self.search,
             "Working": self.working,
+            "Writing": self.writing,
         }
         self.docks = Docks(self, session, commands, panels)
         self.docks.all["Optimality"].visibilityChanged.connect(self.exact.set_in_front)
@@ -190,7 +195,9 @@ class Window(QMainWindow):
         self.commands.refused.connect(self.messages.complain)
         self.documents.changed.connect(self._retitle)
         self.documents.text_wanted.connect(self.problem.flush)
+        self.documents.text_wanted.connect(self.writing.flush)
         self.documents.announced.connect(self.verdict.announce)
+        self.writing.announced.connect(self.verdict.announce)
         self.dialogs.announced.connect(self.verdict.announce)
         self.dialogs.opened.connect(self.landscape.setFocus)
         self.transport.play_asked.connect(self.modes.play)
@@ -253,7 +260,7 @@ class Window(QMainWindow):
         self.tables.receive(event.mimeData())
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.problem.flush()
+        self.documents.text_wanted.emit()
         if self.landscape.presenting:
             self.modes.present(False)
         self.docks.put_away(False)

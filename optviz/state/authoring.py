@@ -33,6 +33,8 @@ class Authoring:
         """When it was pressed, and whether it deleted."""
         self._as_worded: Page | None = None
         """The open page, before any change of scene since it was opened or written on."""
+        self._place: object = None
+        """Which page of which lesson that is."""
         document.changed.connect(self._follow_scene)
         document.rewritten.connect(self._follow_words)
 
@@ -76,8 +78,9 @@ class Authoring:
         """The present view is a new page, and the open one goes back to the view it was written
         for: what has changed since was done to make this one."""
         pages, number = list(self._experiment.pages), self._experiment.page
-        if self.writing and self._as_worded:
-            pages[number] = self._as_worded
+        if self.writing and (then := self._as_worded):
+            view = replace(then.view, cursor=self.page.view.cursor)
+            pages[number] = replace(self.page, problem=then.problem, runs=then.runs, view=view)
         self._insert(self._present_view(), pages)
 
     def add_page(self) -> None:
@@ -256,11 +259,17 @@ class Authoring:
         self._document.open(Draft.of(experiment), self._document.file, self._viewer.cursor)
 
     def _follow_scene(self, request: Request) -> None:
-        if request.opened:
-            self._as_worded = self._lesson.page
+        if self._place != self._present_place():
+            self._note_the_page()
         self.changed.emit()
 
+    def _present_place(self) -> object:
+        return self._document.file, self._lesson.number, len(self._lesson.pages)
+
+    def _note_the_page(self) -> None:
+        self._as_worded, self._place = self._lesson.page, self._present_place()
+
     def _follow_words(self) -> None:
-        self._as_worded = self._lesson.page
+        self._note_the_page()
         self._lesson.changed.emit()
         self.changed.emit()

@@ -53,6 +53,7 @@ class Solver:
         self._known: list[Solution] = []
         self._throttle = Throttle(clock)
         document.changed.connect(self._solve)
+        document.rewritten.connect(self._follow_pages)
         jobs.finished.connect(self._adopt)
         jobs.failed.connect(self._fail)
 
@@ -114,10 +115,17 @@ class Solver:
             fitted = replace(document.experiment, problem=solved.problem, runs=solved.runs)
             document.draft = replace(document.draft, experiment=fitted, retyped=False)
         self.shown, self.error = answer.experiment, None
+        self._follow_pages()
         self.traces = [solution.trace for solution in answer.solutions]
         self.answered.emit(answer.request)
         self.stale_changed.emit()
         self._throttle.call(self.settled.emit, answer.request.dragging)
+
+    def _follow_pages(self) -> None:
+        """A lesson is rewritten without being solved again."""
+        if self._answered is self.request:
+            now = self._document.experiment
+            self.shown = replace(self.shown, title=now.title, pages=now.pages, page=now.page)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):

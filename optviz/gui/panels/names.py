@@ -85,6 +85,12 @@ class Switches(QWidget):
         session.editor.edit_problem(**switched(name, spec, problem, float(f"{value:.4g}")))
 
 
+def usual_range(value: float) -> tuple[float, float]:
+    """Of a parameter's slider."""
+    reach = 5 * min(abs(value), 1e300) or 5.0
+    return -reach, reach
+
+
 class Sliders(QWidget):
     refused = Signal(str)
 
@@ -102,8 +108,7 @@ class Sliders(QWidget):
             self._built_for, self.sliders = key, {}
             clear(self._form)
             for name, value in values.items():
-                reach = 5 * min(abs(value), 1e300) or 5.0
-                self._add(name, *ranges.get(name, (-reach, reach)))
+                self._add(name, *ranges.get(name, usual_range(value)))
         for name, value in values.items():
             self.sliders[name].show_value(value)
         self.setVisible(bool(values))

@@ -88,11 +88,11 @@ class OptionsForm(QWidget):
             box = configured(QCheckBox(), accessibleName=name)
             box.clicked.connect(change)
             return box
-        if not isinstance(value, float) or setting.name == "tolerance":
+        if not has_slider(setting):
             field = ValueField(name)
             field.changed.connect(change)
             return field
-        slider = NumberSlider(name, *_span(setting))
+        slider = NumberSlider(name, *slider_span(setting))
         if declared.automatic:
             slider.box.setFixedWidth(self.fontMetrics().horizontalAdvance(AUTOMATIC) + 12)
         slider.slid.connect(partial(self.changed.emit, setting.path))
@@ -110,7 +110,11 @@ def _form() -> QFormLayout:
     return form
 
 
-def _span(setting: Setting) -> tuple[float, float, bool]:
+def has_slider(setting: Setting) -> bool:
+    return isinstance(setting.value, float) and setting.name != "tolerance"
+
+
+def slider_span(setting: Setting) -> tuple[float, float, bool]:
     """The ends of an option's slider, and whether its scale is logarithmic."""
     declared, value = setting.option, setting.value
     low = declared.least if declared.above is None else declared.above

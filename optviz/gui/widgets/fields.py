@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from itertools import takewhile
 
-from PySide6.QtCore import QEvent, QMimeData, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QMimeData, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QFocusEvent,
     QKeyEvent,
@@ -148,6 +149,56 @@ class ValueField(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         return False if _is_undo(event) and not self.isModified() else super().event(event)
+
+
+class LiveLine(QLineEdit):
+    """A line of words, each change to which counts at once."""
+
+    def __init__(self, name: str, placeholder: str, typed: Callable[[str], object]) -> None:
+        super().__init__()
+        configured(self, accessibleName=name, placeholderText=placeholder)
+        self.textEdited.connect(typed)
+
+    def show_text(self, text: str) -> None:
+        if text != self.text():
+            self.setText(text)
+            if not self.hasFocus():
+                self.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        return False if _is_undo(event) else super().event(event)
+
+
+class LiveText(QPlainTextEdit):
+    """Several lines of words, each change to which counts at once."""
+
+    def __init__(self, name: str, placeholder: str, typed: Callable[[str], object]) -> None:
+        super().__init__()
+        configured(self, accessibleName=name, placeholderText=placeholder, tabChangesFocus=True)
+        self.setUndoRedoEnabled(False)
+        self._typed, self._known = typed, ""
+        self.textChanged.connect(self._report)
+
+    def show_text(self, text: str) -> None:
+        """The caret goes to the end of what differs, which is where an undo has worked."""
+        if text != self._known:
+            from_the_end = zip(reversed(text), reversed(self._known), strict=False)
+            same_ending = list(takewhile(lambda pair: pair[0] == pair[1], from_the_end))
+            self._known = text
+            with QSignalBlocker(self):
+                self.setPlainText(text)
+            caret = self.textCursor()
+            caret.setPosition(max(0, self.document().characterCount() - 1 - len(same_ending)))
+            if self.hasFocus():
+                self.setTextCursor(caret)
+
+    def _report(self) -> None:
+        if (text := self.toPlainText()) != self._known:
+            self._known = text
+            self._typed(text)
+
+    def event(self, event: QEvent) -> bool:
+        return False if _is_undo(event) else super().event(event)
 
 
 def exact(value: float) -> str:

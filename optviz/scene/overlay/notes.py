@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,8 @@ from optviz.scene.primitives import (
 from optviz.scene.theme import Style
 from optviz.scene.views.curve import CurveProjection
 from optviz.scene.views.projection import Projection
+
+Part = Literal["words", "point", "tail", "line"]
 
 WIDEST, LINE, MARGIN = 13.0, 1.25, 0.45
 """In type sizes: the longest line, the distance between lines, and the room around them."""
@@ -168,6 +170,20 @@ def _with_words(
     if side is None or crowds_the_tip(boxes[side]):
         side = int(np.argmin([cost(box) for box in boxes]))
     return note._replace(box=boxes[side], lines=lines, side=side)
+
+
+def part_at(note: PlacedNote, x: float, y: float, style: Style) -> Part | None:
+    """Which part of a note is under a pixel."""
+    at, start, reach = np.array([x, y]), note.line[:2], (RING + 3) * style.scale
+    if note.box and note.box.contains(x, y):
+        return "words"
+    if math.dist(at, note.tip) <= (reach if note.tail is None else 1.5 * reach):
+        return "point"
+    if math.dist(at, start) <= reach:
+        return "tail"
+    along = note.tip - start
+    share = np.clip((at - start) @ along / max(along @ along, 1e-9), 0, 1)
+    return "line" if math.dist(at, start + share * along) <= reach / 2 else None
 
 
 def draw_notes(placed: Sequence[PlacedNote], projection: Projection) -> Primitive:

@@ -84,5 +84,5 @@ def _opaque(pixels: Pixels) -> Image.Image:
 
 def _changed_tiles(before: Pixels, after: Pixels) -> NDArray[np.bool_]:
     changed = np.pad(before != after, [(0, -side % TILE) for side in after.shape])
-    tiles = changed.reshape(len(changed) // TILE, TILE, -1, TILE)
-    return np.asarray(tiles.any(axis=1).any(axis=2))
+    rows = np.asarray(changed.reshape(len(changed) // TILE, TILE, -1, TILE).any(axis=1))
+    return np.asarray(rows.any(axis=2))

@@ -4,7 +4,6 @@ The first and last step come first, at a finish that leaves room for more. Then 
 steps, the sliders' positions, and last the motion between steps.
 """
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optviz.core.errors import InputError
+from optviz.exporters.assets import as_script
 from optviz.exporters.lesson.album import FINISHES, Album
 from optviz.exporters.lesson.pages import SolvedPage, share_of, solve_scene
 from optviz.exporters.lesson.positions import dials, moved, other_values
@@ -171,7 +171,7 @@ class Reel:
         return frame | _words(stage, t, tells_length=not question)
 
     def _size(self) -> int:
-        return self._album.size + len(json.dumps(self._data() | {"images": []}))
+        return self._album.size + len(as_script(self._data() | {"images": []}))
 
     def _data(self) -> dict[str, Any]:
         def frames(take: _Take) -> list[dict[str, Any]]:

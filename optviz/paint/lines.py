@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
 
-from optviz.core.arrays import Array
+from optviz.core.arrays import Array, Mask
 
+THINNINGS, UNSEEN = 4, 0.04
+"""A path is thinned so many times, and moves by less than so many pixels each time."""
 DASHES = {
     "dash": (3.6, 2.2),
     "dot": (1.1, 1.5),
@@ -25,8 +27,22 @@ def joined_path(segments: Array) -> Any:
     follows = np.append(False, (np.abs(segments[1:, :2] - segments[:-1, 2:]) < 1e-6).all(axis=1))
     kept = np.column_stack([~follows, np.ones(len(segments), dtype=bool)]).ravel()
     connect = np.column_stack([np.ones(len(segments)), np.append(follows[1:], False)]).ravel()
-    points = segments.reshape(-1, 2)[kept]
-    return arrayToQPath(points[:, 0], points[:, 1], connect[kept].astype(np.int32))
+    points, joins = segments.reshape(-1, 2)[kept], connect[kept].astype(bool)
+    for _ in range(THINNINGS):  # a PDF holds a translucent line as its outline, which is large
+        needed = ~_needless(points, joins)
+        points, joins = points[needed], joins[needed]
+    return arrayToQPath(points[:, 0], points[:, 1], joins.astype(np.int32))
+
+
+def _needless(points: Array, joins: Mask) -> Mask:
+    """Of every second point, those that lie on the way between their two neighbours."""
+    before, here, after = points[:-2:2], points[1:-1:2], points[2::2]
+    chord, offset = after - before, here - before
+    share = (offset * chord).sum(axis=1) / np.maximum((chord * chord).sum(axis=1), 1e-18)
+    miss = np.hypot(*(offset - share.clip(0, 1)[:, None] * chord).T)
+    needless = np.zeros(len(points), dtype=bool)
+    needless[1:-1:2] = (miss < UNSEEN) & joins[:-2:2] & joins[1:-1:2]
+    return needless
 
 
 def lengthened(segments: Array, pixels: float) -> Array:

@@ -24,6 +24,7 @@ from optviz.core import limits
 from optviz.core.errors import InputError
 from optviz.exporters import formats
 from optviz.exporters.settings import MOST_FPS, SHEETS, Settings, read_size, with_camera
+from optviz.gui.dialogs.export_choices import KINDS, LESSON_KINDS, SIZES, THEME_NAMES
 from optviz.gui.dialogs.export_preview import Preview, preview_of, preview_of_page
 from optviz.gui.documents import ask_to_save
 from optviz.gui.widgets.basics import (
@@ -43,31 +44,6 @@ from optviz.scene.layout.slide import PARTS, USUAL_PARTS
 from optviz.scene.model.stage import Stage
 from optviz.state.jobs import Job
 from optviz.state.session import Session
-
-KINDS = {
-    ".gif single": "GIF animation",
-    ".mp4 single": "MP4 video",
-    ".vtt single": "The film's captions, as WebVTT",
-    ".html single": "Web page with a player",
-    ".png single": "PNG of this step",
-    ".svg single": "SVG of this step",
-    ".pdf single": "PDF of this step",
-    ".pdf handout": "PDF handout, a step per panel",
-    ".png frames": "Numbered PNG frames",
-    ".pdf frames": "Numbered PDF frames, for Beamer",
-    ".pdf working": "Worked solution as PDF",
-    ".tex working": "Worked solution as LaTeX",
-    ".html working": "Worked solution as a web page",
-    ".pdf exercise": "Exercise and key as PDF",
-    ".tex exercise": "Exercise and key as LaTeX",
-    ".html exercise": "Exercise and key as a web page",
-    ".csv single": "Table as CSV",
-    ".json single": "Table as JSON",
-    ".tex single": "Table as LaTeX",
-}
-LESSON_KINDS = {".html lesson": "Lesson as a web page", ".pdf lesson": "Lesson as PDF slides"}
-THEME_NAMES = {"light": "light", "dark": "dark", "print": "print (black and white)"}
-SIZES = ("1280x720", "1920x1080", "3840x2160", "1024x768", "960x540", "720x720")
 
 
 class ExportDialog(QDialog):

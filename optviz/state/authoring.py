@@ -119,11 +119,15 @@ class Authoring:
         return Page("", "", scene.problem, scene.runs, scene.view)
 
     def _insert(self, page: Page, pages: Sequence[Page]) -> None:
-        """After the open page. It has the present scene, so there is nothing to solve."""
+        """After the open page. It has the present scene, so there is nothing to solve, but not
+        the notes that are hidden for being another problem's."""
         number = self._experiment.page + 1 if pages else 0
         draft = self._document.draft
         if pages and not self.writing:
             draft = draft.all_chosen()
+        if stage := self._viewer.stage:
+            notes = (n for n in draft.experiment.view.notes if len(n.at) == stage.problem.size)
+            draft = draft.viewed(by_choice=True, notes=tuple(notes))
         pages = (*pages[:number], page, *pages[number:])
         self._rewrite(
             replace(draft, experiment=replace(draft.experiment, pages=pages, page=number))

@@ -139,3 +139,11 @@ def test_notes_outlive_retyping_and_a_spell_at_another_size(session, tasks):
         session.editor.edit_problem(objective=objective)
         tasks.finish()
     assert session.stage.view.notes == (Note((1.0, 0.0), "here"),)
+
+
+def test_a_page_of_another_size_is_captured_without_the_notes(session, author, tasks):
+    session.notes.pin(Note((1.0, 0.0), "here"))
+    session.editor.edit_problem(objective="x^2")
+    tasks.finish()
+    author.capture()
+    assert [len(page.view.notes) for page in session.lesson.pages] == [0, 1, 0]

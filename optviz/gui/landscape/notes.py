@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
+from optviz.core.arrays import Array
 from optviz.core.errors import InputError
 from optviz.experiment.teaching import Coordinates, Note
 from optviz.gui.commands import Commands
@@ -108,6 +109,7 @@ class NoteHandles(QObject):
             "clear_notes",
             "Remo&ve All Notes",
             self._notes.clear,
+            "Ctrl+Shift+X",
             enabled=lambda: bool(self._notes.all) and self._is_free(),
         )
 
@@ -249,11 +251,15 @@ class NoteHandles(QObject):
         """Either end of an arrow moves alone, and its shaft moves both."""
         (pane, placed, part), note = hold.found, hold.note
         changes = {}
+
+        def moved(pixel: Array, point: Coordinates | None) -> Coordinates | None:
+            return point_under(pane, pixel[0] + by.x(), pixel[1] + by.y(), point)
+
         if note.tail is None or part in ("point", "line"):
-            changes["at"] = point_under(pane, *(placed.tip + by.toTuple()).tolist(), note.at)
+            changes["at"] = moved(placed.tip, note.at)
         if placed.tail is not None and part != "point":
             tail = placed.box.centre if placed.box else placed.tail
-            changes["tail"] = point_under(pane, *(tail + by.toTuple()).tolist(), note.tail)
+            changes["tail"] = moved(tail, note.tail)
         if all(changes.values()):
             self._notes.change(placed.number, _DRAGGING, **changes)
 

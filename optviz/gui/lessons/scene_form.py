@@ -30,18 +30,18 @@ class SceneForm(Scrolling):
         tip = "Take the step that is now on show"
         self.begin_here = button("Begin Here", self._authoring.begin_at_cursor, tip)
         self.end_here = button("End Here", self._authoring.end_at_cursor, tip)
-        steps = QGridLayout(verticalSpacing=3)
+        steps = _grid()
         for place, widget in enumerate((self.first, self.begin_here, self.last, self.end_here)):
             steps.addWidget(widget, *divmod(place, 2))
         steps.setColumnStretch(0, 1)
         self.panels = {name: QCheckBox(_title(name)) for name in ("automatic", *PAGE_PANELS)}
-        panels = QGridLayout(verticalSpacing=1)
+        panels = _grid()
         for place, (name, box) in enumerate(self.panels.items()):
             box.clicked.connect(lambda on, name=name: self._choose_panel(name, on))
             panels.addWidget(box, *divmod(place, 3))
         self.sliders: dict[str, SliderRow] = {}
         self._offered: dict[str, Slider] = {}
-        self._slider_grid = QGridLayout(verticalSpacing=2)
+        self._slider_grid = _grid()
         self._no_sliders = label("This problem and method have nothing to slide.", True, True)
         self.message = Message()
         self.setWidget(
@@ -148,6 +148,12 @@ class SceneForm(Scrolling):
                     map(setting.option.admits, ends)
                 ):
                     raise InputError(f"{setting.name} must be {setting.option.allowed()}.")
+
+
+def _grid() -> QGridLayout:
+    grid = QGridLayout()
+    grid.setVerticalSpacing(2)
+    return grid
 
 
 def _title(name: str) -> str:

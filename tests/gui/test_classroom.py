@@ -89,10 +89,11 @@ def test_every_page_of_every_lesson_sets_its_scene(user):
                 page.title
             )
             assert "$" not in window.lesson.text.toPlainText()
-            assert (
-                user.session.editor.snapshot().view == page.view
-                and user.session.solver.shown.problem == page.problem
-            )
+            session, playback = user.session, user.session.playback
+            assert session.stage.view == page.view and session.solver.shown.problem == page.problem
+            assert playback.stop == page.first_step(playback.length)
+            assert not window.lesson.restore.isVisible()
+            assert len(window.lesson.subject.sliders) >= len(page.view.sliders)
             if page.view.panel != "auto":
                 assert (
                     not window.docks.all[page.view.panel.replace("-s", " s").capitalize()]

@@ -44,22 +44,22 @@ def docks_of(window):
 
 def test_a_page_shows_its_problem_and_returns_to_what_was_written(user):
     user.open(LESSON)
-    panel, setup = user.window.lesson, user.window.lesson.setup
-    user.wait(lambda: bool(setup.formulas.latex))
-    assert "k" in setup.formulas.latex[0] and "Gradient descent" in setup.methods.text()
+    panel, subject = user.window.lesson, user.window.lesson.subject
+    user.wait(lambda: bool(subject.formulas.latex))
+    assert "k" in subject.formulas.latex[0] and "Gradient descent" in subject.methods.text()
     assert not panel.restore.isVisible()
-    user.type(setup.sliders["k"].box, "2")
-    user.type(setup.sliders["rate"].box, "1/20")
+    user.type(subject.sliders["k"].box, "2")
+    user.type(subject.sliders["rate"].box, "1/20")
     assert user.trace.path[1] == pytest.approx([-1.7, 0.8]) and user.session.playback.t == 3
-    user.type(setup.sliders["rate"].box, "-1")
-    assert "rate" in setup.error.text()
+    user.type(subject.sliders["rate"].box, "-1")
+    assert "rate" in subject.error.text()
     user.click(panel.restore)
     assert user.trace.path[1] == pytest.approx([-1.4, 0.2]) and user.session.playback.t == 0
     assert not panel.restore.isVisible()
     user.click(panel.forward)
-    assert not setup.sliders and setup.values.text() == "where k = 4"
+    assert not subject.sliders and subject.values.text() == "where k = 4"
     user.choose_from_menu(panel.pages, "3. Point")
-    assert list(setup.sliders) == ["k"] and not panel.forward.isEnabled()
+    assert list(subject.sliders) == ["k"] and not panel.forward.isEnabled()
 
 
 def test_a_page_chooses_its_panels_and_leaves_the_users_layout_alone(user, qtbot, tmp_path):
@@ -74,7 +74,9 @@ def test_a_page_chooses_its_panels_and_leaves_the_users_layout_alone(user, qtbot
     assert docks_of(window) == {"Lesson", "Convergence"} and window.lesson.width() == width
     user.click(window.lesson.forward)
     assert {"Iterations", "Pseudo-code"} < docks_of(window) and window.lesson.width() == width
-    user.press("Ctrl+Left", "Ctrl+Shift+W")
+    user.click(window.lesson.edit)
+    assert docks_of(window) == {"Problem", "Method", "Writing"}
+    user.press("Ctrl+Shift+E", "Ctrl+Left", "Ctrl+Shift+W")
     assert docks_of(window) == own - {"Line search"} and window.landscape.width() == room.width()
     user.open(LESSON)
     window.close()

@@ -3,13 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QToolButton, QWidget
 
 from optviz.experiment import files
 from optviz.gui.commands import Commands
 from optviz.gui.lessons.course import Course
 from optviz.gui.lessons.question import QuestionBox
-from optviz.gui.lessons.setup import Setup
+from optviz.gui.lessons.subject import Subject
 from optviz.gui.lessons.text import LessonText
 from optviz.gui.widgets.basics import Scrolling, button, column, configured, holding, row
 from optviz.state.session import Session
@@ -25,22 +25,26 @@ class LessonPanel(QWidget):
         super().__init__()
         self._session, self._course = session, course
         self.text = LessonText("Lesson", fitted=True)
-        self.setup = Setup(session)
+        self.subject = Subject(session)
         self.question = QuestionBox(session)
         self._above_question = _rule()
         self.sheet = Scrolling()
-        parts = self.text, _rule(), self.setup, self._above_question, self.question, None
+        parts = self.text, _rule(), self.subject, self._above_question, self.question, None
         self.sheet.setWidget(holding(column(*parts, margin=9, spacing=6)))
         self.restore = button(
             "Return to the Page as Written", self._restore, "Put back all that you have changed"
         )
         self.back = button("Back", lambda: self.turn(-1))
+        self.back.setMinimumWidth(3 * self.fontMetrics().height())
         self.forward = button("Next", self._go_on)
         self.place = configured(QPushButton(autoDefault=False), toolTip="Go to a page")
         self.pages = QMenu(self)
         self.pages.aboutToShow.connect(self._list_pages)
         self.place.setMenu(self.pages)
-        steps = row(self.back, None, self.place, None, self.forward, spacing=2)
+        self.edit = configured(QToolButton(autoRaise=True), text="Edit")
+        self.edit.setToolTip(commands["write"].toolTip())
+        self.edit.clicked.connect(lambda: commands["write"].trigger())
+        steps = row(self.back, None, self.place, self.edit, None, self.forward, spacing=2)
         self.setLayout(column(self.sheet, column(self.restore, steps, margin=5), spacing=0))
         self._shown: object = None
         self._scroll_to_answer = QTimer(self, singleShot=True, interval=30)

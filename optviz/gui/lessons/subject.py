@@ -18,7 +18,7 @@ from optviz.state.sliders import Dial, invited, move
 LONGEST_TITLE = 24
 
 
-class Setup(QWidget):
+class Subject(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

@@ -94,7 +94,7 @@ def draw_optimality(stage: Stage, stop: int, rect: Rect, style: Style) -> list[P
                     if word and x > inside.left + size and x + width > inside.right:
                         x, y = inside.left + size, y + 1.25 * size
                     words.append(Text(x, y, word, size, colour, bold=bold))
-                    x += width + (0.6 if fits else 0.15) * size
+                    x += width + (0.6 if fits else 0.3) * size
         if y + 0.7 * size <= inside.bottom:
             break
     return [Panel(rect, theme.paper), *(w for w in words if w.y + 0.7 * size <= inside.bottom)]

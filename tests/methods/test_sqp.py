@@ -200,3 +200,9 @@ def test_the_models_contour_touches_the_linearised_constraint_at_the_answer():
     assert model.centre == pytest.approx(answer.at)
     assert line.normal @ (answer.at - line.through) == pytest.approx(0, abs=1e-10)
     assert np.linalg.det([model.gradient, line.normal]) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_coordinate_that_cancels_is_captioned_as_zero():
+    problem = optviz.problem("2(x^2 + y^2 - 1) - x", "x^2 + y^2 = 1")
+    trace = optviz.solve(problem, "sqp", (0.8, 0.6), hessian="exact")
+    assert "(1.25, 0)" in trace.caption(1)

@@ -23,6 +23,8 @@ MERIT = Quantity("merit", "φ", "the merit function f + μᵀv, with this iterat
 WEIGHTS = Quantity("weights", "μ", "the weights of the violations in the merit function", False)
 MOST_LINES = 4
 """More linearised constraints than this would hide the model."""
+CANCELLED = 1e-13
+"""A coordinate that a step leaves at this share of what it was is 0, but for rounding."""
 _MODELS = {
     "stiffened": "The model, stiffened across the constraints,",
     "reflected": "The model, bent into a bowl,",
@@ -128,7 +130,9 @@ class Iteration:
 
     def _answer_caption(self) -> str:
         search, answer = self.search, self.search.answer
-        target, active = point(search.here.x + answer.d), self._active()
+        reached = search.here.x + answer.d
+        is_residue = np.abs(reached) <= CANCELLED * np.abs(search.here.x)
+        target, active = point(np.where(is_residue, 0.0, reached)), self._active()
         if answer.prices is not None:
             return (
                 "The linearised constraints cannot all be met within reach, so the QP may break "

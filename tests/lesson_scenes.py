@@ -1,5 +1,7 @@
 """The pages of a lesson, solved and staged, for checking what they say."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from optviz.experiment.files import lesson
@@ -40,6 +42,22 @@ class Scene:
 def pages(name):
     whole = lesson(name)
     return [Scene(whole.at_page(number)) for number in range(len(whole.pages))]
+
+
+def with_parameters(scene, **parameters):
+    """The page's run after its sliders have been moved."""
+    problem = replace(scene.experiment.problem, parameters=parameters)
+    return solve_experiment(replace(scene.experiment, problem=problem))[0]
+
+
+def with_run(scene, method=None, **changes):
+    run = scene.experiment.runs[0]
+    run = replace(run, method=method, options={}) if method else replace(run, **changes)
+    return solve_experiment(scene.experiment.with_run(0, run))[0]
+
+
+def column(scene, name):
+    return [row.get(name) for row in scene.history]
 
 
 def cosine(a, b):

@@ -5,27 +5,11 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from lesson_scenes import cosine, pages
+from lesson_scenes import column, cosine, pages, with_parameters, with_run
 from numpy.linalg import cond, eigvalsh, norm
 from pytest import approx
 
 from optviz.experiment.solving import solve_experiment
-
-
-def with_parameters(scene, **parameters):
-    """The page's run after its sliders have been moved."""
-    problem = replace(scene.experiment.problem, parameters=parameters)
-    return solve_experiment(replace(scene.experiment, problem=problem))[0]
-
-
-def with_run(scene, method=None, **changes):
-    run = scene.experiment.runs[0]
-    run = replace(run, method=method, options={}) if method else replace(run, **changes)
-    return solve_experiment(scene.experiment.with_run(0, run))[0]
-
-
-def column(scene, name):
-    return [row.get(name) for row in scene.history]
 
 
 def curvatures(trace, x=(0.0, 0.0)):

@@ -63,7 +63,7 @@ def _draw(
             target.setBrush(brush)
             target.drawEllipse(at, size, size)
         return
-    corners = [at + QPointF(x, y) for x, y in (_outline(shape) * radius).tolist()]
+    corners = [at + QPointF(x, y) for x, y in (outline(shape) * radius).tolist()]
     if halo:
         target.setPen(QPen(behind, 2 * rim, j=Qt.PenJoinStyle.RoundJoin))
         target.setBrush(behind)
@@ -74,7 +74,7 @@ def _draw(
 
 
 @cache
-def _outline(shape: str) -> Array:
+def outline(shape: str) -> Array:
     """A marker of about unit radius."""
     if shape in ("plus", "cross"):
         arm = np.array([1.15 - 0.27j, 1.15 + 0.27j, 0.27 + 0.27j])

@@ -189,7 +189,7 @@ def test_detail_nests_the_table_and_all_panels_follow(user):
 
 def test_the_convergence_chart_moves_the_cursor(user):
     plot = user.window.convergence.plot
-    user.click(plot, QPoint(round(plot.chart.chart(plot.area, plot.look).x_pixel(40)), 60))
+    user.click(plot.viewport(), QPoint(round(plot.drawing.chart.x_pixel(40)), 60))
     assert user.session.playback.t == 40
     user.select(user.window.convergence.measure, "gradient")
     assert plot.chart.lines[0][2].name == "‖g‖"

@@ -80,7 +80,7 @@ class Monkey:
             [
                 self.window.landscape,
                 self.window.table.viewport(),
-                self.window.convergence.plot,
+                self.window.convergence.plot.viewport(),
                 self.window.transport.scrubber,
             ]
         )

@@ -9,7 +9,6 @@ from support import marks_of
 from optviz.core.marks import Boundary
 from optviz.report.convergence import series
 from optviz.scene.charts.convergence import ConvergenceChart
-from optviz.scene.primitives import Rect
 from optviz.scene.theme import THEMES, Style
 
 
@@ -30,7 +29,7 @@ def test_penalties_and_barriers():
     assert [round(row["f"] - row["lower_bound"], 2) for row in rows[:2]] == [4, 1.84]
     assert "1.84 above the dual bound" in barrier.at(2).caption
     bounds = ConvergenceChart(barrier.traces, "bounds")
-    low, high = bounds.chart(Rect(0, 0, 400, 300), Style(THEMES["light"], 1)).up
+    low, high = bounds.figure(Style(THEMES["light"], 1)).up
     assert low < rows[0]["lower_bound"] < rows[0]["f"] < high
     assert series(barrier.trace, "condition")[0].values[-1] > 1e6
     assert "ill-conditioned" in barrier.choice

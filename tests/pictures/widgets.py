@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from optviz.gui.charts.plot import Plot
 from optviz.gui.widgets.canvas import Canvas
 from optviz.scene.primitives import Rect
 from pictures.shot import Shot, Writing, pixels_of, shifted, unfolded
@@ -32,7 +33,7 @@ def window_shot(name, window):
         if widget.window() is not window or widget.visibleRegion().isEmpty():
             continue
         corner = widget.mapTo(window, QPoint())
-        if isinstance(widget, Canvas):
+        if isinstance(widget, Canvas | Plot):
             writings = []
             unfolded(widget.primitives(), widget.area, writings, [])
         else:

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
+from optviz.gui.charts.plot import Plot
 from optviz.gui.widgets.basics import choose, column, combo, label, row
 from optviz.gui.widgets.canvas import Canvas
 from optviz.report.convergence import TITLES, measures_for
 from optviz.scene.charts.chart import notice
 from optviz.scene.charts.convergence import ConvergenceChart
+from optviz.scene.charts.figure import Cursor, Figure
 from optviz.scene.charts.line_search import draw_search
 from optviz.scene.primitives import Primitive
 from optviz.scene.theme import Style
@@ -42,33 +42,29 @@ class SearchPanel(_Chart):
         return draw_search(stage.moment(self._player.playback.t), self.area, self.look)
 
 
-class ConvergencePlot(_Chart):
-    """A click, or a drag, moves the cursor."""
+class ConvergencePlot(Plot):
+    """Its cursor is the timeline's."""
 
     def __init__(self, viewer: Viewer, player: Player) -> None:
-        super().__init__(viewer, player, "Convergence")
+        super().__init__(viewer, "Convergence")
+        self._player = player
         self.chart: ConvergenceChart | None = None
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        player.stepped.connect(self.move_cursor)
 
-    def primitives(self) -> Sequence[Primitive]:
+    def describe(self, style: Style) -> Figure | str:
+        stage = self._viewer.stage
+        return self.chart.figure(style, stage.run) if stage and self.chart else ""
+
+    def describe_cursor(self, style: Style) -> Cursor:
         stage = self._viewer.stage
         if not (stage and self.chart):
-            return notice("", self.area, self.look)
-        return self.chart.draw(
-            self.area, self.look, stage.timeline, self._player.playback.t, stage.run
-        )
+            return Cursor()
+        return self.chart.cursor(style, stage.timeline, self._player.playback.t, stage.run)
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
+    def drag_cursor(self, x: float) -> None:
         stage = self._viewer.stage
-        if stage and self.chart and self.chart.lines:
-            self._player.seek(
-                self.chart.time_at(
-                    event.position().x(), self.area, self.look, stage.timeline, stage.run
-                )
-            )
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
+        if stage and self.chart:
+            self._player.seek(self.chart.time_at(x, stage.timeline, stage.run))
 
 
 class ConvergencePanel(QWidget):
@@ -97,10 +93,10 @@ class ConvergencePanel(QWidget):
 
     def _follow(self) -> None:
         stage = self._viewer.stage
-        if (
-            not stage
-            or (shown := (stage.traces, stage.view.race_by, stage.view.measure)) == self._shown
-        ):
+        if not stage:
+            return
+        shown = stage.traces, stage.run, stage.view.race_by, stage.view.measure
+        if shown == self._shown:
             return
         self._shown = shown
         if self._race_clock != stage.view.race_by:
@@ -121,4 +117,4 @@ class ConvergencePanel(QWidget):
                 self.measure.currentData(),
                 self.against.currentData() == "evaluations",
             )
-            self.plot.update()
+            self.plot.redraw()

@@ -108,6 +108,9 @@ class Chart:
             for e, _ in ticks(low, high, self.rect.height / (2.2 * self.style.small))
             if e == round(e)
         ]
+        if len(exponents) < 2 and high - low < 2 and max(abs(low), abs(high)) < 300:
+            values = ticks(10.0**low, 10.0**high, self.rect.height / (3 * self.style.small))
+            return [((math.log10(v) - low) / (high - low), label) for v, label in values]
         return [
             ((e - low) / (high - low), f"1e{num(e)}" if abs(e) > 2 else num(10.0**e))
             for e in exponents

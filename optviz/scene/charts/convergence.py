@@ -1,27 +1,22 @@
 """The convergence chart: a measure of error against iterations or evaluations."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from weakref import ref
 
 import numpy as np
 
 from optviz.core.arrays import Vector
+from optviz.core.text import num
 from optviz.core.trace import Trace
 from optviz.report.convergence import Series, measures_for, observed_rate, series
-from optviz.scene.charts.chart import Chart, log_range, notice
+from optviz.scene.charts.chart import log_range, notice
+from optviz.scene.charts.drawing import FigureDrawing
+from optviz.scene.charts.figure import Cursor, Curve, Figure, Layer, Markers, Range
 from optviz.scene.model.timeline import Timeline
-from optviz.scene.primitives import (
-    Cached,
-    Colour,
-    Panel,
-    Primitive,
-    Rect,
-    Strokes,
-    Text,
-    fitted,
-    text_width,
-)
+from optviz.scene.primitives import Cached, Colour, Primitive, Rect
 from optviz.scene.theme import RUN_SHAPES, Style
 
 
@@ -32,6 +27,7 @@ class ConvergenceChart:
         self.traces = traces
         self.measure = measure if measure in measures_for(traces) else "error"
         self.by_evaluations = by_evaluations
+        self._drawn: tuple[tuple[Rect, Style, int], FigureDrawing] | None = None
 
     @cached_property
     def lines(self) -> list[tuple[int, Vector, Series]]:
@@ -46,7 +42,7 @@ class ConvergenceChart:
         return trace.spent[trace.rows[k]].f if self.by_evaluations else k
 
     @cached_property
-    def _ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+    def _ranges(self) -> tuple[Range, Range]:
         longest = max(1.0, *(float(x[-1]) for _, x, _ in self.lines))
         values = np.concatenate([each.values for _, _, each in self.lines])
         if self.measure != "bounds":
@@ -56,110 +52,100 @@ class ConvergenceChart:
         margin = max(0.08 * (high - low), 1e-9 * abs(high)) or 1.0
         return (-0.02 * longest, 1.03 * longest), (low - margin, high + margin)
 
-    def chart(self, rect: Rect, style: Style) -> Chart:
-        return Chart(
-            rect.inset(2, 1.6 * style.small, 0, 0),
+    def figure(self, style: Style, run: int = 0) -> Figure | str:
+        if not any(
+            np.isfinite(each.values).any() and each.values.any() for _, _, each in self.lines
+        ):
+            return "This measure is zero or undefined all through the run."
+        layers: list[Layer] = []
+        for number, (owner, xs, each) in enumerate(self.lines):
+            values, ink = self._floored(each.values), self._ink(number, style)
+            dash = "dash" if each.name == "upper" else style.theme.run_dash(owner)
+            reading = partial(_reading, each, xs if self.by_evaluations else None)
+            layers.append(Curve(xs, values, ink, 2.0, dash, reading))
+            few = len(xs) <= 30
+            if few or len(self.traces) > 1:  # in a race, markers tell the lines apart
+                every = 1 if few else len(xs) // 6
+                layers.append(Markers(xs[::every], values[::every], ink, 2.8, RUN_SHAPES[owner]))
+        return Figure(
             *self._ranges,
-            style,
+            layers,
+            names=("evaluations" if self.by_evaluations else "k", ""),
+            title=self._title(run),
+            notes=self._notes(run),
             log=self.measure != "bounds",
+            whole_numbers=True,
         )
 
-    def time_at(
-        self, pixel: float, rect: Rect, style: Style, timeline: Timeline, run: int
-    ) -> float:
-        """The cursor's place for a click."""
-        x, trace = self.chart(rect, style).x_at(pixel), self.traces[run]
+    def cursor(self, style: Style, timeline: Timeline, t: float, run: int = 0) -> Cursor:
+        at, markers = None, []
+        for number, (owner, xs, each) in enumerate(self.lines):
+            trace, index = timeline.moment(owner, t)[:2]
+            x = self._position(trace, min(trace.iteration_of(index), trace.iterations))
+            if owner == run:
+                at = x
+            i = np.searchsorted(xs, [x]).clip(max=len(xs) - 1)
+            y, ink = self._floored(each.values[i]), self._ink(number, style)
+            markers.append(Markers(xs[i], y, ink, 5, RUN_SHAPES[owner]))
+        return Cursor(at, markers)
+
+    def time_at(self, x: float, timeline: Timeline, run: int) -> float:
+        """The time of the iteration that is nearest to a place on the horizontal axis."""
         if timeline.by_evaluations == self.by_evaluations and len(self.traces) > 1:
             run = max(
                 range(len(self.traces)),
                 key=lambda r: self._position(self.traces[r], self.traces[r].iterations),
             )
-            trace = self.traces[run]
-        positions = (
-            [spent.f for spent in (trace.spent[i] for i in trace.rows)]
-            if self.by_evaluations
-            else range(len(trace.rows))
-        )
-        k = int(np.abs(np.array(positions) - x).argmin())
+        trace = self.traces[run]
+        position = partial(self._position, trace)
+        after = bisect_left(range(len(trace.rows) - 1), x, key=position)
+        k = min(max(after - 1, 0), after, key=lambda k: abs(position(k) - x))
         return timeline.time_of(run, trace.rows[k])
 
     def draw(
         self, rect: Rect, style: Style, timeline: Timeline, t: float, run: int = 0
     ) -> list[Primitive]:
-        if not any(
-            np.isfinite(each.values).any() and each.values.any() for _, _, each in self.lines
-        ):
-            return notice("This measure is zero or undefined all through the run.", rect, style)
-        chart, theme = self.chart(rect, style), style.theme
-        drawn: list[Primitive] = [
-            Cached(rect, (ref(self), rect, style, run), lambda: self._backdrop(rect, chart, run))
-        ]
-        for number, (owner, xs, each) in enumerate(self.lines):
-            moment = timeline.moment(owner, t)
-            trace = moment.trace
-            x = self._position(trace, min(trace.iteration_of(moment.index), trace.iterations))
-            if (
-                owner == run
-                and not moment.finished
-                and each is next(e for o, _, e in self.lines if o == run)
-            ):
-                at = chart.x_pixel(x)
-                drawn.insert(
-                    1, Strokes(np.array([[at, chart.rect.top, at, chart.rect.bottom]]), theme.muted)
-                )
-            i = np.searchsorted(xs, [x]).clip(max=len(xs) - 1)
-            drawn.append(
-                chart.dots(
-                    xs[i],
-                    self._floored(chart, each.values)[i],
-                    self._ink(number, style),
-                    5,
-                    RUN_SHAPES[owner],
-                )
-            )
-        return drawn
+        setting = rect, style, run
+        if not self._drawn or self._drawn[0] != setting:
+            figure = self.figure(style, run)
+            if isinstance(figure, str):
+                return notice(figure, rect, style)
+            self._drawn = setting, FigureDrawing(figure, rect, style)
+        drawing, cursor = self._drawn[1], self.cursor(style, timeline, t, run)
+        if timeline.moment(run, t).finished:
+            cursor = replace(cursor, x=None)
+        return [Cached(rect, (ref(self), *setting), drawing.whole), *drawing.cursor(cursor)]
 
     def _ink(self, number: int, style: Style) -> Colour:
         return style.theme.run_ink(
             self.lines[number][0] if len(self.traces) > 1 else 1 - number % 2
         )
 
-    def _floored(self, chart: Chart, values: Vector) -> Vector:
+    def _floored(self, values: Vector) -> Vector:
         """An error of exactly zero is drawn on the floor of a log scale."""
-        return np.maximum(values, 10.0 ** chart.up[0]) if chart.log else values
+        if self.measure == "bounds":
+            return values
+        return np.maximum(values, 10.0 ** self._ranges[1][0])
 
-    def _backdrop(self, rect: Rect, chart: Chart, run: int) -> list[Primitive]:
-        style, size = chart.style, chart.style.small
+    def _title(self, run: int) -> str:
         names = [each.name for owner, _, each in self.lines if owner == run] or [""]
         title = " and ".join(names)
         if self.measure == "bounds":
             title += " bounds" if len(names) > 1 else " bound"
-        rate = (
-            observed_rate(self.traces[run], self.measure)
-            if self.measure in ("error", "gradient", "step")
-            else ""
-        )
+        return title
+
+    def _notes(self, run: int) -> Sequence[str]:
+        """The rate of convergence, whose first word says the most."""
         if self.traces[run].status != "optimum":
-            rate = "No optimum was reached"
-        y, room = rect.top + 0.9 * size, rect.width - text_width(title, 1.15 * size) - 2.5 * size
-        if text_width(rate, size) > room:  # its first word says the most
-            rate = (
-                rate.split()[0].rstrip(":,")
-                if self.traces[run].status == "optimum" and rate
-                else ""
-            )
-        drawn: list[Primitive] = [
-            Panel(rect, style.theme.paper),
-            *chart.axes(("evaluations" if self.by_evaluations else "k", ""), whole_numbers=True),
-            Text(rect.left + 0.6 * size, y, title, size, style.theme.text, bold=True),
-            Text(chart.rect.right, y, fitted(rate, size, room), size, style.theme.muted, 1),
-        ]
-        for number, (owner, xs, each) in enumerate(self.lines):
-            values, ink = self._floored(chart, each.values), self._ink(number, style)
-            dash = "dash" if each.name == "upper" else style.theme.run_dash(owner)
-            drawn.append(chart.line(xs, values, ink, 2.0, dash))
-            few = len(xs) <= 30
-            if few or len(self.traces) > 1:  # in a race, markers tell the lines apart
-                every = 1 if few else len(xs) // 6
-                drawn.append(chart.dots(xs[::every], values[::every], ink, 2.8, RUN_SHAPES[owner]))
-        return drawn
+            return ["No optimum was reached"]
+        if self.measure not in ("error", "gradient", "step"):
+            return []
+        rate = observed_rate(self.traces[run], self.measure)
+        return [rate, rate.split()[0].rstrip(":,")] if rate else []
+
+
+def _reading(line: Series, evaluations: Vector | None, i: int) -> str:
+    where = f"k = {line.rows[i]:,.0f}"
+    if evaluations is not None:
+        where += f", evaluation {evaluations[i]:,.0f}"
+    return f"{where}: {line.name} = {num(line.values[i])}"

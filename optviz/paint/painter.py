@@ -7,14 +7,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPath, create_qpolygonf, ndarray_from_qpolygonf
-from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen
 
 from optviz.core.arrays import Array
 from optviz.core.text import unbroken
 from optviz.paint import fonts, lines
+from optviz.paint.buffers import draw_segments, empty_polygon, path_of, polygon_of
 from optviz.paint.markers import draw_markers, stamp_markers
 from optviz.paint.outlines import outline_line, outline_paragraph
 from optviz.paint.prose import set_prose
@@ -39,7 +38,6 @@ class Painter:
         self._outlines = outlines
         self._images: OrderedDict[Hashable, QImage] = OrderedDict()
         self._fonts: dict[tuple[int, bool], QFont] = {}
-        self._lines = PrimitiveArray(QLineF, 4)
 
     def paint(self, target: QPainter, primitives: Iterable[p.Primitive]) -> None:
         with np.errstate(all="ignore"):
@@ -106,8 +104,6 @@ class Painter:
         cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.FlatCap
         if width > 1 and not few and strokes.dash == "solid" and strokes.colour.alpha == 255:
             segments = lines.lengthened(segments, 0.4)  # so that no light shows between neighbours
-        self._lines.resize(len(segments))
-        self._lines.ndarray()[:] = segments
         for colour, extra in ((strokes.halo, 0.9 * width), (strokes.colour, 0)):
             if colour and len(segments):
                 target.setPen(QPen(QColor(*colour), width + extra, c=cap))
@@ -117,7 +113,7 @@ class Painter:
                         lines.joined_path(strokes.segments if strokes.dash == "solid" else segments)
                     )
                 else:
-                    target.drawLines(*self._lines.drawargs())
+                    draw_segments(target, segments)
 
     def _fill(self, target: QPainter, fill: p.Fill) -> None:
         if fill.hatch and self._vector:
@@ -130,17 +126,13 @@ class Painter:
         target.setPen(Qt.PenStyle.NoPen)
         target.setBrush(_hatched(fill.colour, fill.hatch) if fill.hatch else QColor(*fill.colour))
         if fill.rings is None:
-            target.drawPolygon(_polygon(fill.points))
+            target.drawPolygon(polygon_of(fill.points))
             return
         ends = np.asarray(fill.rings)[1:].astype(int)
         if self._vector:
-            connect = np.ones(len(fill.points), dtype=np.int32)
-            connect[ends - 1] = 0
-            target.drawPath(
-                arrayToQPath(fill.points[:, 0], fill.points[:, 1], connect, finiteCheck=False)
-            )
+            target.drawPath(path_of(np.split(fill.points, ends[:-1])))
         else:  # one polygon that goes back the way it came between rings is quicker to build
-            target.drawPolygon(_polygon(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
+            target.drawPolygon(polygon_of(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
 
     def _dots(self, target: QPainter, dots: p.Dots) -> None:
         (draw_markers if self._vector else stamp_markers)(target, dots)
@@ -234,8 +226,7 @@ class Painter:
     def _fill_faces(self, target: QPainter, corners: Array, faces: p.Faces) -> None:
         target.setRenderHint(_SMOOTH, False)
         target.setPen(Qt.PenStyle.NoPen)
-        polygon = create_qpolygonf(4)
-        memory = ndarray_from_qpolygonf(polygon)
+        polygon, memory = empty_polygon(4)
         codes = np.ascontiguousarray(faces.colours[:, [2, 1, 0, 3]]).view("<u4").ravel().tolist()
         set_brush, draw, current = target.setBrush, target.drawPolygon, None
         for quad, code in zip(corners, codes, strict=True):
@@ -260,9 +251,3 @@ def _hatched(colour: p.Colour, ink: p.Colour) -> QBrush:
     with QPainter(tile) as target:
         target.fillRect(tile.rect(), QBrush(QColor(*ink), Qt.BrushStyle.BDiagPattern))
     return QBrush(tile)
-
-
-def _polygon(points: Array) -> QPolygonF:
-    polygon: QPolygonF = create_qpolygonf(len(points))
-    ndarray_from_qpolygonf(polygon)[:] = points
-    return polygon

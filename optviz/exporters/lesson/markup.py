@@ -62,7 +62,10 @@ def _problem(solved: SolvedPage) -> str:
     """A parameter that has a slider shows its value there."""
     problem = solved.stage.problem
     sliding = {canonical(dial.name) for dial in dials(solved)}
-    terms = [maths("{}" + term, term, inline=False) for term in shortened(problem.latex)]
+    terms = [
+        maths("{}" + term if number else term, term, inline=False)  # {} spaces a term's sign
+        for number, term in enumerate(shortened(problem.latex))
+    ]
     values = [
         f"{name_latex(name)} = {value:.6g}"
         for name, value in problem.parameters.items()

@@ -13,7 +13,6 @@ import numpy as np
 
 from optviz.core.arrays import Mask
 from optviz.exporters.film import Film
-from optviz.scene.model.captions import narrate
 from optviz.scene.model.story import LONGEST
 
 BYTES = 7_000_000
@@ -30,12 +29,12 @@ class Budget:
         times, area = film.times(fps), math.prod(film.settings.size) / (1280 * 720)
         self.frames = len(times)
         self._left = BYTES * max(1.0, area) * max(1.0, film.seconds / LONGEST)
-        self._backdrops = [_backdrop(film, t) for t in times]
+        self._backdrops = [film.backdrop(t) for t in times]
         new, self._moved = _changes(times), _changes(self._backdrops)
         self._changed = new & ~self._moved
         """The frames that differ from the one before only over the backdrop."""
 
-        self._essential = _changes([narrate(film.stage, t) for t in times])
+        self._essential = _changes([film.words(t) for t in times])
         news = np.flatnonzero(new)
         caption_ends = np.append(np.flatnonzero(self._essential)[1:], len(times))
         self._essential[news[np.searchsorted(news, caption_ends) - 1]] = True
@@ -82,10 +81,3 @@ class Budget:
 
 def _changes(values: Sequence[object]) -> Mask:
     return np.array([True, *(before != after for before, after in pairwise(values))])
-
-
-def _backdrop(film: Film, t: float) -> object:
-    """Something that is equal for two times if the same landscape lies behind them."""
-    stage, moment = film.stage, film.stage.moment(t)
-    level = moment.index if stage.dimensions == 3 else None  # each iterate has its level surface
-    return stage.camera(t), stage.plane(t).key, stage.drawn_function(moment), level

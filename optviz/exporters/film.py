@@ -14,6 +14,7 @@ from optviz.paint.painter import Painter
 from optviz.scene.layout.panes import ground_in_view
 from optviz.scene.layout.picture import Pose
 from optviz.scene.layout.slide import Slide, style_for
+from optviz.scene.model.captions import Narration, narrate
 from optviz.scene.model.progress import Progress as VisibleProgress
 from optviz.scene.model.sketch import Sketch, sharpened
 from optviz.scene.model.stage import Stage
@@ -52,6 +53,18 @@ class Film:
     @property
     def seconds(self) -> float:
         return self.schedule.seconds
+
+    def words(self, t: float) -> Narration:
+        """What is said at this time. A GIF keeps the first and last picture of each."""
+        return narrate(self.stage, t)
+
+    def backdrop(self, t: float) -> object:
+        """Something that is equal for two times if the same landscape lies behind them."""
+        stage, moment = self.stage, self.stage.moment(t)
+        level = (
+            moment.index if stage.dimensions == 3 else None
+        )  # each iterate has its level surface
+        return stage.camera(t), stage.plane(t).key, stage.drawn_function(moment), level
 
     def sharpen(self, t: float) -> None:
         """For a single still: draw a long table's landscape from all its rows, which is slow."""

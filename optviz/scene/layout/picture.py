@@ -9,12 +9,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from optviz.core.marks import Arrow, Mark, Polytope, Role
+from optviz.core.merit import Merit
 from optviz.scene.charts.data.pane import DataPane
 from optviz.scene.charts.data.plot import DataPlot
 from optviz.scene.charts.data.scatter import Range
 from optviz.scene.layout.header import Header
 from optviz.scene.layout.panes import Pane, landscape_and_data, share_out
 from optviz.scene.model.stage import Stage
+from optviz.scene.model.sweep import Swept
 from optviz.scene.overlay import legend, map_words
 from optviz.scene.overlay.basins import BasinMap
 from optviz.scene.overlay.lettering import box_of, points_along
@@ -24,6 +26,7 @@ from optviz.scene.overlay.notes import PlacedNote, draw_notes, place_notes
 from optviz.scene.overlay.overview import draw_inset, inset_place
 from optviz.scene.overlay.own_iterates import draw_own_iterates
 from optviz.scene.overlay.runs import RunPicture
+from optviz.scene.overlay.swept import draw_headline, draw_swept
 from optviz.scene.primitives import Cached, Offsets, Panel, Primitive, Rect
 from optviz.scene.theme import Style
 from optviz.scene.views.contours import ContourProjection
@@ -76,6 +79,7 @@ class Pose:
     """Whether a handle is being dragged, so that the run changes in every frame."""
     data_window: tuple[Range, Range] | None = None
     """What the data pane keeps showing while one of its points is dragged."""
+    swept: Swept | None = None
 
 
 def picture_of(
@@ -144,10 +148,13 @@ class _Composer:
             if number == 0 and isinstance(pane.projection, ContourProjection):
                 boxes = [note.box for note in notes[0] if note.box]
                 drawn.append(map_words.draw_words(before, after, phase, pane.projection, boxes))
+            drawn += self._trail(number, pane)
             drawn.append(self._present(number, t).finished(self._offsets(number, stop)))
             drawn += self._corners(pane)
             if notes[number]:
                 drawn.append(draw_notes(notes[number], pane.projection))
+        if (swept := self._pose.swept) and swept.headline:
+            drawn.append(draw_headline(swept.headline, panes[0].projection))
         layers = [(place, entry.role) for entry, place in listing if entry.role]
         return Picture(drawn, panes, layers, notes=notes)
 
@@ -171,6 +178,8 @@ class _Composer:
             first_iterates=stage.first_iterates,
             positive=frozenset() if is_steered else stage.positive,
         )
+        if pose.swept and not isinstance(viewport.drawn_function.function, Merit):
+            viewport = replace(viewport, peers=pose.swept.peers)
         panes = self._shared_out[t] = share_out(stage, t, viewport, pose.turning)
         first = panes[0].projection
         if pose.overview and not pose.basins and (place := inset_place(stage, t, first)):
@@ -224,6 +233,17 @@ class _Composer:
                 draw_own_iterates(drawing, self._stage, t)
             drawing.marks(self._pose.extra_marks, 1.0)
         return self._drawings[number, t]
+
+    def _trail(self, number: int, pane: Pane) -> list[Primitive]:
+        """Of a sweep's optimum. Its labels give way to the run's, unless those are on the move."""
+        stage, pose, stop = self._stage, self._pose, math.ceil(self._t)
+        if not pose.swept or stage.run not in pane.runs:
+            return []
+        taken = list(map(box_of, pane.projection.lettering))
+        if not pose.grabbed:
+            taken += self._present(number, stop).label_places(self._offsets(number, stop))
+        worded = len(pane.chosen) == stage.dimensions
+        return draw_swept(pose.swept, pane.projection, stage.moment(stop).step.x, taken, worded)
 
     def _notes(self, number: int, t: float) -> list[PlacedNote]:
         """The small slices beside a solid have the arrows without the words."""

@@ -6,7 +6,7 @@ view closes in it gains neighbours, and it fades if its own ground grows crowded
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -33,6 +33,20 @@ _SPIKE = 6
 _SHARES = np.linspace(0, 1, 25)
 _SCATTER = (np.arange(1, 2001)[:, None] * [0.7548776662466927, 0.5698402909980532]) % 1 * 2 - 1
 """Points spread evenly over the view, in no rows that a valley could fall between."""
+
+
+class Peer(NamedTuple):
+    """One of several landscapes that are shown in turn, on the same levels and heights."""
+
+    function: DrawnFunction
+    through: tuple[float, ...]
+    """The point that its slices pass through."""
+
+    def slice_like(self, plane: Slice) -> Slice:
+        if plane.is_whole:
+            return plane
+        through = np.array(self.through)
+        return replace(plane, origin=through - through @ plane.duals.T @ plane.axes)
 
 
 class Level(NamedTuple):
@@ -138,11 +152,16 @@ class Levels:
 
 
 @lru_cache(maxsize=32)
-def _levels(view: Grid, function: DrawnFunction, gathered: bool) -> Levels:
+def _levels(view: Grid, function: DrawnFunction | tuple[Peer, ...], gathered: bool) -> Levels:
     scatter = _SCATTER[: math.prod(view.counts)]
     u = view.box.centre + view.box.half * scatter
-    with np.errstate(all="ignore"):
-        values = np.broadcast_to(function.values(view.plane.spread(list(u.T))), len(u))
+    if isinstance(function, DrawnFunction):
+        values = _heights(function, view.plane, u)
+    else:
+        values = np.concatenate(
+            [_heights(p.function, p.slice_like(view.plane), u) for p in function]
+        )
+        scatter = np.tile(scatter, (len(function), 1))
     known = np.abs(values) < 1e290
     if not known.any():
         return Levels(np.zeros(1), np.full(1, 0.5))
@@ -156,6 +175,11 @@ def _levels(view: Grid, function: DrawnFunction, gathered: bool) -> Levels:
     span = knots[-1] - knots[0]
     even = _flatness(scatter, (values.clip(knots[0], knots[-1]) - knots[0]) / span)
     return Levels(knots, even * (knots - knots[0]) / span + (1 - even) * by_area)
+
+
+def _heights(function: DrawnFunction, plane: Slice, u: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.broadcast_to(function.values(plane.spread(list(u.T))), len(u))
 
 
 def _quantiles(values: Vector) -> tuple[Vector, Vector]:
@@ -190,10 +214,17 @@ def _flatness(points: Array, values: Vector) -> float:
     return float(np.interp(misfit, [0.1, 0.5], [1.0, 0.0]))
 
 
-def levels_in(plane: Slice, box: Box, function: DrawnFunction, constrained: bool = False) -> Levels:
+def levels_in(
+    plane: Slice,
+    box: Box,
+    function: DrawnFunction,
+    constrained: bool = False,
+    peers: tuple[Peer, ...] = (),
+) -> Levels:
     """The same however finely the view is drawn, so that nothing changes when it comes to rest.
 
-    They gather near the lowest ground, unless constraints may keep the answer from it.
+    They gather near the lowest ground, unless constraints may keep the answer from it. With
+    `peers` they suit all of those, whichever is drawn.
     """
     view = Grid.affordable(plane, box, (45, 45), 8 * function.cost)
-    return _levels(view, function, not constrained or isinstance(function.function, Merit))
+    return _levels(view, peers or function, not constrained or isinstance(function.function, Merit))

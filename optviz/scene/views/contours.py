@@ -96,8 +96,8 @@ class ContourProjection(Projection):
 
     @cached_property
     def levels(self) -> Levels:
-        constrained = bool(self.viewport.problem.constraints)
-        return levels_in(self.plane, self.box, self.viewport.drawn_function, constrained)
+        viewport, constrained = self.viewport, bool(self.viewport.problem.constraints)
+        return levels_in(self.plane, self.box, viewport.drawn_function, constrained, viewport.peers)
 
     @cached_property
     def _contours(self) -> ContourLines:

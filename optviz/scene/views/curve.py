@@ -1,6 +1,7 @@
 """The view for one variable: the graph of the function, with the marks riding on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +45,10 @@ class CurveProjection(Projection):
     @cached_property
     def height_range(self) -> tuple[float, float]:
         """The heights in view. Walls and poles are cut off, so that they flatten nothing."""
+        if peers := self.viewport.peers:
+            views = (replace(self.viewport, drawn_function=p.function, peers=()) for p in peers)
+            lows, highs = zip(*(CurveProjection(view).height_range for view in views), strict=True)
+            return min(lows), max(highs)
         sign = self.viewport.sign  # times the heights, it makes the wells point down
         with np.errstate(all="ignore"):
             values = sign * self._heights(self._along).clip(-1e300, 1e300)

@@ -14,6 +14,7 @@ from optviz.core.marks import Role
 from optviz.core.merit import Merit
 from optviz.core.problem import Problem
 from optviz.scene.geometry import Box, clipped
+from optviz.scene.model.levels import Peer
 from optviz.scene.model.sampling import DrawnFunction
 from optviz.scene.model.slices import Slice
 from optviz.scene.primitives import Cached, Primitive, Rect, Text
@@ -56,6 +57,8 @@ class Viewport:
     """In one variable, places whose heights must be in view."""
     positive: frozenset[str] = frozenset()
     """The axes whose spare room should go to positive values."""
+    peers: tuple[Peer, ...] = ()
+    """During a sweep, the landscapes that the levels and the heights must suit."""
 
     @property
     def rough(self) -> bool:
@@ -88,6 +91,7 @@ class Viewport:
             self.covered,
             self.first_iterates,
             self.positive,
+            self.peers,
         )
         return self.drawn_function, constraints, self.plane.names, where, self.style, self.motion
 

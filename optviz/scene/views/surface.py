@@ -42,6 +42,7 @@ class SurfaceProjection(Projection):
                 constraints,
                 self.style.theme,
                 viewport.heights,
+                viewport.peers,
             )
         )
 

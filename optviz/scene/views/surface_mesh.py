@@ -1,6 +1,6 @@
 """The shape of a surface, whichever side it is seen from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,7 +11,7 @@ from optviz.core.function import Function
 from optviz.core.merit import Merit
 from optviz.core.problem import Constraint
 from optviz.scene.geometry import ticks
-from optviz.scene.model.levels import Levels, levels_in
+from optviz.scene.model.levels import Levels, Peer, levels_in
 from optviz.scene.model.sampling import (
     DrawnFunction,
     Grid,
@@ -43,6 +43,7 @@ class SurfaceMesh:
     theme: Theme
     choice: str = "auto"
     """Whether heights are "true" or "compressed", or "auto" to leave that to their range."""
+    peers: tuple[Peer, ...] = ()
 
     @cached_property
     def sampled(self) -> SampledFunction:
@@ -52,7 +53,7 @@ class SurfaceMesh:
     def levels(self) -> Levels:
         """The same as on the flat map."""
         return levels_in(
-            self.grid.plane, self.grid.box, self.drawn_function, bool(self.constraints)
+            self.grid.plane, self.grid.box, self.drawn_function, bool(self.constraints), self.peers
         )
 
     @cached_property
@@ -65,6 +66,12 @@ class SurfaceMesh:
         """A penalised function is drawn on f's own scale, so that its walls are seen to rise."""
         drawn, shown = self.drawn_function, self.drawn_function.function
         ruler = Grid.affordable(self.grid.plane, self.grid.box, (_RULER, _RULER), shown.cost)
+        if self.peers:
+            rulers = [replace(ruler, plane=peer.slice_like(ruler.plane)) for peer in self.peers]
+            pairs = zip(rulers, self.peers, strict=True)
+            return height_scale(
+                np.vstack([sampled(r, p.function).raw for r, p in pairs]), self.choice
+            )
         own = sampled(ruler, drawn)
         if self.choice == "true" or not (isinstance(shown, Merit) and shown.in_units_of_f):
             return height_scale(own.raw, self.choice)

@@ -97,6 +97,8 @@ class View:
     notes: tuple[Note, ...] = ()
     sliders: tuple[Slider, ...] = ()
     """The ranges that were set. A lesson shows these sliders under its text."""
+    priced: int | None = None
+    """The constraint whose shadow price is charted, counted from 1. None takes an active one."""
 
 
 @dataclass(frozen=True)

@@ -213,6 +213,7 @@ _VIEW: dict[str, Reader] = {
     "race_by": values.one_of(RACE_CLOCKS),
     "panel": values.one_of(PANELS),
     "measure": values.one_of(MEASURES),
+    "priced": values.whole(1, limits.CONSTRAINTS),
     "run": values.whole(1, limits.RUNS),
     "iterates": values.text,
     "notes": values.list_of(_note),

@@ -47,6 +47,15 @@ def panned(camera: Box, pane: Pane, dx: float, dy: float) -> Changes:
     return looking_at(Box.of(camera.centre + shift, camera.half))
 
 
+def pinched(
+    camera: Box, pane: Pane, x: float, y: float, factor: float, dx: float, dy: float
+) -> Changes:
+    """Zoomed about a pixel, which also moves by so many."""
+    shift = np.array(panned(camera, pane, dx, dy)["window"][: len(camera.middle)]) - camera.centre
+    closer = camera.zoomed(factor, _pivot(camera, pane, x, y))
+    return looking_at(Box.of(closer.centre + factor * shift, closer.half))
+
+
 def orbited(orbit: tuple[float, ...], dx: float, dy: float) -> Changes:
     azimuth, elevation = orbit
     turned = (azimuth - 0.45 * dx + 180) % 360 - 180

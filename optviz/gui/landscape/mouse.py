@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent
 
 from optviz.core.marks import Role
 from optviz.core.text import num, point
@@ -56,13 +56,16 @@ class Mouse:
         self._press: _Press | None = None
         self._tool: Tool | None = None
 
-    def scroll(self, event: QWheelEvent) -> None:
-        at = event.position()
-        if (pane := self._pane_at(at)) and event.angleDelta().y():
-            factor = math.exp(-0.0016 * event.angleDelta().y())
-            self._camera.move(navigation.zoomed(self._camera.box(), pane, at.x(), at.y(), factor))
+    @property
+    def is_dragging_something(self) -> bool:
+        """Other than the camera, which must hold still for it."""
+        return bool(self._press and self._press.dragged and self._press.handle)
 
-    def _pane_at(self, at: QPointF) -> Pane | None:
+    def let_go(self) -> None:
+        """The press was only the first of two fingers, so it neither clicks nor pans."""
+        self._press = None
+
+    def pane_at(self, at: QPointF) -> Pane | None:
         panes = self._shown.picture.panes if self._shown.picture else ()
         return next((pane for pane in panes if pane.projection.rect.contains(at.x(), at.y())), None)
 
@@ -77,7 +80,7 @@ class Mouse:
     def press(self, event: QMouseEvent) -> None:
         at, session = event.position(), self._session
         if event.button() == _BUTTON.LeftButton:
-            pane = self._pane_at(at)
+            pane = self.pane_at(at)
             self._tool = next((tool for tool in self.tools if tool.press(at, pane)), None)
         if self._tool:
             return
@@ -85,7 +88,7 @@ class Mouse:
             session.viewer.toggle_layer(role)
         if event.button() == _BUTTON.LeftButton and self._shown.picture and not self._shown.guess:
             self._shown.rows.press(self._shown.picture.data, at)
-        if pane := self._pane_at(at):
+        if pane := self.pane_at(at):
             plain = (
                 event.button() == _BUTTON.LeftButton
                 and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
@@ -182,7 +185,7 @@ class Mouse:
             )
 
     def _hover(self, at: QPointF) -> None:
-        pane, stage, readout = self._pane_at(at), self._session.stage, ""
+        pane, stage, readout = self.pane_at(at), self._session.stage, ""
         shape = Qt.CursorShape.ArrowCursor
         if pane and stage:
             shape = (

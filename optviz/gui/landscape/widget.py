@@ -1,10 +1,12 @@
 """The landscape as a widget, which hands each event to the part that it concerns."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
+from PySide6.QtWidgets import QGestureEvent
 
 from optviz.gui.commands import Commands
 from optviz.gui.landscape.camera import Camera
+from optviz.gui.landscape.fingers import Fingers
 from optviz.gui.landscape.mouse import Mouse
 from optviz.gui.landscape.pictured import Pictured
 from optviz.scene.geometry import Box
@@ -20,6 +22,9 @@ class Landscape(Pictured):
         self.setMinimumSize(300, 220)
         self._camera = Camera(self, session, commands)
         self.mouse = Mouse(self, self._camera, session)
+        self._fingers = Fingers(self, self._camera, self.mouse)
+        self.setAttribute(Qt.WidgetAttribute.WA_AcceptTouchEvents)
+        self.grabGesture(Qt.GestureType.PinchGesture)
 
     def camera(self) -> Box:
         return self._camera.box()
@@ -33,6 +38,10 @@ class Landscape(Pictured):
         if is_offered and isinstance(event, QKeyEvent) and self.presenter.answers_with(event):
             event.accept()
             return True
+        if isinstance(event, QNativeGestureEvent):
+            return self._fingers.on_trackpad(event)
+        if isinstance(event, QGestureEvent):
+            return self._fingers.on_screen(event)
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -42,7 +51,7 @@ class Landscape(Pictured):
             super().keyPressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.mouse.scroll(event)
+        self._fingers.scroll(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouse.press(event)

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +25,10 @@ class Evaluations(NamedTuple):
 
 
 _NONE = Evaluations()
+
+
+def _never() -> bool:
+    return False
 
 
 class OutOfEvaluations(Exception):
@@ -84,12 +89,10 @@ class Objective(ABC):
 class CountedObjective(Objective):
     """The problem's own objective. Asking again at the point last asked about is free."""
 
-    def __init__(
-        self, problem: Problem, start: Vector, cancelled: Callable[[], bool] = lambda: False
-    ) -> None:
+    def __init__(self, problem: Problem, start: Vector) -> None:
         self.problem = problem
         self._start = start
-        self._cancelled = cancelled
+        self._cancelled: Callable[[], bool] = _never
         self._values = self._gradients = self._hessians = 0
         self._evaluations = _NONE
         self._value_key = self._gradient_key = b""
@@ -119,9 +122,14 @@ class CountedObjective(Objective):
         """The gradients of batches count as one for each pass through the rows."""
         self._batch_rows += rows
 
-    def finish(self) -> None:
+    @contextmanager
+    def heeding(self, cancelled: Callable[[], bool]) -> Iterator[None]:
         """Steps keep this object, and must not keep whoever asked for the run along with it."""
-        self._cancelled = lambda: False
+        self._cancelled = cancelled
+        try:
+            yield
+        finally:
+            self._cancelled = _never
 
     def __call__(self, x: Vector) -> float:
         key = x.tobytes()

@@ -1,7 +1,7 @@
 """The runner: drives a method, keeps its budgets, records its steps and asks for the verdict."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from optviz.core import limits
 from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
-from optviz.core.method import Family, Method, Run
+from optviz.core.method import Family, Method
 from optviz.core.objective import CountedObjective, Evaluations, OutOfEvaluations
 from optviz.core.problem import Problem
 from optviz.core.progress import Hovering, Progress
@@ -19,10 +19,14 @@ from optviz.core.step import Depth, Step
 from optviz.core.survey.starts import start_for
 from optviz.core.text import count, num
 from optviz.core.trace import Trace
-from optviz.core.verdict import Ending, Status, Verdict, judge
+from optviz.core.verdict import Ending, Status, Verdict, judge, pending
 
 ONLY_LOCAL = "It is the best that the search met; nothing proves it global."
 ONLY_NEAR = "Batches that disagree can lead near an optimum, but do not settle on it."
+
+
+Watch = Callable[["Runner"], bool | None]
+"""Is shown the run after each iteration, its inner method's too, and says whether to pause."""
 
 
 def run(
@@ -39,39 +43,113 @@ def run(
     Without `detail`, only the iterations are kept. The run ends at the first step by which it has
     used its `allowance` of values of f.
     """
-    x = start_for(problem, start)
-    if max_iterations is not None:
-        check_iterations(max_iterations)
-    budget = method.iteration_budget(problem.size) if max_iterations is None else max_iterations
-    objective = CountedObjective(problem, x, cancelled)
-    record = _Record(objective, method.top, Depth.TRIAL if detail else method.top)
-    with np.errstate(all="ignore"):
-        horizon = Horizon(x, problem.value(x))
+    return Runner(problem, method, start, max_iterations, detail, allowance).go(cancelled)
+
+
+class Runner:
+    """A run that can be paused and taken up again, and ends as it would have without pauses."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        start: ArrayLike | None = None,
+        max_iterations: int | None = None,
+        detail: bool = True,
+        allowance: float = math.inf,
+    ) -> None:
+        x = start_for(problem, start)
+        if max_iterations is not None:
+            check_iterations(max_iterations)
+        self.problem, self.method = problem, method
+        self.iterations = -1  # the start is iteration 0
+        self._budget = (
+            method.iteration_budget(problem.size) if max_iterations is None else max_iterations
+        )
+        self._allowance = allowance
+        self._objective = CountedObjective(problem, x)
+        self._record = _Record(self._objective, method.top, Depth.TRIAL if detail else method.top)
         # A global search rightly stands still for long, and whoever sets a limit means it.
-        watched = max_iterations is None and method.family is not Family.GLOBAL
-        ending = _drive(method.run(objective, x), record, budget, horizon, allowance, watched)
-        objective.finish()
-        verdict = judge(problem, record.accepted(), ending)
-    if (
-        method.family is Family.GLOBAL
-        and verdict.status is Status.OPTIMUM
-        and not verdict.is_global
-    ):
-        verdict = replace(verdict, message=f"{verdict.message} {ONLY_LOCAL}")
-    if objective.is_batched:
-        verdict = _of_batches(verdict, objective, record.accepted()[-1])
-    if problem.fit and verdict.status not in (Status.OPTIMUM, Status.LIMIT):
-        verdict = replace(verdict, message=" ".join([verdict.message, *problem.fit.cautions]))
-    return Trace(
-        problem,
-        method,
-        record.steps,
-        record.spent,
-        objective.evaluations,
-        verdict,
-        record.notes,
-        record.finest,
-    )
+        self._may_cease = max_iterations is None and method.family is not Family.GLOBAL
+        self._progress: Progress | Hovering | None = None
+        with np.errstate(all="ignore"):
+            self._horizon = Horizon(x, problem.value(x))
+            self._steps = method.run(self._objective, x)
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        return self._record.steps
+
+    @property
+    def evaluations(self) -> Evaluations:
+        return self._objective.evaluations
+
+    def go(self, cancelled: Callable[[], bool], watch: Watch | None = None) -> Trace:
+        """Go on to the end, or until `watch` asks for a pause; then the trace `is_running`.
+
+        A run that has ended, or has raised `Cancelled`, cannot go on.
+        """
+        with np.errstate(all="ignore"):
+            with self._objective.heeding(cancelled):
+                ending = self._drive(watch)
+            return self._trace(self._judged(ending)) if ending else self.so_far()
+
+    def so_far(self) -> Trace:
+        """The steps up to now, with no judgement of them."""
+        return self._trace(pending(self.problem, self.steps[-1].x))
+
+    def _trace(self, verdict: Verdict) -> Trace:
+        record = self._record
+        kept = record.steps.copy(), record.spent.copy(), self.evaluations
+        return Trace(self.problem, self.method, *kept, verdict, record.notes, record.finest)
+
+    def _drive(self, watch: Watch | None) -> Ending | None:
+        steps, record, allowance = self._steps, self._record, self._allowance
+        try:
+            while True:
+                step = next(steps)
+                record.add(step)
+                if step.depth <= record.top and (ending := self._count(step)):
+                    return ending
+                if self.iterations < 0:
+                    continue
+                if record.spent[-1].f >= allowance:
+                    reason = f"it used the {allowance:,} evaluations allowed to it"
+                    return Ending(reason, Status.LIMIT)
+                if watch and step.depth <= Depth.ITERATION and watch(self):
+                    return None
+        except StopIteration as finished:
+            stop = finished.value
+            return Ending(stop.reason, Status.DIVERGED if stop.ran_away else None)
+        except OutOfEvaluations:
+            reason = f"it reached the limit of {limits.EVALUATIONS:,} evaluations"
+            return Ending(reason, Status.LIMIT)
+
+    def _count(self, step: Step) -> Ending | None:
+        """Take note of one more iteration, and say why the run ends with it, if it does."""
+        self.iterations += 1
+        if self._horizon.passed_by(step):
+            return Ending("the iterates ran away", Status.DIVERGED)
+        if self.iterations >= self._budget:
+            reason = f"it reached the limit of {count(self._budget, 'iteration')}"
+            return Ending(reason, Status.LIMIT)
+        if self._progress is None:
+            self._progress = Hovering() if self._objective.is_batched else Progress(step)
+        elif self._may_cease and self._progress.has_ceased(step):
+            return Ending(self._progress.reason)
+        return None
+
+    def _judged(self, ending: Ending) -> Verdict:
+        problem, accepted = self.problem, self._record.accepted()
+        verdict = judge(problem, accepted, ending)
+        is_local = verdict.status is Status.OPTIMUM and not verdict.is_global
+        if self.method.family is Family.GLOBAL and is_local:
+            verdict = replace(verdict, message=f"{verdict.message} {ONLY_LOCAL}")
+        if self._objective.is_batched:
+            verdict = _of_batches(verdict, self._objective, accepted[-1])
+        if problem.fit and verdict.status not in (Status.OPTIMUM, Status.LIMIT):
+            verdict = replace(verdict, message=" ".join([verdict.message, *problem.fit.cautions]))
+        return verdict
 
 
 def _of_batches(verdict: Verdict, objective: CountedObjective, last: Step) -> Verdict:
@@ -137,31 +215,3 @@ class _Record:
 
     def accepted(self) -> list[Step]:
         return [step for step in self.steps if step.depth <= self.top]
-
-
-def _drive(
-    steps: Run, record: _Record, budget: int, horizon: Horizon, allowance: float, watched: bool
-) -> Ending:
-    progress: Progress | Hovering | None = None
-    iterations = -1  # the start is iteration 0
-    try:
-        while True:
-            step = next(steps)
-            record.add(step)
-            if step.depth <= record.top:
-                iterations += 1
-                if horizon.passed_by(step):
-                    return Ending("the iterates ran away", Status.DIVERGED)
-                if iterations >= budget:
-                    reason = f"it reached the limit of {count(budget, 'iteration')}"
-                    return Ending(reason, Status.LIMIT)
-                if progress is None:
-                    progress = Hovering() if record.objective.is_batched else Progress(step)
-                elif watched and progress.has_ceased(step):
-                    return Ending(progress.reason)
-            if iterations >= 0 and record.spent[-1].f >= allowance:
-                return Ending(f"it used the {allowance:,} evaluations allowed to it", Status.LIMIT)
-    except StopIteration as finished:
-        return Ending(finished.value.reason, Status.DIVERGED if finished.value.ran_away else None)
-    except OutOfEvaluations:
-        return Ending(f"it reached the limit of {limits.EVALUATIONS:,} evaluations", Status.LIMIT)

@@ -1,4 +1,4 @@
-"""A trace: the finished record of a run. Windows and exporters only move a cursor over it."""
+"""A trace: the record of a run. Windows and exporters only move a cursor over it."""
 
 import math
 from bisect import bisect_left
@@ -16,7 +16,7 @@ from optviz.core.objective import Evaluations
 from optviz.core.problem import Problem
 from optviz.core.step import MINIMISED, Depth, Quantity, Step
 from optviz.core.text import num, point
-from optviz.core.verdict import Verdict
+from optviz.core.verdict import Status, Verdict
 
 _OF_A_MAXIMUM = {
     "minimum of ƒ's quadratic model": "maximum of f's quadratic model",
@@ -59,6 +59,11 @@ class Trace:
     @property
     def status(self) -> str:
         return self.verdict.status.value
+
+    @property
+    def is_running(self) -> bool:
+        """Whether this is only the beginning of a run. The window alone is given such a trace."""
+        return self.verdict.status is Status.RUNNING
 
     @property
     def message(self) -> str:

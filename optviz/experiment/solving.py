@@ -14,7 +14,7 @@ from optviz.core.errors import InputError, UnknownOptionError
 from optviz.core.method import Method, UnconstrainedMethod
 from optviz.core.noise import may_be_noisy, mean_value, noise_at
 from optviz.core.problem import Problem
-from optviz.core.runner import run
+from optviz.core.runner import Runner
 from optviz.core.survey.others import starts_to_beat, starts_to_retry
 from optviz.core.survey.scale import is_surveyable
 from optviz.core.survey.scan import uneven
@@ -30,6 +30,7 @@ from optviz.methods import find_method
 from optviz.methods.constrained.exterior import ShiftedPenalty
 
 Cancelled = Callable[[], bool]
+Onlooker = Callable[[Runner], None]
 
 
 def build_method(method_id: str, options: Mapping[str, object], constrained: bool) -> Method:
@@ -101,11 +102,22 @@ def solve_run(
     cancelled: Cancelled = lambda: False,
     start_given: bool = True,
     detail: bool = True,
+    onlooker: Onlooker | None = None,
 ) -> Trace:
-    """`start_given` says whether the problem's start is the user's, or only its usual one."""
+    """`start_given` says whether the problem's start is the user's, or only its usual one.
+
+    If no method is named, `onlooker` is shown the iterations of the attempts from the first start.
+    """
     if spec.method is None:
-        return _solve_somehow(problem, spec, cancelled)
-    trace = _run(problem, spec, cancelled, start_given, detail)
+        return _solve_somehow(problem, spec, cancelled, onlooker)
+    return concluded(
+        begun(problem, spec, start_given, detail).go(cancelled), spec, start_given, detail
+    )
+
+
+def concluded(trace: Trace, spec: RunSpec, start_given: bool, detail: bool = True) -> Trace:
+    """The trace of a named method that has ended, with its notes."""
+    trace, problem = _explained(trace, spec, start_given), trace.problem
     if trace.status in ("optimum", "limit") or not detail or _is_scaled(trace.method):
         return trace
     if problem.scale.answer is None or not problem.scale.is_extreme:
@@ -118,14 +130,14 @@ def solve_run(
     return trace.with_notes((*trace.notes, advice))
 
 
-def _run(
+def begun(
     problem: Problem,
     spec: RunSpec,
-    cancelled: Cancelled,
     start_given: bool = True,
     detail: bool = True,
     allowance: float = math.inf,
-) -> Trace:
+) -> Runner:
+    """A named method, ready to take its first step."""
     assert spec.method
     if reason := (named := find_method(spec.method)).unsuited(problem):
         raise InputError(f"{named.id} does not suit this problem, because {reason}.")
@@ -135,7 +147,13 @@ def _run(
         start = (method.inner_method or method).own_start()
     if start is None and problem.start is None:
         start = method.usual_start(problem)
-    trace = run(problem, method, start, spec.max_iterations, cancelled, detail, allowance)
+    return Runner(problem, method, start, spec.max_iterations, detail, allowance)
+
+
+def _explained(trace: Trace, spec: RunSpec, start_given: bool = True) -> Trace:
+    """With a note of any way in which the run is not the one that was described."""
+    assert spec.method
+    problem, method, named = trace.problem, trace.method, find_method(spec.method)
     given = spec.start or (problem.start if start_given else None)
     if given and not method.uses_start() and not np.allclose(given, trace.path[0]):
         return noted(trace, "The start was not used, since the options say where to begin.")
@@ -183,14 +201,17 @@ def noted(trace: Trace, *notes: str) -> Trace:
     return trace.with_notes((*notes, *trace.notes)) if notes else trace
 
 
-def _solve_somehow(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Trace:
+def _solve_somehow(
+    problem: Problem, spec: RunSpec, cancelled: Cancelled, onlooker: Onlooker | None
+) -> Trace:
     """Choose the method, and if no start was given, the best of a few starts too."""
     free_hand = not spec.options and spec.max_iterations is None
     if free_hand and may_be_noisy(problem) and noise_at(problem, start_for(problem, spec.start)):
         return _solve_in_noise(problem, spec, cancelled)
     if spec.start is not None or problem.start is not None:
-        return _try_methods(problem, spec, cancelled)
-    first = _try_methods(problem, spec, cancelled, not (spec.options or problem.scale.is_ordinary))
+        return _try_methods(problem, spec, cancelled, onlooker=onlooker)
+    scaled_first = not (spec.options or problem.scale.is_ordinary)
+    first = _try_methods(problem, spec, cancelled, scaled_first, onlooker)
     if not free_hand or is_settled(first):
         return first
     if first.status != "optimum":
@@ -237,13 +258,17 @@ def _beats(a: Trace, b: Trace) -> bool:
 
 
 def _try_methods(
-    problem: Problem, spec: RunSpec, cancelled: Cancelled, scaled_first: bool = False
+    problem: Problem,
+    spec: RunSpec,
+    cancelled: Cancelled,
+    scaled_first: bool = False,
+    onlooker: Onlooker | None = None,
 ) -> Trace:
     """The first suitable method that reaches an optimum; failing that, the one that did best."""
 
     def attempt(choice: RunSpec, allowance: float = math.inf) -> Trace:
         named = RunSpec(choice.method, choice.options, spec.start, spec.max_iterations)
-        return _run(problem, named, cancelled, allowance=allowance)
+        return _explained(begun(problem, named, allowance=allowance).go(cancelled, onlooker), named)
 
     choices = suitable_methods(problem, scaled_first)
     if spec.options:  # these, like a limit, were meant for one method

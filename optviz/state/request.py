@@ -10,13 +10,12 @@ from optviz.experiment.solving import spec_of
 from optviz.state.draft import Draft
 from optviz.state.repair import usable_start, with_defined_starts
 
-DRAGGED_ITERATIONS = 300
-"""While something is being dragged, runs are cut to this length so as to keep up."""
-
 
 @dataclass(frozen=True)
 class Request:
     dragging: bool = False
+    released: bool = False
+    """Whether it only completes what a drag has put on show."""
     parameters_changed: bool = False
     opened: bool = False
     """Whether the view and the cursor are to be those that the experiment names."""
@@ -39,9 +38,8 @@ def prepared(
     return experiment, problem
 
 
-def hurried(run: RunSpec, on_show: Trace | None) -> RunSpec:
-    """A run that keeps up with a drag: it is short, and Automatic stays with its last choice."""
-    if run.method is None and on_show:
-        run = replace(spec_of(on_show), start=run.start, max_iterations=run.max_iterations)
-    limit = min(run.max_iterations or DRAGGED_ITERATIONS, DRAGGED_ITERATIONS)
-    return replace(run, max_iterations=limit)
+def held_to_its_method(run: RunSpec, on_show: Trace) -> RunSpec:
+    """During a drag, Automatic stays with its last choice."""
+    if run.method is None:
+        return replace(spec_of(on_show), start=run.start, max_iterations=run.max_iterations)
+    return run

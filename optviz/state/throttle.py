@@ -15,12 +15,16 @@ class Throttle:
         self._interval = clock.timer(INTERVAL, self._catch_up)
         self._pause = clock.timer(PAUSE, self._catch_up)
 
-    def call(self, update: Callable[[], None], dragging: bool) -> None:
+    def call(self, update: Callable[[], None], dragging: bool, unfinished: bool = False) -> None:
+        """An `unfinished` run goes on when the mouse rests, so the panels wait for more of it."""
         self._pending[update] = None
         if not dragging:
             self._catch_up()
             return
-        self._pause.start()
+        if unfinished:
+            self._pause.stop()
+        else:
+            self._pause.start()
         if not self._interval.running:
             self._interval.start()
 

@@ -6,6 +6,7 @@ from typing import Any
 from optviz.core.marks import Role
 from optviz.core.trace import Trace
 from optviz.experiment.model import ProblemSpec
+from optviz.scene.geometry import Box
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.timeline import Timeline
 from optviz.scene.theme import LIGHT, Theme
@@ -33,6 +34,9 @@ class Viewer:
         """Whether the student is guessing the next step, so that nothing may give it away."""
         self._document, self._solver, self._player = document, solver, player
         self._landscape: ProblemSpec | None = None
+        self._staged: Request | None = None
+        self._home_before: Box | None = None
+        """The home view that the request on the stage may keep."""
         solver.answered.connect(self._stage_solution)
         solver.settled.connect(self._announce_solution)
         document.rewritten.connect(self._follow_notes)
@@ -123,8 +127,12 @@ class Viewer:
         landscape = replace(self._solver.shown.problem, start=None, parameters={})
         if request.parameters_changed and self._landscape:  # as when a row is dragged
             self._landscape = replace(self._landscape, data=landscape.data)
-        home = None
-        if earlier and landscape == self._landscape and not request.opened:
+        grows, self._staged = request is self._staged, request
+        if not grows:
+            same = landscape == self._landscape and not request.opened
+            self._home_before = earlier.home if earlier and same else None
+        home = self._home_before
+        if earlier and grows and (self._solver.unfinished or request.dragging):
             home = earlier.home
         self.stage, self._landscape = Stage(self._solver.traces, view, home), landscape
         if earlier and request.dragging:
@@ -134,16 +142,22 @@ class Viewer:
                 self.stage.equal_scale = earlier.equal_scale
                 if self.stage.problem.objective is earlier.problem.objective:
                     self.stage.drawn_problem = earlier.drawn_problem
+        is_being_read = grows and (playback.in_motion or playback.stop < playback.length)
         self._player.load(self.stage.timeline, self.stage.run)
-        if request.opened and view.cursor is not None:
-            playback.seek(view.cursor)
-        elif (pages := document.experiment.pages) and not request.opened:
-            playback.seek(pages[document.experiment.page].last_step(playback.length))
+        if not is_being_read:
+            self._place_cursor(request)
+        self.redrawn.emit()
+
+    def _place_cursor(self, request: Request) -> None:
+        experiment, playback = self._document.experiment, self._player.playback
+        if request.opened and experiment.view.cursor is not None:
+            playback.seek(experiment.view.cursor)
+        elif experiment.pages and not request.opened:
+            playback.seek(experiment.pages[experiment.page].last_step(playback.length))
         else:
             playback.seek(playback.length)
         if request.play:
             playback.play()
-        self.redrawn.emit()
 
     def _announce_solution(self) -> None:
         self.solved.emit()

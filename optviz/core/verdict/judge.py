@@ -27,6 +27,8 @@ class Status(Enum):
     INFEASIBLE = "infeasible"
     DIVERGED = "diverged"
     LIMIT = "limit"
+    RUNNING = "running"
+    """No verdict yet. Only the window meets it, while it shows a run that has not ended."""
 
 
 class Ending(NamedTuple):

@@ -55,6 +55,7 @@ class Offers(QWidget):
         self._withdraw()
         if (
             session.solver.dragging
+            or (session.solver.unfinished and not session.solver.error)
             or session.experiment.pages
             or (session.solver.stale and not session.solver.error)
         ):

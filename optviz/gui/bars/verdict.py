@@ -67,7 +67,8 @@ class VerdictBar(QStatusBar):
             part.setEnabled(not self._session.solver.stale)
 
     def _say_solving(self) -> None:
-        if self._session.solver.busy:
+        solver = self._session.solver
+        if solver.busy and not (solver.dragging or (solver.unfinished and not solver.stale)):
             self._say("Solving…", "", self._session.viewer.theme.muted)
 
     def _follow_question(self) -> None:
@@ -90,6 +91,9 @@ class VerdictBar(QStatusBar):
             )
         elif session.lesson.is_asking:
             self._say("", "", session.viewer.theme.text)
+        elif trace and trace.is_running:
+            self._say("Running…", trace.message, session.viewer.theme.muted)
+            self._dim()
         elif trace:
             ink = inks["green" if trace.status == "optimum" else "red"]
             self._say(

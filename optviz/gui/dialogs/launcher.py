@@ -34,7 +34,7 @@ class Launcher(QObject):
         self.study: StudyDialog | None = None
 
         def solved() -> bool:
-            return session.stage is not None
+            return session.stage is not None and not session.solver.unfinished
 
         commands.add("examples", "&Examples…", self.open_gallery, "Ctrl+G")
         commands.add("studies", "S&tudies…", self.open_studies, "Ctrl+U")

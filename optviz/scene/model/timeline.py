@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     """The step that was shown before it."""
     phase: float
     finished: bool
-    """Whether the run is over, so that its verdict takes the place of a step."""
+    """Whether it is past the last step, so that the verdict, if there is one, takes its place."""
 
     @property
     def step(self) -> Step:
@@ -42,10 +42,13 @@ class Moment(NamedTuple):
     @property
     def heading(self) -> str:
         trace = self.trace
+        if self.finished and trace.is_running:
+            return f"Running: {count(trace.iterations, 'iteration')} so far"
         if self.finished:
             return f"{trace.status.capitalize()} after {count(trace.iterations, 'iteration')}"
         k = min(trace.iteration_of(self.index), trace.iterations)
-        return f"Iteration {k:,} of {trace.iterations:,}" if self.index else "Start"
+        total = f"{trace.iterations:,}{' so far' if trace.is_running else ''}"
+        return f"Iteration {k:,} of {total}" if self.index else "Start"
 
 
 class Narration(NamedTuple):
@@ -84,7 +87,7 @@ class Timeline:
     def __init__(self, traces: Sequence[Trace], detail: str = "auto", by_evaluations: bool = False):
         self.traces = traces
         self.depths = [_depth(trace, detail, racing=len(traces) > 1) for trace in traces]
-        self.stops = [t.down_to(depth) for t, depth in zip(traces, self.depths, strict=True)]
+        self.stops = [_stops(t, depth) for t, depth in zip(traces, self.depths, strict=True)]
         self.length = max(map(len, self.stops))
         self.by_evaluations = by_evaluations and len(traces) > 1
 
@@ -122,6 +125,12 @@ class Timeline:
         """The first time at which a step of a run has been completed."""
         stop = min(bisect_left(self.stops[run], index), len(self.stops[run]) - 1)
         return float(self._costs[run][stop]) / self._cost_per_stop if self.by_evaluations else stop
+
+
+def _stops(trace: Trace, depth: Depth) -> list[int]:
+    """A run that goes on is shown as far as it has come, even in the middle of a subproblem."""
+    stops, last = trace.down_to(depth), len(trace.steps) - 1
+    return [*stops, last] if trace.is_running and stops[-1] != last else stops
 
 
 def _depth(trace: Trace, detail: str, racing: bool) -> Depth:

@@ -136,6 +136,9 @@ class RunPicture:
         if trace.status == "optimum":
             name = "maximum" if trace.problem.maximize else "minimum"
             drawing.dots(trace.x[None], ink, 9, "star", name if alone else "")
+        elif trace.is_running:
+            ink = self._inks(drawing.projection.style.theme)[0]
+            drawing.dots(trace.x[None], ink, 4.4, "circle", "…" if alone else "")
         elif alone and ray(trace):
             drawing.dots(trace.path[-1:], ink, 4.4, "circle")
         else:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import get_ident
 from typing import NamedTuple
 
 from optviz.core import limits
@@ -87,12 +88,17 @@ class Objective(ABC):
 
 
 class CountedObjective(Objective):
-    """The problem's own objective. Asking again at the point last asked about is free."""
+    """The problem's own objective. Asking again at the point last asked about is free.
+
+    Only the run's own uses count. A caption or a mark may ask too, from another thread or while
+    the run is paused, and must not change it.
+    """
 
     def __init__(self, problem: Problem, start: Vector) -> None:
         self.problem = problem
         self._start = start
         self._cancelled: Callable[[], bool] = _never
+        self._driver: int | None = get_ident()
         self._values = self._gradients = self._hessians = 0
         self._evaluations = _NONE
         self._value_key = self._gradient_key = b""
@@ -120,18 +126,21 @@ class CountedObjective(Objective):
 
     def count_rows(self, rows: int) -> None:
         """The gradients of batches count as one for each pass through the rows."""
-        self._batch_rows += rows
+        if get_ident() == self._driver:
+            self._batch_rows += rows
 
     @contextmanager
     def heeding(self, cancelled: Callable[[], bool]) -> Iterator[None]:
         """Steps keep this object, and must not keep whoever asked for the run along with it."""
-        self._cancelled = cancelled
+        self._cancelled, self._driver = cancelled, get_ident()
         try:
             yield
         finally:
-            self._cancelled = _never
+            self._cancelled, self._driver = _never, None
 
     def __call__(self, x: Vector) -> float:
+        if get_ident() != self._driver:
+            return self.problem.value(x)
         key = x.tobytes()
         if key != self._value_key:
             if self._cancelled():
@@ -143,6 +152,8 @@ class CountedObjective(Objective):
         return self._value
 
     def gradient(self, x: Vector) -> Vector:
+        if get_ident() != self._driver:
+            return self.problem.gradient(x)
         key = x.tobytes()
         if key != self._gradient_key:
             self._gradients += 1
@@ -150,7 +161,8 @@ class CountedObjective(Objective):
         return self._gradient
 
     def hessian(self, x: Vector) -> Matrix:
-        self._hessians += 1
+        if get_ident() == self._driver:
+            self._hessians += 1
         return self.problem.hessian(x)
 
     def typical_slope(self) -> float:

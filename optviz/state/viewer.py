@@ -125,23 +125,20 @@ class Viewer:
             document.draft = document.draft.viewed(by_choice=True, kind="auto")
         view = document.view
         landscape = replace(self._solver.shown.problem, start=None, parameters={})
-        if request.parameters_changed and self._landscape:  # as when a row is dragged
-            self._landscape = replace(self._landscape, data=landscape.data)
+        if request.parameters_changed and self._landscape:  # as when a row or a boundary is dragged
+            texts = {"objective": landscape.objective, "constraints": landscape.constraints}
+            self._landscape = replace(self._landscape, data=landscape.data, **texts)
         grows, self._staged = request is self._staged, request
         if not grows:
             same = landscape == self._landscape and not request.opened
             self._home_before = earlier.home if earlier and same else None
-        home = self._home_before
-        if earlier and grows and (self._solver.unfinished or request.dragging):
+        home, unfinished = self._home_before, self._solver.unfinished
+        if earlier and grows and (unfinished or request.dragging):
             home = earlier.home
         self.stage, self._landscape = Stage(self._solver.traces, view, home), landscape
-        if earlier and request.dragging:
-            # A legend that changed size would shift the plot.
-            self.stage.roles, self.stage.step_roles = earlier.roles, earlier.step_roles
-            if self.stage.problem.fit:
-                self.stage.equal_scale = earlier.equal_scale
-                if self.stage.problem.objective is earlier.problem.objective:
-                    self.stage.drawn_problem = earlier.drawn_problem
+        if earlier and (request.dragging or (request.released and unfinished)):
+            # Only an answer that a parameter takes out of view is worth moving the camera for.
+            self.stage.take_after(earlier, unfinished or not request.parameters_changed)
         is_being_read = grows and (playback.in_motion or playback.stop < playback.length)
         self._player.load(self.stage.timeline, self.stage.run)
         if not is_being_read:

@@ -9,8 +9,8 @@ from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.scene.layout.handles import draggable_marks
 from optviz.state.document import File
 from optviz.state.repair import without_points
-from optviz.state.request import DRAGGED_ITERATIONS
 from optviz.state.signals import Signal
+from optviz.state.solutions import FIRST_ITERATIONS
 
 
 def heard(signal):
@@ -88,7 +88,7 @@ def test_a_drag_is_solved_in_short_then_in_full_and_undone_as_one(session, tasks
         session.editor.move_start((x, 1.0), dragging=True)
         assert not session.solver.stale
     tasks.finish()
-    assert session.trace.iterations == DRAGGED_ITERATIONS
+    assert session.trace.iterations == FIRST_ITERATIONS
     session.editor.end_gesture()
     tasks.finish()
     assert session.trace.iterations == 400

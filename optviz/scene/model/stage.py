@@ -42,6 +42,7 @@ _LEAVE_THE_CAMERA_ALONE = (
     "heights",
     "notes",
     "sliders",
+    "priced",
 )
 
 
@@ -90,6 +91,17 @@ class Stage:
         stage = copy(self)
         stage.view = view
         return stage
+
+    def take_after(self, earlier: "Stage", holding_still: bool) -> None:
+        """During a drag: keep what would shift the plot if it changed, such as the legend."""
+        self.roles, self.step_roles = earlier.roles, earlier.step_roles
+        home = self._earlier_home
+        if holding_still and home and len(home.halves) == self.dimensions and not self._turning:
+            self.home = home
+        if self.problem.fit:
+            self.equal_scale = earlier.equal_scale
+            if self.problem.objective is earlier.problem.objective:
+                self.drawn_problem = earlier.drawn_problem
 
     def at_tempo(self, tempo: Tempo) -> "Stage":
         stage = copy(self)

@@ -121,12 +121,13 @@ class Subproblem(Objective):
         self._fenced = fenced
         self._merit = merit
         self._f = objective
-        self._key, self._c = b"", np.zeros(0)
+        self._last = b"", np.zeros(0)
 
     def _constraints(self, x: Vector) -> Vector:
-        if (key := x.tobytes()) != self._key:
-            self._key, self._c = key, self._f.problem.constraint_values(x)
-        return self._c
+        key, last = x.tobytes(), self._last  # read once, since a caption may ask from its thread
+        if key != last[0]:
+            last = self._last = key, self._f.problem.constraint_values(x)
+        return last[1]
 
     def __call__(self, x: Vector) -> float:
         c = self._constraints(x)

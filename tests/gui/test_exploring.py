@@ -63,10 +63,10 @@ def test_a_drag_ends_if_its_slider_goes_away(user):
     slider = next(s for s in user.window.method.findChildren(NumberSlider) if s.isVisible())
     slider.slider.setSliderDown(True)
     slider.slider.setValue(slider.slider.value() + 3)
-    user.wait()
-    assert user.trace.iterations == 300
+    assert user.session.solver.dragging
     user.window.method.form.show_method(Powell())  # as a newer solution would
-    user.wait(lambda: user.trace.iterations > 300)
+    user.wait(lambda: not user.session.solver.dragging)
+    assert user.trace.iterations > 300 and not user.trace.is_running
 
 
 def test_dragging_a_vertex(user):

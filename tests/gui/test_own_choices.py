@@ -9,7 +9,7 @@ from user import User
 from optviz.core.survey.starts import start_for
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec, View
-from optviz.state import solver
+from optviz.state import solutions
 
 BOWL = "(x - 2)^2 + 3(y + 1)^2"
 
@@ -206,13 +206,16 @@ def test_a_start_gives_way_while_a_parameter_leaves_it_undefined(user):
 
 def test_a_drag_under_automatic_makes_one_short_run_for_each_move(user, monkeypatch):
     retype(user, BOWL)
-    method, solve, asked = user.trace.method.id, solver.solve_run, []
-    monkeypatch.setattr(solver, "solve_run", lambda *a: asked.append(a[1]) or solve(*a))
+    method, advance, asked = user.trace.method.id, solutions.Solution.advance, []
+
+    def noted(solution, *arguments):
+        asked.append(solution.run.method)
+        advance(solution, *arguments)
+
+    monkeypatch.setattr(solutions.Solution, "advance", noted)
     at = user.pixel(user.trace.path[0])
     user.drag(user.window.landscape, at, at + QPoint(24, 24))
-    assert [(run.method, run.max_iterations) for run in asked] == [(method, 300)] * 4 + [
-        (None, None)
-    ]
+    assert asked == [method] * 4 + [None]
 
 
 def test_a_race_begins_from_the_start_that_automatic_settled_on(user, tmp_path):

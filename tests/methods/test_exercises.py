@@ -110,7 +110,7 @@ def test_exact_working_shows_no_rounding_noise():
     problem = optviz.problem("x^2 + 2y^2 - 2x*y - 4x")
     trace = solve(problem, "cg-fr", [1, 1], line_search="exact")
     assert not re.search(r"e−1\d", as_text(iteration_blocks(trace, trace.rows[2])))
-    assert figures_of(35 / 256).entries == [Fraction(35, 256)]
+    assert figures_of(35 / 256).entries == (Fraction(35, 256),)
 
 
 def test_a_wide_parabola_does_not_flatten_the_bracket():

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import ClassVar
 
 from optviz.core.text import subscript
@@ -140,21 +141,7 @@ class Latex(Notation):
     }
 
     def name(self, name: str) -> str:
-        if name.endswith(PREVIOUS):
-            return self.name(name.removesuffix(PREVIOUS)) + "^{-}"
-        stem = re.sub(r"^([^\W\d_]+)(\d+)$", r"\1_\2", name.removesuffix(NEXT))
-        base, _, index = stem.partition("_")
-        text = self._word(base) + (f"_{{{self._word(index)}}}" if index else "")
-        return text + ("^{+}" if name.endswith(NEXT) else "")
-
-    def _word(self, word: str) -> str:
-        if word in GREEK_NAME:
-            return f"{{\\{GREEK_NAME[word]}}}"
-        if len(word) == 1 or word.isdigit():
-            return word
-        if not word.isascii() or re.fullmatch("[A-Z][a-z]", word):
-            return "".join(map(self._word, word))  # a product with a name, as in Hy or Δx
-        return rf"\mathrm{{{word.replace('_', ',')}}}"
+        return _latex_name(name)
 
     def number(self, figure: Fraction | str) -> str:
         if isinstance(figure, Fraction) and figure.denominator > 1:
@@ -176,6 +163,26 @@ class Latex(Notation):
     def array(self, rows: Sequence[Sequence[str]], is_vector: bool) -> str:
         body = r" \\ ".join(r" \; & \; ".join(row) for row in rows)
         return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+
+
+@lru_cache(maxsize=1024)
+def _latex_name(name: str) -> str:
+    if name.endswith(PREVIOUS):
+        return _latex_name(name.removesuffix(PREVIOUS)) + "^{-}"
+    stem = re.sub(r"^([^\W\d_]+)(\d+)$", r"\1_\2", name.removesuffix(NEXT))
+    base, _, index = stem.partition("_")
+    text = _latex_word(base) + (f"_{{{_latex_word(index)}}}" if index else "")
+    return text + ("^{+}" if name.endswith(NEXT) else "")
+
+
+def _latex_word(word: str) -> str:
+    if word in GREEK_NAME:
+        return f"{{\\{GREEK_NAME[word]}}}"
+    if len(word) == 1 or word.isdigit():
+        return word
+    if not word.isascii() or re.fullmatch("[A-Z][a-z]", word):
+        return "".join(map(_latex_word, word))  # a product with a name, as in Hy or Δx
+    return rf"\mathrm{{{word.replace('_', ',')}}}"
 
 
 PLAIN, LATEX = Plain(), Latex()

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,34 +21,40 @@ LONGEST_DECIMAL = 9
 
 
 class Figures(NamedTuple):
-    entries: list[Fraction | str]
+    entries: tuple[Fraction | str, ...]
     """A fraction, or a decimal as text, for each entry in turn."""
     exact: bool
 
 
 def figures_of(value: Value, digits: int = DIGITS, in_fractions: bool = False) -> Figures:
     """The entries of a vector or matrix are written alike: as fractions, or as decimals."""
-    entries = _without_noise(value)
+    return _figures(tuple(np.asarray(value, dtype=float).ravel().tolist()), digits, in_fractions)
+
+
+@lru_cache(maxsize=1024)
+def _figures(numbers: tuple[float, ...], digits: int, in_fractions: bool) -> Figures:
+    """Remembered, since a value is written again in each line that uses it."""
+    entries = _without_noise(numbers)
     fractions = [each for each in map(_as_fraction, entries) if each is not None]
     are_fractions = len(fractions) == len(entries)
     are_decimals = all(map(_is_short_decimal, entries))
     are_brief = are_decimals and all(_is_short_decimal(entry, DIGITS) for entry in entries)
     if are_fractions and (in_fractions or not are_brief or all(map(_is_familiar, fractions))):
-        return Figures(list(fractions), exact=True)
+        return Figures(tuple(fractions), exact=True)
     shown = max(digits, LONGEST_DECIMAL) if are_decimals else digits
-    return Figures([num(entry, shown) for entry in entries], exact=are_decimals)
+    return Figures(tuple(num(entry, shown) for entry in entries), exact=are_decimals)
 
 
-def _without_noise(value: Value) -> list[float]:
+def _without_noise(entries: tuple[float, ...]) -> tuple[float, ...]:
     """Among simple fractions, an entry that is lost in their rounding error is zero."""
-    entries: list[float] = np.ravel(np.asarray(value, dtype=float)).tolist()
     size = max((abs(entry) for entry in entries if math.isfinite(entry)), default=0.0)
-    cleaned = [0.0 if abs(entry) < NOISE * size else entry for entry in entries]
+    cleaned = tuple(0.0 if abs(entry) < NOISE * size else entry for entry in entries)
     if cleaned != entries and all(_as_fraction(entry) is not None for entry in cleaned):
         return cleaned
     return entries
 
 
+@lru_cache(maxsize=4096)
 def _as_fraction(number: float) -> Fraction | None:
     if not abs(number) <= LARGEST_NUMERATOR:
         return None

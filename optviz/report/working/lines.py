@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,23 @@ class Written(NamedTuple):
     note: str
 
 
+@lru_cache(maxsize=1024)
+def _in_symbols(formula: str, notation: Notation, f: str, in_fractions: bool) -> tuple[str, ...]:
+    """The terms of a formula with no numbers put in, which are the same at every iteration."""
+    return tuple(Writer(notation, {}, f, DIGITS, in_fractions).terms(tree_of(formula)))
+
+
+@cache
+def _sides_compared(formula: str) -> tuple[tuple[ast.expr, ast.expr], ...]:
+    """The two sides of each comparison and each difference."""
+    pairs = []
+    for node in ast.walk(tree_of(formula)):
+        match node:
+            case ast.BinOp(left, ast.Sub(), right) | ast.Compare(left, _, [right, *_]):
+                pairs.append((left, right))
+    return tuple(pairs)
+
+
 @dataclass(frozen=True)
 class WorkedLine:
     worked: Worked
@@ -47,8 +64,9 @@ class WorkedLine:
     """Whether 6/5 is preferred to 1.2, as it is beside a tableau."""
 
     def symbol(self, notation: Notation) -> str:
-        name = self.worked.symbol
-        return self._writer(notation, {}).formula(tree_of(name)) if name else ""
+        if not self.worked.symbol:
+            return ""
+        return " ".join(_in_symbols(self.worked.symbol, notation, self._letter, self.in_fractions))
 
     @cached_property
     def grid(self) -> Grid | None:
@@ -62,15 +80,17 @@ class WorkedLine:
         general: list[str] = []
         put_in: list[str] = []
         if source in (Source.COMPUTED, Source.DECIDED):
-            tree = tree_of(self.worked.formula)
-            general = self._writer(notation, {}).terms(tree)
+            formula = self.worked.formula
+            general = list(_in_symbols(formula, notation, self._letter, self.in_fractions))
             if source is Source.DECIDED or not any(map(is_cut, self._operands)):
-                put_in = self._writer(notation, self.known, self._digits).terms(tree)
+                put_in = self._writer(notation, self.known, self._digits).terms(tree_of(formula))
         if source is Source.DECIDED:
             return Written("", general, put_in, "", "yes" if self.worked.value else "no", note)
         value, symbol = self.cleaned, self.symbol(notation)
         result = self._writer(notation, {}, self._digits).value(value)
-        is_exact = figures_of(value).exact and np.array_equal(value, self.worked.value, True)
+        is_exact = figures_of(value).exact and (
+            value is self.worked.value or np.array_equal(value, self.worked.value, True)
+        )
         return Written(
             symbol,
             [] if " ".join(general) == symbol else general,
@@ -112,8 +132,10 @@ class WorkedLine:
     def cleaned(self) -> Value:
         """What is left when exact numbers cancel is about zero, and not their rounding error."""
         value = self.worked.value
-        has_noise = np.any((np.abs(value) < NOISE) & (np.asarray(value) != 0))
-        if self.worked.source is not Source.COMPUTED or not has_noise or figures_of(value).exact:
+        if self.worked.source is not Source.COMPUTED:
+            return value
+        has_noise = any(0 < abs(entry) < NOISE for entry in np.ravel(value).tolist())
+        if not has_noise or figures_of(value).exact:
             return value
         operands = self._operands
         if not operands or not all(figures_of(each).exact for each in operands):
@@ -127,18 +149,16 @@ class WorkedLine:
         if self.worked.source not in (Source.COMPUTED, Source.DECIDED):
             return DIGITS
         closest = min(self._gaps(), default=1.0)
-        return int(np.clip(3 - np.floor(np.log10(closest)), DIGITS, MOST_DIGITS))
+        return int(min(max(3 - np.floor(np.log10(closest)), DIGITS), MOST_DIGITS))
 
     def _gaps(self) -> Iterator[float]:
-        for node in ast.walk(tree_of(self.worked.formula)):
-            match node:
-                case ast.BinOp(left, ast.Sub(), right) | ast.Compare(left, _, [right, *_]):
-                    try:
-                        a, b = (value_of(side, self.known, {}) for side in (left, right))
-                    except (KeyError, np.linalg.LinAlgError):  # it needs the problem's functions
-                        continue
-                    with np.errstate(all="ignore"):
-                        size = np.maximum(np.abs(a), np.abs(b)).max(initial=0.0)
-                        gap = np.abs(a - b).max(initial=0.0) / size
-                    if gap > NOISE:
-                        yield float(gap)
+        for sides in _sides_compared(self.worked.formula):
+            try:
+                a, b = (value_of(side, self.known, {}) for side in sides)
+            except (KeyError, np.linalg.LinAlgError):  # it needs the problem's functions
+                continue
+            with np.errstate(all="ignore"):
+                size = np.maximum(np.abs(a), np.abs(b)).max(initial=0.0)
+                gap = np.abs(a - b).max(initial=0.0) / size
+            if gap > NOISE:
+                yield float(gap)

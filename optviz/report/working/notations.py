@@ -149,7 +149,7 @@ class Latex(Notation):
             return rf"{sign}\frac{{{abs(figure.numerator)}}}{{{figure.denominator}}}"
         text = str(figure).replace("−", "-").replace("∞", r"\infty")
         text = text.replace("undefined", r"\text{undefined}")
-        return re.sub(r"(?<=\d)e(-?\d+)", r" \\times 10^{\1}", text)
+        return re.sub(r"(?<=\d)e(-?\d+)", r" \\times 10^{\1}", text) if "e" in text else text
 
     def entry(self, figure: Fraction | str) -> str:
         return f"{{{self.number(str(figure))}}}"

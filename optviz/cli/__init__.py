@@ -60,10 +60,11 @@ def open_window(file: Path | None) -> None:
     with tuned_for_latency():
         from optviz.core.tabular.reading import is_table_file
         from optviz.experiment.files import load
-        from optviz.paint.platform import application
+        from optviz.paint.platform import application, stop_watching_imports
 
         experiment = load(file) if file and not is_table_file(file) else None
         application(window=True)
+        stop_watching_imports()
         from optviz.gui.app import launch
 
         launch(experiment, file)

@@ -1,5 +1,6 @@
 """Starting Qt: without a display for exports, and with a plain explanation when a window cannot."""
 
+import builtins
 import ctypes
 import os
 import re
@@ -45,6 +46,13 @@ def application(window: bool) -> "QApplication":
     app = QApplication(["optviz", *(["-platform", "offscreen"] if trouble else [])])
     app.setProperty("headless", bool(trouble))
     return app
+
+
+def stop_watching_imports() -> None:
+    """PySide reads the source of each module that is imported after it, to see if it asks for
+    `__feature__`. That slows the start, so a process that is all optviz's own does without.
+    """
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 @cache

@@ -16,8 +16,18 @@ def pytest_configure(config):
         compileall.compile_dir(config.rootpath / "optviz", quiet=2)
 
 
+def pytest_collection():
+    import PySide6.QtCore  # noqa: F401
+
+    from optviz.paint.platform import stop_watching_imports
+
+    stop_watching_imports()
+    gc.disable()  # importing leaves next to no garbage
+
+
 def pytest_collection_finish():
     gc.freeze()  # the modules and the tests themselves need never be looked through again
+    gc.enable()
 
 
 def pytest_xdist_auto_num_workers():

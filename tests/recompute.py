@@ -15,6 +15,7 @@ def check_working(trace, iterations=8):
     earlier = {False: {}, True: {}}
     left = {False: iterations + 1, True: 2 * iterations}
     seen, count = set(), 0
+    labels = {False: _labels(trace.method), True: _labels(trace.method.inner_method)}
     for index, step in enumerate(trace.steps):
         inner = bool(step.inner)
         if index in seen or left[inner] <= 0:
@@ -26,6 +27,8 @@ def check_working(trace, iterations=8):
         if any(trace.steps[i].depth <= trace.method.top for i in steps):
             assert lines, f"step {index} has no working"
         for line in lines:
+            labels_here = labels[bool(trace.steps[line.step].inner)]
+            assert line.worked.line in labels_here, f"step {line.step}: {line.text()}"
             count += check_line(trace, line, earlier[inner])
         earlier[inner] |= {
             line.worked.symbol: line.worked.value for line in lines if line.worked.symbol
@@ -33,12 +36,14 @@ def check_working(trace, iterations=8):
     return count
 
 
+def _labels(method):
+    return {code.label for code in method.pseudocode()} if method else set()
+
+
 def check_line(trace, line, earlier):
     worked, step = line.worked, trace.steps[line.step]
     where = f"step {line.step}: {line.text()}"
     line.written(LATEX)
-    method = trace.method.inner_method if step.inner else trace.method
-    assert worked.line in {code.label for code in method.pseudocode()}, where
     if worked.source is Source.CARRIED:
         assert worked.formula in earlier, f"{where}: no earlier iteration gave {worked.formula}"
         assert np.allclose(worked.value, earlier[worked.formula], ROUNDING, 0), where
@@ -52,5 +57,6 @@ def check_line(trace, line, earlier):
     elif np.isfinite(worked.value).all():
         assert np.size(value) == np.size(worked.value), where
         size = np.abs(worked.value).max(initial=0.0)
-        assert np.allclose(value, worked.value, 0, ROUNDING * size + 1e-13), f"{where}, not {value}"
+        error = np.abs(np.subtract(value, worked.value, dtype=float))
+        assert (error <= ROUNDING * size + 1e-13).all(), f"{where}, not {value}"
     return 1

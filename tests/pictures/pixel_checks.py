@@ -44,7 +44,7 @@ def _tiles(values, side=TILE):
     """The mean over each whole tile."""
     rows, columns = values.shape[0] // side, values.shape[1] // side
     whole = values[: rows * side, : columns * side]
-    strips = whole.reshape(rows, side, columns * side, -1).sum(axis=1, dtype=np.int32)
+    strips = whole.reshape(rows, side, columns * side, -1).sum(axis=1, dtype=np.int16)
     return strips.reshape(rows, columns, side, -1).sum(axis=2) / side**2
 
 
@@ -58,10 +58,13 @@ def _commonest_share(pixels):
     return np.unique(codes, return_counts=True)[1].max() / len(codes)
 
 
+def _is_edge(a, b):
+    return np.maximum(a, b) - np.minimum(a, b) > SHARP_CHANGE  # bytes cannot go below zero
+
+
 def noise(shot):
-    green = shot.pixels[..., 1].astype(np.int16)
-    across = np.abs(green[1:, 1:] - green[1:, :-1]) > SHARP_CHANGE
-    down = np.abs(green[1:, 1:] - green[:-1, 1:]) > SHARP_CHANGE
+    green = shot.pixels[..., 1].copy()
+    across, down = _is_edge(green[1:, 1:], green[1:, :-1]), _is_edge(green[1:, 1:], green[:-1, 1:])
     busy = _tiles(across & down, 2 * TILE)
     if busy.max() > NOISY_SHARE:
         yield f"the patch at {_place(busy, 2 * TILE)} is noise"

@@ -63,6 +63,16 @@ class Trial(NamedTuple):
     value: float
 
 
+class Route(NamedTuple):
+    """For α ≥ 0, a search that follows a curve, or lowers a merit function of its own."""
+
+    point: Callable[[float], Vector]
+    value: Callable[[float], float]
+    """φ(α)."""
+    promise: Callable[[float], float] | None = None
+    """The change in φ of which a step must gain a share, if that is not αφ′(0)."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Search:
     """The state of a line search over φ(α) = f(origin + α·direction)."""
@@ -82,6 +92,7 @@ class Search:
     flatness: float | None = None
     """The bound on |φ′(α) / φ′(0)| that an acceptable step must keep."""
     accepted: float | None = None
+    route: Route | None = None
 
 
 class Step(NamedTuple):

@@ -8,6 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
+from optviz.core.trace import Trace
 from optviz.gui.commands import Commands
 from optviz.gui.panels.optimality import OptimalityTabs
 from optviz.gui.widgets.basics import Scrolling, configured
@@ -24,6 +25,12 @@ _CHARTS = ("Convergence", "Line search")
 _FOR_WRITING = ("problem", "method", "writing")
 _USUAL = ("Problem", "Method", "Iterations", "Convergence", *_OF_ONE_RUN)
 """If one of these is missing from a saved layout, the user closed it."""
+
+
+def _searches(trace: Trace) -> bool:
+    """Whether its method has a choice of line search, or soon makes one of its own."""
+    offers_one = any(setting.name == "line_search" for setting in trace.method.settings())
+    return offers_one or any(step.search for step in trace.steps[:200])
 
 
 def _name_of(title: str) -> str:
@@ -173,8 +180,7 @@ class Docks(QObject):
             return
         self._named = None
         racing, teaching = len(stage.traces) > 1, page is not None
-        method = stage.traces[stage.run].method
-        searching = any(setting.name == "line_search" for setting in method.settings())
+        searching = _searches(stage.traces[stage.run])
         charted = racing or not self._working_needs_room()
         suited = {
             "Lesson": teaching,

@@ -40,13 +40,14 @@ from optviz.gui.lessons.editor import LessonEditor
 from optviz.gui.lessons.panel import LessonPanel
 from optviz.gui.menus import add_menus, fill_menus
 from optviz.gui.modes import Modes
-from optviz.gui.panels.charts import ConvergencePanel, SearchPanel
 from optviz.gui.panels.code import CodePanel
+from optviz.gui.panels.convergence import ConvergencePanel
 from optviz.gui.panels.exact import ExactPanel
 from optviz.gui.panels.method import MethodPanel
 from optviz.gui.panels.optimality import OptimalityPanel, OptimalityTabs
 from optviz.gui.panels.problem import ProblemPanel
 from optviz.gui.panels.scoreboard import Scoreboard
+from optviz.gui.panels.search import SearchPanel
 from optviz.gui.panels.table import IterationTable
 from optviz.gui.panels.working import WorkingPanel
 from optviz.gui.tables import Tables, can_receive
@@ -146,6 +147,7 @@ class Window(QMainWindow):
         self.optimality_tabs = OptimalityTabs(self.optimality, self.exact)
         self.convergence = ConvergencePanel(viewer, player)
         self.search = SearchPanel(viewer, player)
+        self.search.marked.connect(self.landscape.show_what_if)
         panels = {
             "Lesson": self.lesson,
             "Problem": self.problem,

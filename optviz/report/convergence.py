@@ -63,12 +63,15 @@ def optimal_value(trace: Trace, others: Sequence[Trace] = ()) -> tuple[float, bo
     return (min(better, key=lambda f: abs(f - trace.f)), True) if better else (trace.f, False)
 
 
-def series(trace: Trace, measure: str, others: Sequence[Trace] = ()) -> list[Series]:
-    """One series, or two for the bounds. A long run is sampled."""
-    problem, total = trace.problem, len(trace.rows)
+def series(
+    trace: Trace, measure: str, others: Sequence[Trace] = (), part: range | None = None
+) -> list[Series]:
+    """One series, or two for the bounds, over all the iterations or a `part`. Many are sampled."""
+    part = part or range(len(trace.rows))
+    problem, total = trace.problem, len(part)
     most = MOST_POINTS if measure in ("error", "step") or problem.objective.cost < 500 else 80
     early = np.arange(min(total, most // 3))
-    rows = np.unique(
+    rows = part.start + np.unique(
         np.concatenate([early, np.linspace(0, total - 1, min(total, most)).round()])
     ).astype(float)
     steps = [trace.steps[trace.rows[int(k)]] for k in rows]
@@ -113,7 +116,8 @@ def _errors(trace: Trace, indices: list[int], others: Sequence[Trace]) -> tuple[
     if known:
         return "|f − f*|", [abs(f - best) for f in heights]
     if trace.status == "diverged":
-        return "|f − f at the start|", [abs(f - heights[0]) for f in heights]
+        start = trace.objective_at(trace.rows[0])
+        return "|f − f at the start|", [abs(f - start) for f in heights]
     if trace.status == "infeasible":
         return "violation", [trace.problem.violation(trace.steps[index].x) for index in indices]
     # The best point is at no distance from itself, which says nothing about its error.

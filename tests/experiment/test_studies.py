@@ -12,7 +12,8 @@ from support import solve
 from optviz.experiment.batch import Outcome
 from optviz.experiment.studies import Entrant, Study, Task, built_in_studies, run_study
 from optviz.report.study import Results
-from optviz.scene.charts.performance_profile import draw_profile
+from optviz.scene.charts.drawing import draw_figure
+from optviz.scene.charts.performance_profile import Profile
 from optviz.scene.primitives import Dots, Rect, Text
 from optviz.scene.theme import LIGHT, Style
 
@@ -97,7 +98,8 @@ def test_inner_methods(cli):
 @pytest.mark.parametrize("study", built_in_studies().values(), ids=built_in_studies())
 def test_every_entrant_has_its_own_name_and_symbol(study):
     outcomes = [[Outcome("optimum")] * len(study.tasks)] * len(study.entrants)
-    drawn = draw_profile(Results(study, outcomes), Rect(0, 0, 380, 545), Style(LIGHT, 0.95))
+    figure = Profile(Results(study, outcomes)).figure(LIGHT)
+    drawn = draw_figure(figure, Rect(0, 0, 380, 545), Style(LIGHT, 0.95))
     texts = {each.text for each in drawn if isinstance(each, Text)}
     assert {entrant.label for entrant in study.entrants} <= texts
     symbols = {(each.shape, each.colour) for each in drawn if isinstance(each, Dots)}

@@ -12,7 +12,7 @@ from optviz.core.objective import CountedObjective
 from optviz.methods import LINE_SEARCHES
 from optviz.methods.searching import SearchDirection, Searcher
 from optviz.report.working.iterations import working_at
-from optviz.scene.charts.line_search import SearchChart
+from optviz.scene.charts.phi import SampledPhi
 
 BOWL = optviz.problem("x^2 + 10y^2")
 
@@ -79,7 +79,7 @@ def test_an_uphill_direction_has_negative_steps_throughout():
     search = arrival.search()
     assert search.origin + search.accepted * search.direction == pytest.approx(arrival.x)
     assert search.accepted == pytest.approx(-1 / 11)
-    chart = SearchChart(search, BOWL.minimised)
+    chart = SampledPhi(search, BOWL.minimised)
     nearest = np.abs(chart.alphas - search.accepted).argmin()
     assert chart.decreases_enough()[nearest] and chart.flat_enough()[nearest]
 

@@ -10,8 +10,10 @@ import optviz
 from optviz.formula.evaluation.symbolic import derivatives
 from optviz.report.convergence import measures_for, observed_rate, series
 from optviz.report.optimality import facts
-from optviz.scene.charts.line_search import SearchChart
+from optviz.scene.charts.convergence import ConvergenceChart
+from optviz.scene.charts.phi import SampledPhi
 from optviz.scene.model.run_marks import final_marks
+from optviz.scene.theme import Style
 
 
 @pytest.mark.parametrize(("search", "most"), [("wolfe", np.inf), ("goldstein", 0.75)])
@@ -20,7 +22,7 @@ def test_the_shaded_regions_are_where_the_conditions_hold(search, most):
     f = trace.problem.objective
     for index in trace.rows[1:8]:
         found = trace.steps[index].search()
-        chart, least = SearchChart(found, f), trace.method.line_search.rho
+        chart, least = SampledPhi(found, f), trace.method.line_search.rho
         points = [found.origin + alpha * found.direction for alpha in chart.alphas]
         slope = f.gradient(found.origin) @ found.direction
         shares = np.array([f.value(x) - f.value(found.origin) for x in points]) / (
@@ -162,3 +164,11 @@ def test_symbolic_derivatives():
     assert r"2 r \sin{\left(θ \right)}\\r^{2} \cos" in gradient
     assert hessian.count("&") == 2
     assert derivatives(optviz.problem("sum(sin(x + i), i, 1, 100)").objective) is None
+
+
+def test_a_closer_look_at_a_long_run_has_every_iteration():
+    trace = solve("rosenbrock", "gradient-descent", max_iterations=1500)
+    figure = ConvergenceChart([trace], "step").figure(Style())
+    (sampled,), (close,) = figure.layers, figure.layers_within((1000.5, 1040), figure.up)
+    assert len(sampled.x) < 1000 and close.x.tolist() == list(range(1000, 1041))
+    assert close.y == pytest.approx(np.linalg.norm(np.diff(trace.path[999:1041], axis=0), axis=1))

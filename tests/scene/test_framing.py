@@ -7,7 +7,7 @@ import optviz
 from optviz.experiment.model import View
 from optviz.exporters.film import Film
 from optviz.exporters.settings import Settings
-from optviz.scene.charts.line_search import draw_latest_search, draw_search
+from optviz.scene.charts.line_search import draw_latest_search, search_at
 from optviz.scene.geometry import ticks
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Clipped, Paragraph, Rect, Strokes, Text
@@ -90,7 +90,7 @@ def test_a_search_through_rounding_error_is_not_plotted():
     stage, rect = film_of(DISC, "exterior-penalty", [1.5, 0.75]).stage, Rect(0, 0, 400, 300)
     written = words(draw_latest_search(stage.moment(stage.timeline.length), rect, Style()))
     assert "Line search" in written and "e−15" not in written and "e−16" not in written
-    last = words(draw_search(stage.moment(stage.timeline.length - 1), rect, Style()))
+    last = search_at(stage.moment(stage.timeline.length - 1))
     assert "rounding error" in last
 
 

@@ -20,6 +20,7 @@ from optviz.scene.charts.figure import Curve, Layer, Markers
 from optviz.scene.primitives import Colour, Shape
 from optviz.scene.theme import Style
 
+LONG = 300
 FAR = 1e4
 """Points farther off than this many times the figure's size are brought in to that distance."""
 
@@ -28,7 +29,7 @@ class _CurveItem(pg.PlotCurveItem):  # type: ignore[misc]
     """It clips itself. The view box does not, so that a marker on its edge stays whole."""
 
     def paint(self, target: QPainter, *rest: Any) -> None:
-        target.setClipRect(self.viewRect(), Qt.ClipOperation.IntersectClip)
+        target.setClipRect(self.getViewBox().viewRect(), Qt.ClipOperation.IntersectClip)
         super().paint(target, *rest)
 
 
@@ -67,8 +68,8 @@ def _set_curve(item: pg.PlotCurveItem, curve: Curve, whole: Chart) -> None:
     x, y = whole.normalised(*curve.corners()).clip(-FAR, FAR).T
     width = curve.width * whole.style.scale
     pen = _pen(curve.colour, width)
-    # One wide antialiased path is slow, but only a path has even dashes and no darker joints.
-    in_segments = curve.dash == "solid" and curve.colour.alpha == 255
+    # A long antialiased path is slow, but only a path has even dashes and no darker joints.
+    in_segments = len(x) > LONG and curve.dash == "solid" and curve.colour.alpha == 255
     pen.setCapStyle(Qt.PenCapStyle.RoundCap if in_segments else Qt.PenCapStyle.FlatCap)
     if curve.dash != "solid":
         pen.setDashPattern([length * max(width, 1.5) / width for length in DASHES[curve.dash]])

@@ -5,7 +5,15 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QImage,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolButton
 
 from optviz.gui.charts.items import Items
@@ -129,7 +137,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         ranges = (figure.across, figure.up) if isinstance(figure, Figure) else None
         if ranges != self._ranges:
             self._ranges = ranges
-            reach = FARTHEST if isinstance(figure, Figure) and figure.layers_within else 1.0
+            reach = FARTHEST if isinstance(figure, Figure) and figure.goes_on else 1.0
             self.box.setLimits(xMin=-reach, xMax=reach, yMin=-reach, yMax=reach)
             self.box.setLimits(minXRange=2 * CLOSEST, minYRange=2 * CLOSEST)
             self._show_whole()
@@ -247,7 +255,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             is_a_click = (event.position() - pressed).manhattanLength() < 3
             if is_a_click and event.button() == Qt.MouseButton.LeftButton:
                 self._cursor_to(pressed)
-        self._holds_cursor = False
+        self._holds_cursor, self._mouse = False, None
         self.move_cursor()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -257,14 +265,36 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Over the numbers of an axis, it zooms that axis alone."""
+        """A wheel zooms. Two fingers on a touchpad pan, or with Ctrl held zoom."""
         event.accept()
         if not (drawing := self.drawing):
             return
-        at, rect = event.position(), drawing.chart.rect
-        factor = math.pow(NOTCH, event.angleDelta().y() / 120)
+        by_fingers = event.phase() != Qt.ScrollPhase.NoScrollPhase
+        if by_fingers and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            moved = event.pixelDelta() or event.angleDelta() / 8
+            self.box.translateBy(
+                self.box.mapSceneToView(QPointF()) - self.box.mapSceneToView(QPointF(moved))
+            )
+        else:
+            self._zoom(drawing, math.pow(NOTCH, event.angleDelta().y() / 120), event.position())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent) and (drawing := self.drawing):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self._zoom(drawing, math.exp(-event.value()), event.position())
+            return True
+        return bool(super().viewportEvent(event))
+
+    def _zoom(self, drawing: FigureDrawing, factor: float, at: QPointF) -> None:
+        """About the curve above or below the mouse, so that this stays in view.
+
+        Over the numbers of an axis, only that axis is zoomed.
+        """
+        rect = drawing.chart.rect
         across = 1.0 if at.x() < rect.left else factor
         up = 1.0 if at.y() > rect.bottom else factor
+        if across == up and (reading := nearest_reading(drawing, at.x(), at.y())):
+            at = QPointF(at.x(), reading.at[1])
         self.box.scaleBy((across, up), self.box.mapSceneToView(at))
 
     def leaveEvent(self, event: QEvent) -> None:

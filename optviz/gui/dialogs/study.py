@@ -20,6 +20,7 @@ from optviz.catalogue import examples
 from optviz.core.errors import InputError
 from optviz.core.files import write_text
 from optviz.experiment.studies import Entrant, Study, Task, built_in_studies, run_study
+from optviz.gui.charts.plot import Plot
 from optviz.gui.documents import ask_to_save
 from optviz.gui.widgets.basics import (
     Message,
@@ -31,13 +32,11 @@ from optviz.gui.widgets.basics import (
     label,
     row,
 )
-from optviz.gui.widgets.canvas import Canvas
 from optviz.gui.worker import Worker
 from optviz.methods import METHODS
 from optviz.report.study import Results, figure, heading
-from optviz.scene.charts.chart import notice
-from optviz.scene.charts.performance_profile import draw_profile
-from optviz.scene.primitives import Primitive
+from optviz.scene.charts.figure import Cursor, Figure
+from optviz.scene.charts.performance_profile import Profile
 from optviz.scene.theme import Style
 from optviz.state.session import Session
 
@@ -45,20 +44,35 @@ DATA = Qt.ItemDataRole.UserRole
 OWN = "own"
 
 
-class _Profile(Canvas):
+class _ProfilePlot(Plot):
+    """Its cursor reads off the shares at a ratio."""
+
     def __init__(self, session: Session) -> None:
-        super().__init__()
-        self.setAccessibleName("Performance profile")
+        super().__init__(session.viewer, "Performance profile", 0.95)
         self.setMinimumWidth(340)
-        self._session = session
         self.results: Results | None = None
         self.selected: int | None = None
+        self._profile: Profile | None = None
+        self._x: float | None = None
 
-    def primitives(self) -> Sequence[Primitive]:
-        style = Style(self._session.viewer.theme, 0.95)
-        if self.results is None:
-            return notice("Run the study to see its performance profile.", self.area, style)
-        return draw_profile(self.results, self.area, style, self.selected)
+    def show_results(self, results: Results) -> None:
+        self.results, self._profile = results, Profile(results)
+        self.selected = self._x = None
+        self.redraw()
+
+    def describe(self, style: Style) -> Figure | str:
+        if self._profile is None:
+            return "Run the study to see its performance profile."
+        return self._profile.figure(style.theme, self.selected)
+
+    def describe_cursor(self, style: Style) -> Cursor:
+        if self._profile is None or self._x is None:
+            return Cursor(0.0)
+        return self._profile.cursor(self._x, style.theme, self.selected)
+
+    def drag_cursor(self, x: float) -> None:
+        self._x = x
+        self.move_cursor()
 
 
 class StudyDialog(QDialog):
@@ -106,7 +120,7 @@ class StudyDialog(QDialog):
             expandsOnDoubleClick=False,
             headerHidden=True,
         )
-        self.profile = _Profile(session)
+        self.profile = _ProfilePlot(session)
         split = QSplitter(childrenCollapsible=False)
         for widget in (self._lists, self.table, self.profile):
             split.addWidget(widget)
@@ -126,7 +140,10 @@ class StudyDialog(QDialog):
             self.about,
             self.message,
             split,
-            label("Double-click a run to open it.", muted=True),
+            label(
+                "Double-click a run to open it. Drag along the profile to read off the shares.",
+                muted=True,
+            ),
             margin=8,
         )
         layout.setStretchFactor(split, 1)
@@ -203,12 +220,11 @@ class StudyDialog(QDialog):
             parent.setExpanded(not study.totals)
         for number in range(len(keys) + 1):
             self.table.resizeColumnToContents(number)
-        self.profile.results, self.profile.selected = results, None
-        self.profile.update()
+        self.profile.show_results(results)
 
     def _select(self, item: QTreeWidgetItem | None) -> None:
         self.profile.selected = item.data(0, DATA)[0] if item else None
-        self.profile.update()
+        self.profile.redraw()
 
     def _open(self, item: QTreeWidgetItem) -> None:
         if item.childCount():

@@ -37,6 +37,8 @@ class Pictured(Canvas):
         self.guess: Callable[[Vector, Pane], None] | None = None
         """While this is set, it gets the clicks, and the start cannot be moved."""
         self.extra_marks: Sequence[Mark] = ()
+        self.what_if: Sequence[Mark] = ()
+        """Where another α would have led."""
         self.only_roles: frozenset[Role] | None = None
         self.points: Sequence[Point] = ()
         """Points of the problem itself, such as its minima and saddles, which can be clicked."""
@@ -69,6 +71,10 @@ class Pictured(Canvas):
     @property
     def presenting(self) -> bool:
         return self.presenter.active
+
+    def show_what_if(self, marks: Sequence[Mark]) -> None:
+        self.what_if = marks
+        self.update()
 
     def camera_moved(self, only_turned: bool) -> None:
         """By hand, so that the picture is drawn roughly until it has settled."""
@@ -110,10 +116,9 @@ class Pictured(Canvas):
             return notice(str(session.solver.error or ""), self.area, style)
         t = session.playback.t
         stage = staged = self._sharpener.best(stage, t, self.pinned is not None)
-        if self.pinned:
-            stage = stage.viewed(
-                replace(stage.view, window=navigation.looking_at(self.pinned)["window"])
-            )
+        if camera := self.pinned or self._widened(stage, t):
+            window = navigation.looking_at(camera)["window"]
+            stage = stage.viewed(replace(stage.view, window=window))
         stretching = self._stretch.state() == QVariantAnimation.State.Running
         motion, by_hand = self._motion(stage, stretching), self._settle.isActive()
         pose = Pose(
@@ -125,7 +130,12 @@ class Pictured(Canvas):
             data_window=self.rows.window,
             overview=not (session.viewer.predicting or session.lesson.is_asking),
             only_roles=self.only_roles,
-            extra_marks=[*self.extra_marks, *self.marked_points(stage), *self._reply_marks(stage)],
+            extra_marks=[
+                *self.extra_marks,
+                *self.what_if,
+                *self.marked_points(stage),
+                *self._reply_marks(stage),
+            ],
         )
         if self.presenting:
             self._picture = self.presenter.picture(stage, t, pose)
@@ -150,6 +160,13 @@ class Pictured(Canvas):
                 backing=style.theme.paper.faded(0.9),
             ),
         ]
+
+    def _widened(self, stage: Stage, t: float) -> Box | None:
+        """A camera that has room for a dragged α's point, unless the user has placed it."""
+        points = [mark.at for mark in self.what_if if isinstance(mark, Point)]
+        if not points or stage.view.window:
+            return None
+        return navigation.widened(stage.camera(t), stage.plane(t).coordinates(points[0]))
 
     def marked_points(self, stage: Stage) -> Sequence[Point]:
         """None on a slice, whose contours are not those around the points."""

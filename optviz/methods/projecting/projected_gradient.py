@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import count
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from optviz.core.method import Family, Method, Run, Stop
 from optviz.core.objective import CountedObjective, Iterate
 from optviz.core.options import option
 from optviz.core.problem import Problem
-from optviz.core.step import ALPHA, Depth, Quantity, Step
+from optviz.core.step import ALPHA, Depth, Quantity, Route, Search, Step, Trial
 from optviz.core.text import change, num, point
 from optviz.core.working import Worked, computed, decided, evaluated, given
 from optviz.methods.projecting.convexity import why_not_convex
@@ -91,11 +92,12 @@ class ProjectedGradient(Method):
             if not finite(here.g):
                 return NO_GRADIENT
             alpha, origin = self._first_trial(here, alpha)
+            trial = None
             for halvings in range(MOST_HALVINGS):
                 y = here.x - alpha * here.g
                 if (p := region.nearest(y, here.x)) is None:
                     return Stop("the projection could not be found")
-                trial = _Trial(region, here, alpha, y, p, f(p), halvings)
+                trial = _Trial(f.problem, region, here, alpha, y, p, f(p), halvings, trial)
                 yield trial.stepped_out(origin, is_first=k == 0)
                 if self.rate or trial.gains(self.rho):
                     break
@@ -129,6 +131,7 @@ class ProjectedGradient(Method):
 class _Trial(NamedTuple):
     """A step out to y, and its projection p."""
 
+    problem: Problem
     region: ConvexSet
     here: Iterate
     alpha: float
@@ -136,6 +139,7 @@ class _Trial(NamedTuple):
     p: Vector
     value: float
     halvings: int
+    earlier: "_Trial | None"
 
     def gains(self, rho: float) -> bool:
         return self.value <= self._required(rho) + rounding(self.here.f)
@@ -174,6 +178,7 @@ class _Trial(NamedTuple):
             "test",
             caption,
             lambda: [*self._out(), *self._back(), Point(self.p, Role.REJECTED)],
+            search=partial(self._search, rho, None),
             working=lambda: self._projection(rho),
         )
 
@@ -198,12 +203,35 @@ class _Trial(NamedTuple):
             caption,
             lambda: [*self._out(), *self._back()],
             {ALPHA: self.alpha, MOVE: norm(self.p - self.here.x)},
+            search=partial(self._search, rho, self.alpha) if rho else None,
             working=lambda: [
                 *self._projection(rho),
                 computed("move", "x⁺", "p", there.x),
                 *measured(there, "move"),
             ],
         )
+
+    def _search(self, rho: float, accepted: float | None) -> Search:
+        """Along the arc of the projections, on which the promised change is gᵀd."""
+        x, g = self.here.x, self.here.g
+
+        @lru_cache(maxsize=256)
+        def projected(alpha: float) -> Vector:
+            p = self.region.nearest(x - alpha * g, x)
+            return x + math.nan if p is None else p
+
+        route = Route(
+            projected,
+            lambda alpha: self.problem.value(projected(alpha)),
+            lambda alpha: dot(g, projected(alpha) - x),
+        )
+        trials, decrease = self._so_far(), (rho, math.inf)
+        return Search(
+            x, -g, self.here.f, None, trials, decrease=decrease, accepted=accepted, route=route
+        )
+
+    def _so_far(self) -> list[Trial]:
+        return [*(self.earlier._so_far() if self.earlier else ()), Trial(self.alpha, self.value)]
 
     @property
     def _is_outside(self) -> bool:

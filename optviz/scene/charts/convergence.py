@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import TypeAlias
 from weakref import ref
 
 import numpy as np
@@ -19,6 +20,9 @@ from optviz.scene.model.timeline import Timeline
 from optviz.scene.primitives import Cached, Colour, Primitive, Rect
 from optviz.scene.theme import RUN_SHAPES, Style
 
+Line: TypeAlias = tuple[int, Vector, Series]
+"""A series, after its run and its positions along the horizontal axis."""
+
 
 class ConvergenceChart:
     def __init__(
@@ -27,16 +31,40 @@ class ConvergenceChart:
         self.traces = traces
         self.measure = measure if measure in measures_for(traces) else "error"
         self.by_evaluations = by_evaluations
+        self._closer: tuple[Range, list[Line]] | None = None
         self._drawn: tuple[tuple[Rect, Style, int], FigureDrawing] | None = None
 
     @cached_property
-    def lines(self) -> list[tuple[int, Vector, Series]]:
-        """For each series: its run, and its positions along the horizontal axis."""
+    def lines(self) -> list[Line]:
         return [
-            (run, np.array([self._position(trace, int(k)) for k in each.rows]), each)
+            self._line(run, each)
             for run, trace in enumerate(self.traces)
             for each in series(trace, self.measure, self.traces)
         ]
+
+    def _line(self, run: int, each: Series) -> Line:
+        return run, np.array([self._position(self.traces[run], int(k)) for k in each.rows]), each
+
+    def _lines_within(self, across: Range | None) -> list[Line]:
+        """A long run is sampled, so a closer look has more of its iterations."""
+        if across is None or across == self._ranges[0]:
+            return self.lines
+        if not self._closer or self._closer[0] != across:
+            self._closer = across, [self._resampled(line, across) for line in self.lines]
+        return self._closer[1]
+
+    def _resampled(self, line: Line, across: Range) -> Line:
+        run, _, sampled = line
+        trace = self.traces[run]
+        if len(sampled.rows) == len(trace.rows):
+            return line
+        first, last = (self._first_beyond(trace, x) for x in across)
+        found = series(trace, self.measure, self.traces, range(max(first - 1, 0), last + 1))
+        return next((self._line(run, each) for each in found if each.name == sampled.name), line)
+
+    def _first_beyond(self, trace: Trace, x: float) -> int:
+        """The first iteration at or past a place on the horizontal axis, or else the last."""
+        return bisect_left(range(len(trace.rows) - 1), x, key=partial(self._position, trace))
 
     def _position(self, trace: Trace, k: int) -> float:
         return trace.spent[trace.rows[k]].f if self.by_evaluations else k
@@ -57,8 +85,20 @@ class ConvergenceChart:
             np.isfinite(each.values).any() and each.values.any() for _, _, each in self.lines
         ):
             return "This measure is zero or undefined all through the run."
+        return Figure(
+            *self._ranges,
+            self._layers(style),
+            names=("evaluations" if self.by_evaluations else "k", ""),
+            title=self._title(run),
+            notes=self._notes(run),
+            log=self.measure != "bounds",
+            whole_numbers=True,
+            layers_within=lambda across, _: self._layers(style, across),
+        )
+
+    def _layers(self, style: Style, across: Range | None = None) -> list[Layer]:
         layers: list[Layer] = []
-        for number, (owner, xs, each) in enumerate(self.lines):
+        for number, (owner, xs, each) in enumerate(self._lines_within(across)):
             values, ink = self._floored(each.values), self._ink(number, style)
             dash = "dash" if each.name == "upper" else style.theme.run_dash(owner)
             reading = partial(_reading, each, xs if self.by_evaluations else None)
@@ -67,19 +107,13 @@ class ConvergenceChart:
             if few or len(self.traces) > 1:  # in a race, markers tell the lines apart
                 every = 1 if few else len(xs) // 6
                 layers.append(Markers(xs[::every], values[::every], ink, 2.8, RUN_SHAPES[owner]))
-        return Figure(
-            *self._ranges,
-            layers,
-            names=("evaluations" if self.by_evaluations else "k", ""),
-            title=self._title(run),
-            notes=self._notes(run),
-            log=self.measure != "bounds",
-            whole_numbers=True,
-        )
+        return layers
 
-    def cursor(self, style: Style, timeline: Timeline, t: float, run: int = 0) -> Cursor:
+    def cursor(
+        self, style: Style, timeline: Timeline, t: float, run: int, across: Range | None = None
+    ) -> Cursor:
         at, markers = None, []
-        for number, (owner, xs, each) in enumerate(self.lines):
+        for number, (owner, xs, each) in enumerate(self._lines_within(across)):
             trace, index = timeline.moment(owner, t)[:2]
             x = self._position(trace, min(trace.iteration_of(index), trace.iterations))
             if owner == run:
@@ -97,9 +131,8 @@ class ConvergenceChart:
                 key=lambda r: self._position(self.traces[r], self.traces[r].iterations),
             )
         trace = self.traces[run]
-        position = partial(self._position, trace)
-        after = bisect_left(range(len(trace.rows) - 1), x, key=position)
-        k = min(max(after - 1, 0), after, key=lambda k: abs(position(k) - x))
+        after = self._first_beyond(trace, x)
+        k = min(max(after - 1, 0), after, key=lambda k: abs(self._position(trace, k) - x))
         return timeline.time_of(run, trace.rows[k])
 
     def draw(

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from optviz.scene.charts.chart import Chart
-from optviz.scene.charts.figure import Band, Cursor, Curve, Figure, Layer, Markers, Range
+from optviz.scene.charts.figure import SLIGHT, Band, Cursor, Curve, Figure, Layer, Markers, Range
 from optviz.scene.overlay import legend
 from optviz.scene.overlay.labels import Label, choose_offsets, draw_labels
 from optviz.scene.primitives import (
@@ -25,8 +25,6 @@ from optviz.scene.theme import Style
 
 LEGEND_SHARE = 0.58
 """The most of the height that the legend may take."""
-SLIGHT = 1e-4
-"""Where y changes by less than this share of its baseline, the axis shows the change."""
 
 
 class FigureDrawing:

@@ -11,6 +11,8 @@ from optviz.scene.overlay.legend import Entry
 from optviz.scene.primitives import Colour, Dash, Shape
 
 Range: TypeAlias = tuple[float, float]
+SLIGHT = 1e-4
+"""Where y changes by less than this share of its baseline, the axis shows the change."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,8 @@ class Figure:
     """Where y hardly differs from this, the axis shows the difference."""
     layers_within: Callable[[Range, Range], Sequence[Layer]] | None = None
     """The layers afresh for other ranges, if there is more to see by zooming in or out."""
+    goes_on: bool = False
+    """Whether there is anything beyond its ranges."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,19 @@
 """A performance profile: the share of problems that a method solves within a factor of the best."""
 
+import math
+from functools import partial
+
 import numpy as np
 
+from optviz.core.text import num
 from optviz.report.study import Results
-from optviz.scene.charts.chart import Chart
-from optviz.scene.overlay import legend
-from optviz.scene.primitives import Dash, Panel, Primitive, Rect, Shape, Text
-from optviz.scene.theme import RUN_INKS, Style
+from optviz.scene.charts.figure import Cursor, Curve, Figure, Layer, Markers, Range
+from optviz.scene.geometry import ticks
+from optviz.scene.overlay.legend import Entry
+from optviz.scene.primitives import Colour, Dash, Shape
+from optviz.scene.theme import RUN_INKS, Theme
 
-LEGEND_SHARE = 0.58
-"""The most of the height that the legend may take."""
+DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 SHAPES: tuple[Shape, ...] = (
     "circle",
     "square",
@@ -27,71 +31,65 @@ def _shape(number: int) -> Shape:
     return SHAPES[(number + number // len(RUN_INKS)) % len(SHAPES)]
 
 
-def _listed(
-    entries: list[legend.Entry], selected: int | None, strip: Rect, style: Style
-) -> list[legend.Entry]:
-    """As many entries as there is room for, with the selected one among them."""
-    for number in range(len(entries), 0, -1):
-        listed = entries[:number]
-        if selected is not None and selected >= number:
-            listed[-1] = entries[selected]
-        if number < len(entries):
-            listed.append(legend.Entry(f"and {len(entries) - number} more", style.theme.muted))
-        if (
-            legend.layout(listed, strip, style)[-1].bottom - strip.top
-            <= LEGEND_SHARE * strip.height
-        ):
-            break
-    return listed
+def _ratio_ticks(across: Range) -> list[tuple[float, str]]:
+    """Doublings, or round ratios where fewer than two of those are in view."""
+    first, last = math.ceil(across[0]), math.floor(across[1])
+    if last > first:
+        return [(e, f"{2**e}×") for e in range(first, last + 1, 1 + (last - first) // 8)]
+    return [(math.log2(v), f"{label}×") for v, label in ticks(2 ** across[0], 2 ** across[1], 4)]
 
 
-def draw_profile(
-    results: Results, rect: Rect, style: Style, selected: int | None = None
-) -> list[Primitive]:
-    theme, size, ratios = style.theme, style.small, np.log2(results.profile())
-    dashes: list[Dash] = ["solid", "dash", "dot"]
-    entries = [
-        legend.Entry(
-            entrant.label,
-            theme.run_ink(i),
-            2,
-            dashes[i // len(RUN_INKS) % 3],
-            _shape(i),
+class Profile:
+    """Its horizontal axis is log₂ of the ratio to the least labour."""
+
+    def __init__(self, results: Results) -> None:
+        self._labels = [entrant.label for entrant in results.study.entrants]
+        self._ratios = ratios = np.log2(results.profile())
+        self._widest = 1.08 * max(1.0, float(ratios[np.isfinite(ratios)].max(initial=0)))
+
+    def share(self, entrant: int, x: float) -> float:
+        return float((self._ratios[entrant] <= x).mean())
+
+    def figure(self, theme: Theme, selected: int | None = None) -> Figure:
+        entries, widest = self._entries(theme), self._widest
+        layers: list[Layer] = []
+        for i in sorted(range(len(entries)), key=lambda i: i == selected):
+            rises = self._ratios[i][np.isfinite(self._ratios[i])]
+            x = np.union1d([0, widest], rises)
+            y = np.array([self.share(i, at) for at in x])
+            ink = entries[i].colour.faded(1 if selected in (None, i) else 0.3)
+            width, reading = 3.2 if i == selected else 1.8, partial(self._reading, i, x.tolist())
+            layers.append(Curve(x, y, ink, width, entries[i].dash, reading, stepped=True))
+            layers.append(self._marker(i, widest * (i + 1) / (len(entries) + 1), ink))
+        return Figure(
+            (-0.02 * widest, widest),
+            (-0.03, 1.05),
+            layers,
+            title="Share solved within a factor of the least labour",
+            legend=entries,
+            chosen=selected,
+            ticks=_ratio_ticks,
         )
-        for i, entrant in enumerate(results.study.entrants)
-    ]
-    strip = rect.inset(size, 2.2 * size, 0, 0)
-    listed = _listed(entries, selected, strip, style)
-    places = legend.layout(listed, strip, style)
-    widest = max(1.0, float(ratios[np.isfinite(ratios)].max(initial=0))) * 1.08
-    chart = Chart(
-        rect.inset(0, places[-1].bottom - rect.top + 4, 0, 2),
-        (-0.02 * widest, widest),
-        (-0.03, 1.05),
-        style,
-    )
-    doublings = range(0, int(widest) + 1, 1 + int(widest) // 8)
-    across = [((e + 0.02 * widest) / (1.02 * widest), f"{2**e}×") for e in doublings]
-    drawn: list[Primitive] = [
-        Panel(rect, theme.paper),
-        Text(
-            strip.left,
-            rect.top + 1.2 * size,
-            "Share solved within a factor of the least labour",
-            size,
-            theme.text,
-            bold=True,
-        ),
-        *legend.draw_entries(listed, places, style),
-        *chart.axes(("", ""), across=across),
-    ]
-    for i in sorted(range(len(entries)), key=lambda i: i == selected):
-        solved = np.sort(ratios[i][np.isfinite(ratios[i])])
-        x = np.concatenate([[0], np.repeat(solved, 2), [widest]])
-        y = np.repeat(np.arange(len(solved) + 1), 2) / ratios.shape[1]
-        ink = entries[i].colour.faded(1 if selected in (None, i) else 0.3)
-        marked = np.array([widest * (i + 1) / (len(entries) + 1)])
-        share = np.searchsorted(solved, marked, side="right") / ratios.shape[1]
-        drawn.append(chart.line(x, y, ink, 3.2 if i == selected else 1.8, entries[i].dash))
-        drawn.append(chart.dots(marked, share, ink, 4.5, _shape(i)))
-    return drawn
+
+    def cursor(self, x: float, theme: Theme, selected: int | None = None) -> Cursor:
+        """The shares at one ratio: the selected entrant's, and then from the greatest down."""
+        x, entries = min(max(x, 0.0), self._widest), self._entries(theme)
+        order = sorted(range(len(entries)), key=lambda i: (i != selected, -self.share(i, x)))
+        card = [
+            Entry(f"Within {num(2**x, 3)}×", theme.text),
+            *(entries[i]._replace(name=f"{self.share(i, x):.0%} {self._labels[i]}") for i in order),
+        ]
+        return Cursor(x, [self._marker(i, x, entries[i].colour) for i in reversed(order)], card)
+
+    def _entries(self, theme: Theme) -> list[Entry]:
+        return [
+            Entry(label, theme.run_ink(i), 2, DASHES[i // len(RUN_INKS) % 3], _shape(i))
+            for i, label in enumerate(self._labels)
+        ]
+
+    def _marker(self, entrant: int, x: float, ink: Colour) -> Markers:
+        return Markers(np.array([x]), np.array([self.share(entrant, x)]), ink, 4.5, _shape(entrant))
+
+    def _reading(self, entrant: int, xs: list[float], i: int) -> str:
+        share = self.share(entrant, xs[i])
+        return f"{self._labels[entrant]}: {share:.0%} within {num(2 ** xs[i], 3)}×"

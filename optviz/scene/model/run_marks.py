@@ -39,6 +39,8 @@ def on_a_curve(marks: Sequence[Mark], moment: Moment) -> list[Mark]:
     if moment.finished or step.search is None or step.depth == Depth.TRIAL:
         return kept
     search = step.search()
+    if search.route:  # its method marks its own trials
+        return kept
     tried = [trial.alpha for trial in search.trials[:8] if trial.alpha != search.accepted]
     return [*(Point(search.origin + a * search.direction, Role.REJECTED) for a in tried), *kept]
 

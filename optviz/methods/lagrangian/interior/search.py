@@ -1,6 +1,7 @@
 """How far an interior-point step goes: short of the boundary, and downhill on a merit function."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -58,11 +59,11 @@ class BarrierMerit:
         value = f - self.mu * float(np.log(s).sum()) + dot(self.weights, np.abs(r))
         return value if math.isfinite(value) else math.inf
 
-    def trial(self, f: CountedObjective, d: Direction, alpha: float) -> Trial:
+    def trial(self, f: Callable[[Vector], float], d: Direction, alpha: float) -> Trial:
         """A slack that falls short of its constraint's value is raised to it, which lowers φ."""
-        x = self.here.x + alpha * d.x
-        value, c = f(x), f.problem.constraint_values(x)
-        s = np.maximum(self.here.s + alpha * d.s, c[~f.problem.equalities])
+        x, problem = self.here.x + alpha * d.x, self.here.problem
+        value, c = f(x), problem.constraint_values(x)
+        s = np.maximum(self.here.s + alpha * d.s, c[~problem.equalities])
         return Trial(alpha, x, value, c, s, self.at(value, c, s))
 
     def accepts(self, trial: Trial, alpha: float) -> bool:

@@ -7,13 +7,24 @@ import numpy as np
 
 from optviz.core.arrays import Vector, norm
 from optviz.core.marks import Arrow, Boundary, Curve, Mark, Point, Role
-from optviz.core.step import ALPHA, MULTIPLIERS, VIOLATION, Depth, Numbers, Quantity, Step
+from optviz.core.step import (
+    ALPHA,
+    MULTIPLIERS,
+    VIOLATION,
+    Depth,
+    Numbers,
+    Quantity,
+    Route,
+    Search,
+    Step,
+    Trial,
+)
 from optviz.core.text import change, count, num, point
 from optviz.core.working import given
 from optviz.methods.lagrangian.interior import working
 from optviz.methods.lagrangian.interior.central_path import central_path
 from optviz.methods.lagrangian.interior.primal_dual import PrimalDual
-from optviz.methods.lagrangian.interior.search import Advance
+from optviz.methods.lagrangian.interior.search import ENOUGH, Advance
 
 MU = Quantity("mu", "μ", "barrier parameter: what each slack times its multiplier aims at")
 GAP = Quantity("gap", "gap", "sᵀz: on a convex problem's central path, the most that f can gain")
@@ -77,6 +88,7 @@ class Story:
             ),
             lambda: [*self._setting(step), *_move(step)],
             {**_numbers(there, mu), ALPHA: step.accepted.alpha, DUAL_ALPHA: step.alpha_z},
+            search=lambda: _searched(step),
             working=lambda: working.moved(step, self._rules),
         )
 
@@ -119,6 +131,28 @@ class Story:
 def _numbers(at: PrimalDual, mu: float) -> Numbers:
     barrier = {MU: mu, GAP: at.gap} if len(at.s) else {}
     return {**barrier, VIOLATION: at.violation, MULTIPLIERS: at.problem.sign * at.multipliers}
+
+
+def _searched(step: Advance) -> Search:
+    """A corrected step has a line of its own, and must gain what the longest step had to."""
+    merit, x, d = step.merit, step.here.x, step.corrected or step.newton
+    trials = [step.accepted] if step.corrected else [*step.rejected, step.accepted]
+    stretch = step.longest / step.accepted.alpha if step.corrected else 1.0
+    route = Route(
+        lambda alpha: x + alpha * d.x,
+        lambda alpha: merit.trial(step.here.problem.value, d, alpha).merit,
+        lambda alpha: stretch * alpha * merit.slope,
+    )
+    return Search(
+        x,
+        d.x,
+        merit.value,
+        None if step.corrected else merit.slope,
+        [Trial(trial.alpha, trial.merit) for trial in trials],
+        decrease=(ENOUGH, np.inf),
+        accepted=step.accepted.alpha,
+        route=route,
+    )
 
 
 def _blocking(step: Advance) -> int:

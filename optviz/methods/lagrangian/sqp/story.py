@@ -16,6 +16,7 @@ from optviz.methods.lagrangian.sqp import working
 from optviz.methods.lagrangian.sqp.hessians import Curvature, Update
 from optviz.methods.lagrangian.sqp.linearisation import Linearisation, Values
 from optviz.methods.lagrangian.sqp.programme import Answer
+from optviz.methods.lagrangian.sqp.route import searched
 from optviz.methods.lagrangian.sqp.saddles import Descent
 from optviz.methods.lagrangian.sqp.search import MeritSearch, Trial
 
@@ -102,6 +103,7 @@ class Iteration:
             "search" if trial.correction is None else "correct",
             partial(self._rejection_caption, trial),
             partial(self._rejection_marks, trial),
+            search=partial(searched, search, trial),
             working=partial(working.trial, search, trial),
         )
 
@@ -125,6 +127,7 @@ class Iteration:
             partial(self._move_caption, update),
             self._move_marks,
             numbers if len(new.c) else {ALPHA: trial.alpha},
+            search=partial(searched, search, trial),
             working=partial(working.move, search, new, update),
         )
 

@@ -1,45 +1,15 @@
-"""The Line search and Convergence panels."""
-
-from collections.abc import Sequence
+"""The Convergence panel."""
 
 from PySide6.QtWidgets import QWidget
 
 from optviz.gui.charts.plot import Plot
 from optviz.gui.widgets.basics import choose, column, combo, label, row
-from optviz.gui.widgets.canvas import Canvas
 from optviz.report.convergence import TITLES, measures_for
-from optviz.scene.charts.chart import notice
 from optviz.scene.charts.convergence import ConvergenceChart
 from optviz.scene.charts.figure import Cursor, Figure
-from optviz.scene.charts.line_search import draw_search
-from optviz.scene.primitives import Primitive
 from optviz.scene.theme import Style
 from optviz.state.player import Player
 from optviz.state.viewer import Viewer
-
-
-class _Chart(Canvas):
-    def __init__(self, viewer: Viewer, player: Player, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self._viewer, self._player = viewer, player
-        player.stepped.connect(self.update)
-        viewer.themed.connect(self.update)
-
-    @property
-    def look(self) -> Style:
-        return Style(self._viewer.theme, 0.92)
-
-
-class SearchPanel(_Chart):
-    def __init__(self, viewer: Viewer, player: Player) -> None:
-        super().__init__(viewer, player, "Line search")
-
-    def primitives(self) -> Sequence[Primitive]:
-        stage = self._viewer.stage
-        if not stage:
-            return notice("", self.area, self.look)
-        return draw_search(stage.moment(self._player.playback.t), self.area, self.look)
 
 
 class ConvergencePlot(Plot):
@@ -57,9 +27,10 @@ class ConvergencePlot(Plot):
 
     def describe_cursor(self, style: Style) -> Cursor:
         stage = self._viewer.stage
-        if not (stage and self.chart):
+        if not (stage and self.chart and (drawing := self.drawing)):
             return Cursor()
-        return self.chart.cursor(style, stage.timeline, self._player.playback.t, stage.run)
+        t = self._player.playback.t
+        return self.chart.cursor(style, stage.timeline, t, stage.run, drawing.chart.across)
 
     def drag_cursor(self, x: float) -> None:
         stage = self._viewer.stage

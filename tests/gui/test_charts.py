@@ -131,4 +131,5 @@ def test_the_profile_reads_off_the_shares(user):
     assert words(plot)[-2:] == ["100% Polak–Ribière CG", "50% BFGS"]
     assert looks_as_an_export_would(plot)
     QTest.mouseMove(plot.viewport(), pixel(plot, 3, 1))
+    user.wait()
     assert plot.reading.text == "BFGS: 100% within 8×"

@@ -1,5 +1,7 @@
 """Another step than the one that a search took."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from support import solve
@@ -16,7 +18,7 @@ def searches(trace, most=4):
         for index, step in enumerate(trace.steps)
         if step.search and step.search().accepted
     )
-    return [pair for pair, _ in zip(found, range(most), strict=False)]
+    return [(phi, step) for phi, step in islice(found, most) if not phi.is_noise()]
 
 
 @pytest.mark.parametrize(

@@ -158,7 +158,7 @@ class ConvergenceChart:
         """An error of exactly zero is drawn on the floor of a log scale."""
         if self.measure == "bounds":
             return values
-        return np.maximum(values, 10.0 ** self._ranges[1][0])
+        return values.clip(min=10.0 ** self._ranges[1][0])
 
     def _title(self, run: int) -> str:
         names = [each.name for owner, _, each in self.lines if owner == run] or [""]

@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph
 import pytest
 from pictures.shot import pixels_of
+from pictures.widgets import window_shot
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
@@ -33,6 +34,10 @@ def scroll(plot, at, notches=0, fingers=None):
     QApplication.processEvents()
 
 
+def hover(plot, at):
+    QTest.mouseMove(plot.window().windowHandle(), plot.mapTo(plot.window(), at))
+
+
 def words(widget):
     return [each.text for each in widget.primitives() if isinstance(each, Text)]
 
@@ -51,11 +56,12 @@ def test_the_convergence_chart_zooms_pans_reads_out_and_scrubs(user, monkeypatch
     port, whole = plot.viewport(), plot.drawing.chart.across
     assert pyqtgraph.Qt.QT_LIB == "PySide6" and not plot.box.menuEnabled()
     assert not plot.show_all.isVisible() and looks_as_an_export_would(plot)
+    assert "|f − f*|" in [each.text for each in window_shot("launch", user.window).writings]
 
     user.drag(port, pixel(plot, 10), pixel(plot, 60))
     assert playback.t == 60
     f = user.trace.history[20]["f"]
-    QTest.mouseMove(port, pixel(plot, 20, f))
+    hover(plot, pixel(plot, 20, f))
     assert f"k = 20: |f − f*| = {f:.4g}" in words(plot)
 
     scroll(plot, pixel(plot, 60), 5)
@@ -130,6 +136,5 @@ def test_the_profile_reads_off_the_shares(user):
     user.drag(plot.viewport(), pixel(plot, 0), pixel(plot, 2))
     assert words(plot)[-2:] == ["100% Polak–Ribière CG", "50% BFGS"]
     assert looks_as_an_export_would(plot)
-    QTest.mouseMove(plot.viewport(), pixel(plot, 3, 1))
-    user.wait()
+    hover(plot, pixel(plot, 3, 1))
     assert plot.reading.text == "BFGS: 100% within 8×"

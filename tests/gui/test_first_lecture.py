@@ -177,7 +177,7 @@ def test_detail_nests_the_table_and_all_panels_follow(user):
     assert len(window.code.lit()) == 3 and "minimiser of P" in window.code.lit()[0]
     user.press("D", "D", "Left")
     assert user.caption.startswith("Trial") and "line search" in window.code.lit()[1]
-    assert not window.search.visibleRegion().isEmpty()
+    assert not window.search.plot.viewport().visibleRegion().isEmpty()
     window.docks.reveal("Optimality")
     user.wait(
         lambda: (

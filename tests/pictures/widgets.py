@@ -30,7 +30,8 @@ _ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole
 def window_shot(name, window):
     shot = Shot(name, pixels_of(window.grab().toImage()))
     for widget in window.findChildren(QWidget):
-        if widget.window() is not window or widget.visibleRegion().isEmpty():
+        painted = widget.viewport() if isinstance(widget, Plot) else widget
+        if widget.window() is not window or painted.visibleRegion().isEmpty():
             continue
         corner = widget.mapTo(window, QPoint())
         if isinstance(widget, Canvas | Plot):

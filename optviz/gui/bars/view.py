@@ -35,6 +35,7 @@ class ViewBar(QWidget):
         for box in self.axes:
             box.setMaximumWidth(6 * self.fontMetrics().height())
             box.setMaxVisibleItems(20)
+            box.hide()  # or the bar would begin taller, and the landscape be drawn twice
         kinds, switches = ([self.buttons[name] for name in names] for names in (KINDS, SWITCHES))
         self.setLayout(row(*kinds, *self.axes, None, *switches, margin=2, spacing=1))
         self.setMinimumWidth(300)

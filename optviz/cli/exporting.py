@@ -53,6 +53,12 @@ _FOR_A_LESSON = ("file", "lesson", "data", "methods", "output", "size", "theme",
     "On a sheet of working, these iterations.",
 )
 @click.option(
+    "--sweep",
+    metavar="NAME[=LOW:HIGH]",
+    help="Film the whole run at each value of a parameter or an option, with the optimum's trail. "
+    "A still shows the high end.",
+)
+@click.option(
     "--include",
     metavar="PARTS",
     help="Any of formula, legend, caption, numbers, overview (the usual five), pseudo-code, "
@@ -75,6 +81,7 @@ def export(
     theme: str,
     camera: str | None,
     steps: str | None,
+    sweep: str | None,
     include: str | None,
     layout: str,
     **problem: Any,
@@ -87,6 +94,20 @@ def export(
     settings = Settings(
         read_size(size), fps, seconds, theme, read_parts(include), _range(steps), layout=layout
     )
+    if sweep is not None:
+        from optviz.cli.sweeping import export_sweep_of
+
+        flags = {
+            "--steps": steps,
+            "--layout": layout != "single",
+            "--camera follow": camera == "follow",
+        }
+        if given := listed([flag for flag, is_given in flags.items() if is_given]):
+            raise InputError(f"--sweep shows each run whole, in one view, so leave out {given}.")
+        with _progress_bar() as progress:
+            report = export_sweep_of(sweep, problem, view, output, settings, progress)
+        click.echo(report)
+        return
     formats.check_target(output, settings)
     experiment = experiment_from(**problem)
     if layout == "lesson":

@@ -19,6 +19,7 @@ from optviz.scene.model.stage import Stage
 ANIMATIONS = (".gif", ".mp4")
 CAPTIONS = ".vtt"
 STILLS = (".png", ".svg", ".pdf")
+SWEEPS = (*ANIMATIONS, *STILLS)
 PAGES = (".pdf", ".tex", ".html")
 LESSONS = (".pdf", ".html")
 TABLES = {".csv": "csv", ".json": "json", ".tex": "latex"}
@@ -49,6 +50,15 @@ def check_target(path: Path, settings: Settings) -> None:
         raise InputError(f"A sheet of working can be {', '.join(PAGES)}, but not {kind}.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+
+
+def check_sweep_target(path: Path, settings: Settings) -> None:
+    if path.suffix.lower() not in SWEEPS:
+        raise InputError(
+            "A sweep is written as a film or as a still, so the file's name must end in one of "
+            f"{', '.join(SWEEPS)}."
+        )
+    check_target(path, settings)
 
 
 def what_was_written(paths: Sequence[Path], settings: Settings) -> str:

@@ -41,7 +41,7 @@ def save_image(image: QImage, path: Path) -> None:
 
 def write_svg(film: Film, t: float, path: Path) -> None:
     film.sharpen(t)
-    title, caption = film.stage.traces[0].method.title, film.stage.moment(t).caption
+    title, caption = film.stage.traces[0].method.title, film.words(t).caption
     path.write_bytes(svg_of(film.primitives(t), film.settings.size, title, caption))
 
 

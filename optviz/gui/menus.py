@@ -15,6 +15,7 @@ MENUS = {
     "&Play": [
         ["play", "forward", "back", "start", "end"],
         ["faster", "slower", "finer", "coarser"],
+        ["sweep"],
     ],
     "&View": [
         ["contours", "surface", "both", "space"],

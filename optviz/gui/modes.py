@@ -11,6 +11,7 @@ from optviz.gui.basins import Basins
 from optviz.gui.commands import Commands
 from optviz.gui.docks import Docks
 from optviz.gui.landscape import Landscape
+from optviz.state import sliders
 from optviz.state.session import Session
 
 
@@ -32,6 +33,10 @@ class Modes:
 
     def add_commands(self, commands: Commands) -> None:
         commands.add("escape", "Sto&p", self.stop, "Esc")
+        commands.add(
+            "sweep", "Play the Sl&ider", self.sweep, "Shift+Space", enabled=self._can_sweep
+        )
+        self.session.sweeper.refused.connect(commands.refused.emit)
         commands.add_switch(
             "present",
             "P&resent",
@@ -63,15 +68,28 @@ class Modes:
 
     def predict(self, on: bool) -> None:
         self.basins.clear()
+        self.session.sweeper.stop()
         if on:
             self.predictor.begin()
         else:
             self.predictor.end()
         self._show_what_suits()
 
+    def sweep(self) -> None:
+        """The slider that was last played, or else the first that there is."""
+        if self.session.sweeper.playing:
+            self.session.sweeper.stop()
+        elif dials := sliders.playable(self.session):
+            self.session.sweeper.play(dials[0])
+
+    def _can_sweep(self) -> bool:
+        return self.session.trace is not None and not self.predictor.active
+
     def play(self) -> None:
         self.landscape.setFocus()
-        if self.predictor.active:
+        if self.session.sweeper.playing:
+            self.session.sweeper.stop()
+        elif self.predictor.active:
             self.predictor.advance()
         elif self._presents_a_lesson:
             self.landscape.presenter.clicker.press(1)
@@ -79,7 +97,9 @@ class Modes:
             self.landscape.presenter.clicker.toggle_play()
 
     def step(self, by: int) -> None:
-        if self.predictor.active:
+        if self.session.sweeper.playing:
+            self.session.sweeper.stop()
+        elif self.predictor.active:
             self.predictor.advance()
         elif self._presents_a_lesson:
             self.landscape.presenter.clicker.press(by)
@@ -90,7 +110,9 @@ class Modes:
 
     def stop(self) -> None:
         """Escape: end whatever is going on, one thing at a time."""
-        if self.basins.worker.busy:
+        if self.session.sweeper.playing:
+            self.session.sweeper.stop()
+        elif self.basins.worker.busy:
             self.basins.worker.cancel()
         elif self.landscape.presenting:
             self.present(False)

@@ -75,7 +75,7 @@ class Window(QMainWindow):
         self._tabbed_to: QWidget | None = None
         self.resize(1280, 720)
         self.setAcceptDrops(True)
-        self.session = Session(Worker(self), QtClock(self))
+        self.session = Session(Worker(self), QtClock(self), Worker(self))
         self.commands = Commands(self)
         self.commands.add("quit", "&Quit", self.close, "Ctrl+Q")
         self.documents = Documents(self.session, self, self.commands, state_folder)
@@ -222,6 +222,7 @@ class Window(QMainWindow):
 
     def report_crash(self, error: BaseException) -> None:
         self.session.player.halt()
+        self.session.sweeper.stop()
         self.documents.keep_state()
         self.messages.show_crash(error)
 
@@ -274,6 +275,7 @@ class Window(QMainWindow):
             settings.setValue("theme", self.session.viewer.theme.name)
             settings.sync()
         self.session.player.halt()
+        self.session.sweeper.stop()
         for worker in self.findChildren(Worker):
             worker.close()
         for dialog in self.findChildren(QDialog):

@@ -18,11 +18,13 @@ from optviz.state.playback import Playback
 from optviz.state.player import Player
 from optviz.state.signals import Signal
 from optviz.state.solver import Solver
+from optviz.state.sweeping.sweeper import Sweeper
 from optviz.state.viewer import Viewer
 
 
 class Session:
-    def __init__(self, jobs: JobQueue, clock: Clock) -> None:
+    def __init__(self, jobs: JobQueue, clock: Clock, ahead: JobQueue) -> None:
+        """`ahead` solves the next value of a slider that is playing."""
         self.document = Document()
         self.solver = Solver(self.document, jobs, clock)
         self.player = Player(clock)
@@ -31,9 +33,11 @@ class Session:
         self.lesson = Lesson(self.document, self.editor, self.viewer)
         self.authoring = Authoring(self.document, self.viewer, self.lesson, clock)
         self.notes = Notes(self.document, self.viewer)
+        self.sweeper = Sweeper(self.document, self.solver, self.viewer, ahead, clock)
         self.crashed: Signal[Exception] = Signal()
         """Some work in the background met a fault of the program's own."""
         self.solver.crashed.connect(self.crashed.emit)
+        self.sweeper.crashed.connect(self.crashed.emit)
 
     # What nearly every observer reads
 

@@ -1,34 +1,29 @@
-"""The sliders of a lesson's page. Each moves a parameter, or an option of the followed run."""
+"""A session's sliders. Each moves a parameter, or an option of the followed run."""
 
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
-from optviz.catalogue import examples
-from optviz.core.options import Setting
+from optviz.core.errors import InputError
 from optviz.core.trace import Trace
-from optviz.experiment.model import Page, ProblemSpec, RunSpec
-from optviz.experiment.solving import build_method, spec_of
+from optviz.experiment.model import Page, ProblemSpec
 from optviz.experiment.teaching import Slider
 from optviz.formula.syntax.tokens import canonical
-from optviz.report.notation import symbol
 from optviz.state.session import Session
+from optviz.state.sweeping.dials import (
+    Dial,
+    check_range,
+    dial_of,
+    find_dial,
+    names_in,
+    parameter_range,
+    parameters_with,
+    range_set,
+    run_with,
+    setting_named,
+    target_of,
+)
 
 MOST_SLIDERS = 12
-LOGARITHMIC_FROM = 50
-"""A slider whose ends are positive, and differ by this factor, has a logarithmic scale."""
-
-
-class Dial(NamedTuple):
-    name: str
-    title: str
-    low: float
-    high: float
-    value: float
-    whole: bool = False
-
-    @property
-    def logarithmic(self) -> bool:
-        return 0 < LOGARITHMIC_FROM * self.low <= self.high
 
 
 def invited(session: Session) -> list[Dial]:
@@ -40,7 +35,7 @@ def dials_of(page: Page, sliders: tuple[Slider, ...], trace: Trace) -> list[Dial
     """A page that names neither sliders nor panels gets a slider for each parameter."""
     if not sliders and page.panels is None:
         sliders = _of_parameters(trace, page.problem)
-    return [dial for slider in sliders[:MOST_SLIDERS] if (dial := _dial(slider, trace))]
+    return [dial for slider in sliders[:MOST_SLIDERS] if (dial := dial_of(slider, trace))]
 
 
 def move(session: Session, name: str, value: float, dragging: bool = False) -> None:
@@ -49,56 +44,54 @@ def move(session: Session, name: str, value: float, dragging: bool = False) -> N
     assert trace
     if parameters := parameters_with(session.experiment.problem, trace, name, value):
         session.editor.edit_problem(gesture, dragging, parameters=parameters)
-    elif _setting(name, trace):
+    elif setting_named(name, trace.method):
         run = run_with(session.document.run, trace, name, value)
         session.editor.edit_run(gesture, dragging, method=run.method, options=run.options)
 
 
-def parameters_with(spec: ProblemSpec, trace: Trace, name: str, value: float) -> dict[str, float]:
-    """Empty if the name is not a parameter's."""
-    if canonical(name) not in trace.problem.parameters:
-        return {}
-    return {canonical(key): v for key, v in spec.parameters.items()} | {canonical(name): value}
+def set_range(session: Session, slider: Slider) -> None:
+    """Raises `InputError` if the ends will not do. A page keeps the sliders that it has."""
+    document, trace = session.document, session.trace
+    assert trace
+    check_range(slider, trace)
+    known = document.view.sliders or [Slider(d.name, d.low, d.high) for d in invited(session)]
+    ranges = {target_of(each.name, trace): each for each in known}
+    target = target_of(slider.name, trace)
+    ranges[target] = replace(slider, name=ranges.get(target, slider).name)
+    draft = document.draft.viewed(by_choice=True, sliders=tuple(ranges.values()))
+    document.rewrite(draft, "", session.viewer.cursor, document.writing)
 
 
-def run_with(run: RunSpec, trace: Trace, name: str, value: float) -> RunSpec:
-    """The run that gave `trace`, with one of its options moved."""
-    setting, named = _setting(name, trace), run if run.method else spec_of(trace)
-    assert setting
-    options = {key: v for key, v in named.options.items() if _setting(key, trace) != setting}
-    options[name] = round(value) if isinstance(setting.value, int) else value
-    build_method(named.method or "", options, bool(trace.problem.constraints))
-    return replace(run, method=named.method, options=options)
+def playable(session: Session) -> list[Dial]:
+    """All that can be swept: the one last played, then a page's sliders, then the rest."""
+    trace = session.trace
+    if not trace:
+        return []
+    last = session.sweeper.dial
+    first = [*([last] if last else []), *invited(session)]
+    found: dict[object, Dial] = {}
+    for name in [*(dial.name for dial in first), *names_in(trace)]:
+        with suppress(InputError):
+            dial = as_last_played(session, find_dial(name, session.experiment, trace))
+            found.setdefault(target_of(name, trace), dial)
+    return list(found.values())
+
+
+def as_last_played(session: Session, dial: Dial) -> Dial:
+    """A usual range depends on the value, and must not creep along with a sweep."""
+    trace, last = session.trace, session.sweeper.dial
+    if not trace or range_set(dial.name, session.document.view.sliders, trace):
+        return dial
+    for known in [*([last] if last else []), *invited(session)]:
+        if target_of(known.name, trace) == target_of(dial.name, trace):
+            return dial._replace(low=known.low, high=known.high)
+    return dial
 
 
 def _of_parameters(trace: Trace, written: ProblemSpec) -> tuple[Slider, ...]:
     """Their ranges come from the page as written, so that they hold still under the mouse."""
-    example = examples().get(written.example)
-    ranges = dict(example.ranges) if example else {}
     values = {canonical(name): value for name, value in written.parameters.items()}
-    sliders = []
-    for name in trace.problem.parameters:
-        reach = 5 * min(abs(values.get(name, 1.0)), 1e300) or 5.0
-        sliders.append(Slider(name, *ranges.get(name, (-reach, reach))))
-    return tuple(sliders)
-
-
-def _dial(slider: Slider, trace: Trace) -> Dial | None:
-    """None if the name is neither a parameter nor a numeric option of this run."""
-    name = canonical(slider.name)
-    if name in trace.problem.parameters:
-        title, value = symbol(name), float(trace.problem.parameters[name])
-    elif (setting := _setting(slider.name, trace)) and type(setting.value) in (int, float):
-        words, letter = setting.name.replace("_", " "), setting.option.symbol
-        title = f"{words} {letter}".strip() if len(words) > 2 else letter or words
-        value = setting.value
-    else:
-        return None
-    return Dial(slider.name, title, slider.low, slider.high, float(value), isinstance(value, int))
-
-
-def _setting(name: str, trace: Trace) -> Setting | None:
-    """The outermost option that goes by this name."""
-    wanted = "." + name.replace("-", "_")
-    settings = sorted(trace.method.settings(), key=lambda each: each.path.count("."))
-    return next((each for each in settings if f".{each.path}".endswith(wanted)), None)
+    return tuple(
+        Slider(name, *parameter_range(name, values.get(name, 1.0), written))
+        for name in trace.problem.parameters
+    )

@@ -72,7 +72,7 @@ def jobs(tasks):
 @pytest.fixture
 def session(jobs, clock, tasks):
     """With a bowl, solved by Nelder and Mead's method."""
-    session = Session(jobs, clock)
+    session = Session(jobs, clock, JobQueue(tasks.append, tasks.append))
     bowl = ProblemSpec("(x - 1)^2 + 4y^2", start=(3.0, 2.0))
     session.editor.open(Experiment(bowl, (RunSpec("nelder-mead"),)))
     tasks.finish()

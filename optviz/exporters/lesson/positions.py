@@ -1,12 +1,11 @@
 """A few positions of a page's slider, each of which can be solved beforehand."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from optviz.experiment.model import Experiment
 from optviz.exporters.lesson.pages import SolvedPage
-from optviz.state.sliders import Dial, dials_of, parameters_with, run_with
+from optviz.state.sliders import dials_of
+from optviz.state.sweeping.dials import Dial, with_value
 
 POSITIONS = 5
 
@@ -31,8 +30,5 @@ def other_values(dial: Dial) -> list[float]:
 
 def moved(solved: SolvedPage, dial: Dial, value: float) -> Experiment:
     """Raises `InputError` if the method refuses the value."""
-    experiment, number = solved.experiment, solved.stage.run
-    trace = solved.stage.traces[number]
-    if parameters := parameters_with(experiment.problem, trace, dial.name, value):
-        return replace(experiment, problem=replace(experiment.problem, parameters=parameters))
-    return experiment.with_run(number, run_with(experiment.runs[number], trace, dial.name, value))
+    stage = solved.stage
+    return with_value(solved.experiment, stage.run, stage.traces[stage.run], dial.name, value)

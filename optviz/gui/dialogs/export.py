@@ -24,8 +24,10 @@ from optviz.core import limits
 from optviz.core.errors import InputError
 from optviz.exporters import formats
 from optviz.exporters.settings import MOST_FPS, SHEETS, Settings, read_size, with_camera
-from optviz.gui.dialogs.export_choices import KINDS, LESSON_KINDS, SIZES, THEME_NAMES
-from optviz.gui.dialogs.export_preview import Preview, preview_of, preview_of_page
+from optviz.exporters.sweep import export_sweep
+from optviz.gui.dialogs.export_choices import KINDS, LESSON_KINDS, SIZES, SWEEP_KINDS, THEME_NAMES
+from optviz.gui.dialogs.export_preview import Preview, preview_of, preview_of_page, preview_of_sweep
+from optviz.gui.dialogs.export_sweep import SweepChoice
 from optviz.gui.documents import ask_to_save
 from optviz.gui.widgets.basics import (
     Message,
@@ -62,6 +64,7 @@ class ExportDialog(QDialog):
         self.step_number = configured(QSpinBox(), accessibleName="Step shown")
         self.kind = combo("Format", KINDS, lambda _: self._choose_kind())
         self._counts_iterations = False
+        self.sweep = SweepChoice(session)
         self.pixels = configured(QComboBox(), editable=True, accessibleName="Size")
         self.pixels.addItems(SIZES)
         self.first, self.last = (
@@ -103,7 +106,7 @@ class ExportDialog(QDialog):
         self.moment.valueChanged.connect(self.step_number.setValue)
         self.step_number.valueChanged.connect(self.moment.setValue)
         changes = [self.moment.valueChanged, self.pixels.currentTextChanged, self.follow.clicked]
-        changes += [self.first.valueChanged, self.last.valueChanged]
+        changes += [self.first.valueChanged, self.last.valueChanged, self.sweep.changed]
         for signal in (*changes, *(box.clicked for box in self.parts.values())):
             signal.connect(lambda *_: self._refresh())
 
@@ -115,6 +118,7 @@ class ExportDialog(QDialog):
         form = QFormLayout()
         for name, field in (
             ("Format", self.kind),
+            ("Sweep", self.sweep),
             ("Steps", self._range),
             ("Length", self.seconds),
             ("Frames a second", self.fps),
@@ -137,10 +141,11 @@ class ExportDialog(QDialog):
 
     def open_for(self, suggested: Path) -> None:
         session = self._session
+        session.sweeper.stop()
         if not (stage := session.stage):
             return
         self._stage, self._suggested, self._lesson = stage, suggested, session.experiment
-        self._offer_lesson(bool(self._lesson.pages))
+        self._offer_kinds()
         self._reset_range()
         self._reset_moment()
         self.follow.setChecked(stage.view.follow)
@@ -148,16 +153,20 @@ class ExportDialog(QDialog):
         self._refresh()
         self.open()
 
-    def _offer_lesson(self, offered: bool) -> None:
-        """While a lesson is open, its formats come first and one of them is chosen."""
-        before = self.kind.currentData()
-        for number, (kind, text) in enumerate(LESSON_KINDS.items()):
-            found = self.kind.findData(kind)
-            if offered and found < 0:
-                self.kind.insertItem(number, text, kind)
-            elif not offered and found >= 0:
-                self.kind.removeItem(found)
-        choose(self.kind, before if offered == (before in LESSON_KINDS) else None)
+    def _offer_kinds(self) -> None:
+        """The formats of a sweep that is on show come first, or else a lesson's. One is chosen."""
+        self.sweep.refill()
+        before, sweeps = self.kind.currentData(), SWEEP_KINDS if self.sweep.dials else {}
+        lessons = LESSON_KINDS if self._lesson.pages else {}
+        first = (sweeps if self._session.sweeper.dial else {}) or lessons or KINDS
+        self.kind.clear()
+        for kind, text in (first | lessons | KINDS | sweeps).items():
+            self.kind.addItem(text, kind)
+        choose(self.kind, before if before in first else None)
+
+    @property
+    def _is_a_sweep(self) -> bool:
+        return self.kind.currentData() in SWEEP_KINDS
 
     @property
     def _is_a_lesson(self) -> bool:
@@ -170,16 +179,21 @@ class ExportDialog(QDialog):
     def _choose_kind(self) -> None:
         if self._is_a_sheet != self._counts_iterations:
             self._reset_range()
-        if self._is_a_lesson != (self._counted.text() == "Page"):
+        if self._counted.text() != self._moments()[0]:
             self._reset_moment()
         self._refresh()
 
-    def _reset_moment(self) -> None:
-        """The preview is of a lesson's page, or else of a step."""
+    def _moments(self) -> tuple[str, tuple[int, int], int]:
+        """What the preview's slider counts, its ends, and where it stands at first."""
         assert self._stage
-        name, span, value = "Step", (0, self._stage.timeline.length), self._session.playback.stop
         if self._is_a_lesson:
-            name, span, value = "Page", (1, len(self._lesson.pages)), self._lesson.page + 1
+            return "Page", (1, len(self._lesson.pages)), self._lesson.page + 1
+        if self._is_a_sweep:
+            return "Percent", (0, 100), 100
+        return "Step", (0, self._stage.timeline.length), self._session.playback.stop
+
+    def _reset_moment(self) -> None:
+        name, span, value = self._moments()
         self._counted.setText(name)
         for control in (self.moment, self.step_number):
             with QSignalBlocker(control):
@@ -219,7 +233,7 @@ class ExportDialog(QDialog):
             tuple(part for part, box in self.parts.items() if box.isChecked()),
             (self.first.value(), self.last.value()) if ranged else (0, None),
             self.moment.value(),
-            layout,
+            "single" if self._is_a_sweep else layout,
             self._session.solver.shown.title,
         )
         if layout in SHEETS:
@@ -233,13 +247,18 @@ class ExportDialog(QDialog):
         sheet, lesson = layout in SHEETS, self._is_a_lesson
         drawn = sheet or extension not in formats.TABLES
         still = layout == "single" and extension in formats.STILLS
-        self._range.setEnabled(drawn and not (still or lesson))
+        self._range.setEnabled(drawn and not (still or lesson or self._is_a_sweep))
+        self._fields.setRowVisible(self.sweep, self._is_a_sweep)
+        self._fields.setRowVisible(self._range, not self._is_a_sweep)
         self.seconds.setEnabled(extension in (*formats.ANIMATIONS, formats.CAPTIONS))
         self.fps.setEnabled(extension in formats.ANIMATIONS)
         self.theme.setEnabled(drawn)
         for widget in (self.follow, *self.parts.values()):
             widget.setEnabled(drawn and not (sheet or lesson))
         self.parts["working"].setEnabled(not (sheet or lesson))
+        if self._is_a_sweep:
+            for widget in (self.follow, self.parts["overview"]):
+                widget.setEnabled(False)
         for control in (self.moment, self.step_number):
             control.setEnabled(not sheet)
         has_own_size = sheet or layout == "handout" or (lesson and extension == ".html")
@@ -247,10 +266,14 @@ class ExportDialog(QDialog):
         self.message.say("")
         try:
             stage, settings, _ = self._chosen()
+            sweep = self.sweep.sweep() if self._is_a_sweep else None
         except InputError as error:
             self.message.say(str(error))
             return
-        if lesson:
+        if sweep:
+            share = self.moment.value() / 100
+            self._previewer.submit(partial(preview_of_sweep, sweep, share, settings))
+        elif lesson:
             page = partial(preview_of_page, self._lesson, self.moment.value() - 1, settings)
             self._previewer.submit(page)
         else:
@@ -263,13 +286,17 @@ class ExportDialog(QDialog):
     def _export(self) -> None:
         try:
             stage, settings, extension = self._chosen()
+            sweep = self.sweep.sweep() if self._is_a_sweep else None
         except InputError as error:
             self.message.say(str(error))
             return
-        lesson = self._lesson
+        lesson, share = self._lesson, self.moment.value() / 100
 
         def write(path: Path, job: Job) -> str:
-            if settings.layout == "lesson":
+            written = [path]
+            if sweep:
+                export_sweep(sweep, path, settings, job.report, share)
+            elif settings.layout == "lesson":
                 written = formats.export_lesson(lesson, path, settings, job.report)
             else:
                 written = formats.export(stage, path, settings, job.report)

@@ -22,5 +22,12 @@ KINDS = {
     ".tex single": "Table as LaTeX",
 }
 LESSON_KINDS = {".html lesson": "Lesson as a web page", ".pdf lesson": "Lesson as PDF slides"}
+SWEEP_KINDS = {
+    ".gif sweep": "Sweep as a GIF",
+    ".mp4 sweep": "Sweep as MP4 video",
+    ".png sweep": "Sweep's trail as PNG",
+    ".svg sweep": "Sweep's trail as SVG",
+    ".pdf sweep": "Sweep's trail as PDF",
+}
 THEME_NAMES = {"light": "light", "dark": "dark", "print": "print (black and white)"}
 SIZES = ("1280x720", "1920x1080", "3840x2160", "1024x768", "960x540", "720x720")

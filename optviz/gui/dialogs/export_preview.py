@@ -9,11 +9,15 @@ from optviz.exporters.film import Film
 from optviz.exporters.lesson.pages import solve_page
 from optviz.exporters.lesson.slides import slide_of
 from optviz.exporters.settings import SHEETS, Settings
+from optviz.exporters.sweep import SweepFilm
 from optviz.exporters.worked import Sheet, page_image
 from optviz.paint.painter import Painter
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Rect
 from optviz.state.jobs import Job
+from optviz.state.sweeping.sweep import Sweep
+
+PREVIEWED_VALUES = 21
 
 
 def preview_of(stage: Stage, settings: Settings) -> QImage:
@@ -27,6 +31,11 @@ def preview_of_page(lesson: Experiment, number: int, settings: Settings, job: Jo
     return Painter().image(
         slide_of(solved, solved.first, False, settings), Rect(0, 0, *settings.size)
     )
+
+
+def preview_of_sweep(sweep: Sweep, share: float, settings: Settings, job: Job) -> QImage:
+    film = SweepFilm(sweep, settings, job.report, values=PREVIEWED_VALUES)
+    return film.image(share * film.last)
 
 
 class Preview(QWidget):

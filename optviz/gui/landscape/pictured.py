@@ -65,6 +65,7 @@ class Pictured(Canvas):
             session.viewer.themed,
             session.solver.failed,
             session.lesson.changed,
+            session.sweeper.changed,
         ):
             signal.connect(self.update)
 
@@ -121,12 +122,16 @@ class Pictured(Canvas):
             stage = stage.viewed(replace(stage.view, window=window))
         stretching = self._stretch.state() == QVariantAnimation.State.Running
         motion, by_hand = self._motion(stage, stretching), self._settle.isActive()
+        sweeper = session.sweeper
         pose = Pose(
             Motion.DRAGGED if by_hand else motion,
             turning=by_hand and self._only_turned and motion is Motion.STILL,
             conjugacy=self._stretch.currentValue() if stretching else None,
             basins=self.basins,
-            grabbed=self.pinned is not None,
+            grabbed=self.pinned is not None or (sweeper.playing and motion is Motion.STILL),
+            swept=None
+            if session.viewer.predicting
+            else sweeper.swept(not session.lesson.is_asking),
             data_window=self.rows.window,
             overview=not (session.viewer.predicting or session.lesson.is_asking),
             only_roles=self.only_roles,

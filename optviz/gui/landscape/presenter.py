@@ -23,7 +23,7 @@ from optviz.scene.theme import Style
 from optviz.state import sliders
 from optviz.state.clicker import Clicker
 from optviz.state.session import Session
-from optviz.state.sliders import Dial
+from optviz.state.sweeping.dials import Dial
 
 HINT_MILLISECONDS = 4000
 LONGEST_NUMBER = 16
@@ -98,7 +98,10 @@ class Presenter:
         self._made_for = wanted
         if experiment.pages:
             reply = outcome.reply if outcome else None
-            knobs = [_knob(dial) for dial in sliders.invited(session)]
+            knobs = [
+                Knob(f"{dial.title} = {num(dial.value)}", dial.share_of(dial.value))
+                for dial in sliders.invited(session)
+            ]
             self._slide = LessonSlide(
                 stage, experiment, outcome is not None, reply, knobs=knobs, typed=self._typed
             )
@@ -136,7 +139,7 @@ class Presenter:
     def move(self, at: QPointF) -> None:
         if self._held:
             dial, track = self._held
-            value = _value_at(dial, (at.x() - track.left) / track.width)
+            value = dial.value_at((at.x() - track.left) / track.width)
             with suppress(InputError):  # the knob stops short of a value that the method refuses
                 sliders.move(self._session, dial.name, value, dragging=True)
 
@@ -180,19 +183,6 @@ class Presenter:
     def _forget_typing(self) -> None:
         self._typed = ""
         self._hint.stop()
-
-
-def _knob(dial: Dial) -> Knob:
-    within = min(max(dial.value, dial.low), dial.high)
-    low, high, at = (math.log(v) if dial.logarithmic else v for v in (dial.low, dial.high, within))
-    return Knob(f"{dial.title} = {num(dial.value)}", (at - low) / (high - low))
-
-
-def _value_at(dial: Dial, share: float) -> float:
-    """To three digits."""
-    low, high, share = dial.low, dial.high, min(max(share, 0.0), 1.0)
-    value = low * (high / low) ** share if dial.logarithmic else low + share * (high - low)
-    return min(max(float(f"{value:.3g}"), low), high)
 
 
 def _number_in(text: str) -> float | None:

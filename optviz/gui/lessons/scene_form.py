@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel
 
-from optviz.catalogue import examples
 from optviz.core.errors import InputError
 from optviz.experiment.model import PAGE_PANELS, Page
 from optviz.experiment.teaching import Slider
 from optviz.formula.reader import read_number
-from optviz.gui.panels.names import MOST_NAMES, usual_range
-from optviz.gui.panels.options import has_slider, slider_span
+from optviz.gui.panels.names import MOST_NAMES
+from optviz.gui.panels.options import has_slider
 from optviz.gui.widgets.basics import Message, Scrolling, button, clear, column, holding, label
 from optviz.gui.widgets.fields import ValueField, exact
 from optviz.state.session import Session
+from optviz.state.sweeping.dials import parameter_range, slider_span
 
 
 class SliderRow(NamedTuple):
@@ -83,10 +83,9 @@ class SceneForm(Scrolling):
         """The problem's parameters and the method's numbers, each with its usual range."""
         if not (trace := self._session.trace):
             return {}
-        example = examples().get(self._session.experiment.problem.example)
-        given = dict(example.ranges) if example else {}
+        spec = self._session.experiment.problem
         parameters = list(trace.problem.parameters.items())[:MOST_NAMES]
-        ranges = {name: given.get(name) or usual_range(value) for name, value in parameters}
+        ranges = {name: parameter_range(name, value, spec) for name, value in parameters}
         chosen = [slider.name for slider in self._authoring.page.view.sliders]
         for setting in filter(has_slider, trace.method.settings()):
             has_a_short_name = setting.name in chosen and setting.name != setting.path

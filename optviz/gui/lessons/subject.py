@@ -10,10 +10,12 @@ from optviz.formula import read_number
 from optviz.formula.syntax.tokens import canonical
 from optviz.gui.widgets.basics import Message, clear, column, label
 from optviz.gui.widgets.maths import Maths, problem_lines
+from optviz.gui.widgets.play import PlayableRows
 from optviz.gui.widgets.slider import NumberSlider
 from optviz.report.notation import symbol
 from optviz.state.session import Session
-from optviz.state.sliders import Dial, invited, move
+from optviz.state.sliders import invited, move
+from optviz.state.sweeping.dials import Dial
 
 LONGEST_TITLE = 24
 
@@ -28,6 +30,7 @@ class Subject(QWidget):
         """Of the parameters that have no slider."""
         self.methods = label(wrap=True)
         self.sliders: dict[str, NumberSlider] = {}
+        self.playable = PlayableRows(session)
         self.error = Message()
         self._form = QFormLayout(verticalSpacing=3)
         self._typeset: object = None
@@ -45,6 +48,7 @@ class Subject(QWidget):
         )
         session.viewer.viewed.connect(self._show)
         session.lesson.changed.connect(self._show)
+        session.document.rewritten.connect(self._show)
 
     def _show(self) -> None:
         session, stage, trace = self._session, self._session.stage, self._session.trace
@@ -73,6 +77,7 @@ class Subject(QWidget):
         dials = invited(self._session)
         if (shape := [dial._replace(value=0.0) for dial in dials]) != self._built_for:
             self._built_for, self.sliders = shape, {}
+            self.playable.clear()
             clear(self._form)
             for dial in dials:
                 self._add(dial)
@@ -85,7 +90,7 @@ class Subject(QWidget):
         slider.released.connect(self._session.editor.end_gesture)
         slider.box.changed.connect(partial(self._move, dial.name))
         self.sliders[dial.name] = slider
-        self._form.addRow(label(dial.title[:LONGEST_TITLE]), slider)
+        self._form.addRow(label(dial.title[:LONGEST_TITLE]), self.playable.add(dial.name, slider))
 
     def _move(self, name: str, given: float | str, dragging: bool = False) -> None:
         try:

@@ -54,7 +54,7 @@ class MethodPanel(Scrolling):
         self.limit.changed.connect(self._limit)
         self.own_start = QCheckBox("This run has its own start")
         self.own_start.clicked.connect(self._part_starts)
-        self.form = OptionsForm([("iteration limit", self.limit)])
+        self.form = OptionsForm(session, [("iteration limit", self.limit)])
         self.form.changed.connect(self._set_option)
         self.form.released.connect(session.editor.end_gesture)
         self.error = Message()

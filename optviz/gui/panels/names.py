@@ -1,6 +1,6 @@
 """A problem's names: a switch for each between unknown and parameter, and the sliders."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -11,10 +11,12 @@ from optviz.core.problem import Problem
 from optviz.formula import read_number
 from optviz.formula.syntax.tokens import canonical
 from optviz.gui.widgets.basics import clear, label
+from optviz.gui.widgets.play import PlayableRows
 from optviz.gui.widgets.slider import NumberSlider
 from optviz.report.notation import symbol
 from optviz.state.session import Session
 from optviz.state.statements import switched
+from optviz.state.sweeping.dials import is_logarithmic, parameter_range
 
 MOST_NAMES = 24
 LONGEST_NAME = 12
@@ -85,12 +87,6 @@ class Switches(QWidget):
         session.editor.edit_problem(**switched(name, spec, problem, float(f"{value:.4g}")))
 
 
-def usual_range(value: float) -> tuple[float, float]:
-    """Of a parameter's slider."""
-    reach = 5 * min(abs(value), 1e300) or 5.0
-    return -reach, reach
-
-
 class Sliders(QWidget):
     refused = Signal(str)
 
@@ -100,25 +96,28 @@ class Sliders(QWidget):
         self.sliders: dict[str, NumberSlider] = {}
         self._form = QFormLayout(self, verticalSpacing=3)
         self._form.setContentsMargins(0, 0, 0, 0)
+        self.playable = PlayableRows(session)
         self._built_for: object = None
 
-    def show_problem(self, problem: Problem, ranges: Mapping[str, Sequence[float]]) -> None:
+    def show_problem(self, problem: Problem) -> None:
+        spec = self._session.solver.shown.problem
         values = dict(list(problem.parameters.items())[:MOST_NAMES])
-        if (key := (problem.formulas, list(values), ranges)) != self._built_for:
+        if (key := (problem.formulas, list(values), spec.example)) != self._built_for:
             self._built_for, self.sliders = key, {}
+            self.playable.clear()
             clear(self._form)
             for name, value in values.items():
-                self._add(name, *ranges.get(name, usual_range(value)))
+                self._add(name, *parameter_range(name, value, spec))
         for name, value in values.items():
             self.sliders[name].show_value(value)
         self.setVisible(bool(values))
 
     def _add(self, name: str, low: float, high: float) -> None:
-        slider = self.sliders[name] = NumberSlider(name, low, high)
+        slider = self.sliders[name] = NumberSlider(name, low, high, is_logarithmic(low, high))
         slider.slid.connect(partial(self._set, name))
         slider.released.connect(self._session.editor.end_gesture)
         slider.box.changed.connect(partial(self._type, name))
-        self._form.addRow(label(symbol(name)[:LONGEST_NAME]), slider)
+        self._form.addRow(label(symbol(name)[:LONGEST_NAME]), self.playable.add(name, slider))
 
     def _set(self, name: str, value: float, dragging: bool = False) -> None:
         values = self._session.experiment.problem.parameters

@@ -10,7 +10,10 @@ from optviz.core.method import Method
 from optviz.core.options import AUTOMATIC, Setting
 from optviz.gui.widgets.basics import choose, clear, column, combo, configured, holding, label
 from optviz.gui.widgets.fields import ValueField, exact
+from optviz.gui.widgets.play import PlayableRows
 from optviz.gui.widgets.slider import NumberSlider
+from optviz.state.session import Session
+from optviz.state.sweeping.dials import is_numeric, slider_span
 
 
 class OptionsForm(QWidget):
@@ -18,10 +21,11 @@ class OptionsForm(QWidget):
     """An option's full name, its value as given, and whether the mouse is still dragging."""
     released = Signal()
 
-    def __init__(self, extras: list[tuple[str, QWidget]]) -> None:
+    def __init__(self, session: Session, extras: list[tuple[str, QWidget]]) -> None:
         """`extras` are rows of the owner's, which go under the fold."""
         super().__init__()
         self.editors: dict[str, QWidget] = {}
+        self.playable = PlayableRows(session, of_options=True)
         self._shape: object = None
         self._common, self._rare, own = (_form() for _ in range(3))
         for name, widget in extras:
@@ -46,6 +50,7 @@ class OptionsForm(QWidget):
                 (path for path, editor in self.editors.items() if editor.hasFocus()), None
             )
             self._shape, self.editors = shape, {}
+            self.playable.clear()
             clear(self._common)
             clear(self._rare)
             for setting in settings:
@@ -54,6 +59,7 @@ class OptionsForm(QWidget):
                 self.editors[focused].setFocus()
         for setting in settings:
             _show(self.editors[setting.path], setting)
+        self.playable.follow()
 
     def _add(self, setting: Setting) -> None:
         inner = setting.path.startswith("inner.")
@@ -70,6 +76,8 @@ class OptionsForm(QWidget):
             widget.setToolTip(
                 f"{setting.option.help} {allowed and f'It must be {allowed}.'}".strip()
             )
+        if is_numeric(setting) and isinstance(editor, NumberSlider | ValueField):
+            editor = self.playable.add(setting.path, editor)
         (self._rare if setting.option.rare or inner else self._common).addRow(title, editor)
 
     def _editor(self, setting: Setting, name: str) -> QWidget:
@@ -112,29 +120,6 @@ def _form() -> QFormLayout:
 
 def has_slider(setting: Setting) -> bool:
     return isinstance(setting.value, float) and setting.name != "tolerance"
-
-
-def slider_span(setting: Setting) -> tuple[float, float, bool]:
-    """The ends of an option's slider, and whether its scale is logarithmic."""
-    declared, value = setting.option, setting.value
-    low = declared.least if declared.above is None else declared.above
-    high = declared.most if declared.below is None else declared.below
-    if low is None:
-        return -2 * max(1.0, abs(value)), 2 * max(1.0, abs(value)), False
-    if high is not None and high <= 2 and (value >= 0.01 or not value):
-        margin = 0.005 * (high - low)
-        if declared.above is not None:
-            low += margin
-        if declared.below is not None:
-            high -= margin
-        return low, high, False
-    reach = 4 if low >= 1 else 30
-    size = value or 1.0
-    return (
-        max(size / reach, low * 1.05),
-        min(size * reach, 0.995 * high if high else size * reach),
-        True,
-    )
 
 
 def _show(editor: QWidget, setting: Setting) -> None:

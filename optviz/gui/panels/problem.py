@@ -261,7 +261,7 @@ class ProblemPanel(Scrolling):
             self._previewed = lines
             self.preview.set_lines(lambda: lines)
         self.switches.show_problem(problem)
-        self._sliders.show_problem(problem, dict(example.ranges) if example else {})
+        self._sliders.show_problem(problem)
         self.reading.setText(_reading(problem))
         self.reading.setVisible(bool(self.reading.text()))
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from optviz.gui.widgets.basics import configured, row
 from optviz.gui.widgets.fields import ValueField, exact
+from optviz.state.sweeping.dials import is_logarithmic
 
 _NOTCHES = 200
 
@@ -31,7 +32,10 @@ class NumberSlider(QWidget):
 
     def __init__(self, name: str, low: float, high: float, log: bool = False) -> None:
         super().__init__()
-        self._ends, self._log = (low, high), log
+        self.ends, self._log = (low, high), log
+        self._usual = self.ends, log
+        self._range: tuple[float, float] | None = None
+        self._value = low
         self.slider = configured(
             _Slider(Qt.Orientation.Horizontal),
             maximum=_NOTCHES,
@@ -48,25 +52,40 @@ class NumberSlider(QWidget):
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00001") + 12)
         self.setLayout(row(self.slider, self.box, spacing=3))
 
+    def set_range(self, ends: tuple[float, float] | None) -> None:
+        """One that was chosen, which no value widens. None brings back the usual one."""
+        if ends != self._range:
+            self._range = ends
+            self.ends, self._log = (ends, is_logarithmic(*ends)) if ends else self._usual
+            self._place_knob(self._value)
+
     def show_value(self, value: float) -> None:
         self.box.show_text(exact(value))
+        self._place_knob(value)
+
+    def _place_knob(self, value: float) -> None:
+        self._value = value
         if self.slider.isSliderDown():
             return
-        self._ends = (
-            min(self._ends[0], value if value > 0 or not self._log else math.inf),
-            max(self._ends[1], value),
-        )
+        if not self._range:
+            self.ends = (
+                min(self.ends[0], value if value > 0 or not self._log else math.inf),
+                max(self.ends[1], value),
+            )
         low, high, at = (
-            math.log(max(v, 1e-300)) if self._log else v / 2 for v in (*self._ends, value)
+            math.log(max(v, 1e-300)) if self._log else v / 2 for v in (*self.ends, value)
         )
         self.slider.blockSignals(True)
-        self.slider.setValue(round(_NOTCHES * max((at - low) / (high - low), 0)))
+        self.slider.setValue(round(_NOTCHES * min(max((at - low) / (high - low), 0), 1)))
         self.slider.blockSignals(False)
 
     def _let_go(self) -> None:
         self.slider.setSliderDown(False)
 
     def _slide(self, notch: int) -> None:
-        (low, high), share = self._ends, notch / _NOTCHES
+        (low, high), share = self.ends, notch / _NOTCHES
         value = low ** (1 - share) * high**share if self._log else low * (1 - share) + high * share
-        self.slid.emit(min(max(float(f"{value:.3g}"), low), high), self.slider.isSliderDown())
+        digits = 3 if self._log else 3 + int(math.log10(max(max(-low, high) / (high - low), 1)))
+        self.slid.emit(
+            min(max(float(f"{value:.{digits}g}"), low), high), self.slider.isSliderDown()
+        )

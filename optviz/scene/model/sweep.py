@@ -1,5 +1,6 @@
 """What a picture shows of a sweep: the value, the optimum's trail, and what is held still."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from optviz.scene.model.levels import Peer
 from optviz.scene.model.sampling import DrawnFunction
 from optviz.scene.model.stage import Stage
 
-FARTHEST = 3.0
+FARTHEST = 6.0
 """A value's view is left out if it reaches so many times as far as is usual over the range."""
 
 
@@ -35,6 +36,7 @@ class Swept:
     stations: tuple[Station, ...]
     marked: tuple[float, ...]
     """The round values that are worth a label."""
+    start: Vector
     peers: tuple[Peer, ...] = ()
     headline: str = ""
     """The present value and its outcome, if they are to be written on the plot."""
@@ -59,8 +61,9 @@ class Framing:
     def __init__(self, samples: Sequence[Stage]) -> None:
         """The samples are a few values from all over the range."""
         settled = [each for each in samples if each.traces[each.run].status == "optimum"]
-        self._model = model = (settled or samples)[0]
+        self.model = model = (settled or samples)[0]
         self.home = _around([each.home for each in settled or samples])
+        self._plane = model.plane(model.timeline.length, 0.0)
         self.peers = tuple(
             Peer(DrawnFunction(each.drawn_problem.minimised), tuple(each.traces[0].x.tolist()))
             for each in samples
@@ -68,9 +71,16 @@ class Framing:
         self._roles = list(dict.fromkeys(role for each in samples for role in each.roles))
         self._positive = model.positive.intersection(*(each.positive for each in settled))
 
+    def distance(self, one: Station, other: Station) -> float:
+        """Between two optima, in half-widths of the view. Infinite if either is lacking."""
+        if one.optimum is None or other.optimum is None:
+            return math.inf
+        seen = self._plane.coordinates(np.array([one.optimum, other.optimum]))
+        return float(np.abs((seen[1] - seen[0]) / self.home.half).max())
+
     def hold(self, stage: Stage) -> None:
         """For a stage that has not been drawn yet. One that is seen another way is left alone."""
-        model = self._model
+        model = self.model
         if _aspect(stage) == _aspect(model):
             stage.home, stage.equal_scale = self.home, model.equal_scale
             stage.positive, stage.first_iterates = self._positive, model.first_iterates

@@ -20,6 +20,8 @@ SPOT = 0.02
 LABEL_GAP = 3.0
 """The least distance between two labelled places, in type sizes."""
 MOST_LABELS = 8
+_Place = tuple[list[float], Vector, Matrix | None]
+"""A value or a range of them, its point, and the piece of the trail that it is on."""
 
 
 def draw_swept(
@@ -27,8 +29,8 @@ def draw_swept(
 ) -> list[Primitive]:
     """Its labels keep off the `iterate`, and off the rectangles that are `taken`."""
     drawing, style = Drawing(projection), projection.style
-    ink, stretches = style.theme.inks["green"], swept.stretches()
-    places = []
+    ink, stretches = style.theme.inks["red"], swept.stretches()
+    places: list[_Place] = []
     for values, points in stretches:
         if np.ptp(projection.normalised(points), axis=0).max() > SPOT:
             segments = _segments(projection, points)
@@ -40,13 +42,14 @@ def draw_swept(
     labelled: list[Vector] = []
     for ends, point, along in places:
         for at in _pixels(projection, point[None]):
-            drawing.markers(at[None], np.zeros(1, dtype=bool), ink, 4.5, "diamond")
             has_room = all(np.hypot(*(at - other)) > LABEL_GAP * style.large for other in labelled)
             if worded and has_room and len(labelled) < MOST_LABELS:
                 labelled.append(at)
                 text = f"{swept.symbol} = {' to '.join(apart(*ends))}"
                 drawing.label(Label(at, text, ink, _side(projection, along)))
-    drawing.keep_clear(iterate[None], 7)
+            if has_room or along is None:
+                drawing.markers(at[None], np.zeros(1, dtype=bool), ink, 4.5, "diamond")
+    drawing.keep_clear(np.array([swept.start, iterate]), 7)
     drawing.avoid(*taken)
     return [drawing.finished(drawing.label_offsets())]
 
@@ -59,10 +62,8 @@ def draw_headline(words: str, projection: Projection) -> Text:
     return Text(x, y, words, size, theme.text, bold=True, backing=theme.paper)
 
 
-def _round_places(
-    swept: Swept, values: Vector, points: Matrix
-) -> Iterator[tuple[list[float], Vector, Matrix | None]]:
-    """Where the stretch begins, and each marked value: with its point and the piece it is on."""
+def _round_places(swept: Swept, values: Vector, points: Matrix) -> Iterator[_Place]:
+    """Where the stretch begins, and each marked value on it."""
     first, last = values[[0, -1]].tolist()
     for value in (first, *(each for each in swept.marked if first < each <= last)):
         point = np.array([np.interp(value, values, coordinate) for coordinate in points.T])
@@ -88,8 +89,8 @@ def _segments(projection: Projection, points: Matrix) -> Matrix:
 
 def _side(projection: Projection, piece: Matrix | None) -> Vector:
     """Across the trail, and above it rather than below."""
-    ends = () if piece is None else _pixels(projection, piece)
+    ends = np.zeros((0, 2)) if piece is None else _pixels(projection, piece)
     if len(ends) < 2 or (ends[0] == ends[1]).all():
         return np.array([0.0, -1.0])
     across, down = ends[1] - ends[0]
-    return np.array([down, -across]) * (1 if across >= 0 else -1)
+    return np.array([down, -across] if across >= 0 else [-down, across])

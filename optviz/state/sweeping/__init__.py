@@ -1,0 +1,1 @@
+"""Playing a slider: its range, the runs along it, and the playing itself."""

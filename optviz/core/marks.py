@@ -84,6 +84,8 @@ class Role(Enum):
     SADDLE = "saddle"
     UNDECIDED = "undecided point"
 
+    __hash__ = object.__hash__  # a frame looks up hundreds, and an Enum's own is slow
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Point:

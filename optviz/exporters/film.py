@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPainter
 
 from optviz.exporters.schedule import Schedule
 from optviz.exporters.settings import Progress, Settings
@@ -83,8 +83,13 @@ class Film:
         return self._painter.image(self.primitives(t), self.rect)
 
     def pixels(self, t: float) -> Pixels:
-        image = self.image(t)
-        return np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1).copy()
+        width, height = self.settings.size
+        pixels = np.empty((height, width), np.uint32)
+        image = QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)
+        primitives = self.primitives(t)
+        with QPainter(image) as target:
+            self._painter.paint(target, primitives)
+        return pixels
 
     def times(self, fps: float) -> list[float]:
         """The cursor's place in each frame."""

@@ -77,21 +77,23 @@ def _patches(frames: Iterable[Pixels], first: Palette, theme: Theme) -> Iterator
     """The first frame whole, then the part of each later one that looks different."""
     frames, palette = iter(frames), first
     previous = next(frames)
-    shown = palette.indices(previous)
+    shown = palette.indices(previous, np.ones(previous.shape, dtype=bool)).reshape(previous.shape)
     yield _Patch(0, (0, 0), shown.copy(), None)
     for number, pixels in enumerate(frames, start=1):
         if pixels is not previous and (repainted := pixels != previous).any():
             if palette.is_worn and np.count_nonzero(repainted) > NEW_LANDSCAPE * repainted.size:
                 palette, shown = Palette(theme), np.full_like(shown, UNCHANGED)
                 repainted[:] = True
-            wanted, area = shown.copy(), _bounds(repainted)
-            wanted[area] = palette.indices(pixels[area])
-            if (changed := wanted != shown).any():
-                rows, columns = area = _bounds(changed)
-                patch = wanted[area] * _without_gaps(changed[area])
-                table = None if palette is first else palette.table()
-                yield _Patch(number, (columns.start, rows.start), patch, table)
-            shown = wanted
+            rows, columns = area = _bounds(repainted)
+            changed, indices = repainted[area], shown[area]
+            before, wanted = indices[changed], palette.indices(pixels[area], changed)
+            indices[changed] = wanted
+            changed[changed.copy()] = wanted != before
+            if changed.any():
+                part = _bounds(changed)
+                patch = indices[part] * _without_gaps(changed[part])
+                corner = columns.start + part[1].start, rows.start + part[0].start
+                yield _Patch(number, corner, patch, None if palette is first else palette.table())
         previous = pixels
 
 

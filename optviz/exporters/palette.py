@@ -7,6 +7,7 @@ flat areas get their own colours, while an edge makes do with any colour that is
 import numpy as np
 from numpy.typing import NDArray
 
+from optviz.core.arrays import Mask
 from optviz.exporters.film import Pixels
 from optviz.scene.theme import Theme
 
@@ -32,9 +33,10 @@ class Palette:
         self._index = np.zeros(_RGB + 1, dtype=np.uint8)
         self._seen_flat = np.zeros(_RGB + 1, dtype=bool)
 
-    def indices(self, pixels: Pixels) -> Indices:
-        codes = pixels & np.uint32(_RGB)
-        flat = _flat_colours(codes)
+    def indices(self, pixels: Pixels, wanted: Mask) -> Indices:
+        """Of the wanted pixels, row after row."""
+        codes = pixels[wanted] & np.uint32(_RGB)
+        flat = _flat_colours(pixels) & np.uint32(_RGB)
         if len(flat := flat[~self._seen_flat.take(flat)]):
             self._learn(flat, FLAT_ERROR if len(self._colours) >= ROOMY else 0)
             self._seen_flat[flat] = True
@@ -56,17 +58,22 @@ class Palette:
         """Give each colour an entry, adding the commonest of those that none is near to."""
         codes, counts = np.unique(codes, return_counts=True)
         codes = codes[np.argsort(-counts, kind="stable")]
-        wanted = np.column_stack([codes >> 16, codes >> 8 & 255, codes & 255]).astype(np.float32)
-        closeness = wanted @ self._colours.T - (self._colours**2).sum(axis=1) / 2
-        nearest = closeness.argmax(axis=1)
-        errors = np.abs(wanted - self._colours[nearest]).max(axis=1)
+        wanted = np.array([codes >> 16, codes >> 8 & 255, codes & 255], dtype=np.float32)
+        nearest = self._nearest(wanted.T)
+        errors = np.abs(wanted - self._colours[nearest].T).max(axis=0)
         while len(self._colours) < 255 and (far := errors > self._allowance(allowed)).any():
-            added = wanted[far.argmax()]
-            distances = np.abs(wanted - added).max(axis=1)
+            added = wanted[:, far.argmax()]
+            distances = np.abs(wanted - added[:, None]).max(axis=0)
             nearest[distances < errors] = len(self._colours)
             errors = np.minimum(errors, distances)
             self._colours = np.vstack([self._colours, added])
         self._index[codes] = nearest + 1
+
+    def _nearest(self, colours: NDArray[np.float32]) -> NDArray[np.intp]:
+        """A few at a time, so that their distances stay in the processor's cache."""
+        known, halves = self._colours.T.copy(), (self._colours**2).sum(axis=1) / 2
+        parts = (colours[first : first + 256] for first in range(0, len(colours), 256))
+        return np.concatenate([(part @ known - halves).argmax(axis=1) for part in parts])
 
     def _allowance(self, allowed: float) -> float:
         """The last entries are kept for colours that nothing resembles."""
@@ -75,7 +82,6 @@ class Palette:
 
 def _flat_colours(codes: Pixels) -> Pixels:
     """The colours that fill a square of two by two, looked for at every fourth row and column."""
-    corner = codes[:-1:4, :-1:4]
-    return np.asarray(
-        corner[(corner == codes[1::4, 1::4]) & (corner == codes[:-1:4, 1::4])], dtype=np.uint32
-    )
+    corner = codes[:-1:4, :-1:4].copy()
+    flat = corner[(corner == codes[1::4, 1::4]) & (corner == codes[:-1:4, 1::4])]
+    return np.concatenate([flat[:1], flat[1:][flat[1:] != flat[:-1]]])

@@ -1,5 +1,6 @@
 """Arrays of coordinates handed to Qt whole, without a Python object for each point."""
 
+import threading
 from collections.abc import Iterable
 from typing import cast
 
@@ -34,8 +35,20 @@ def path_of(polylines: Iterable[Array]) -> QPainterPath:
     return path
 
 
-def draw_segments(target: QPainter, segments: Array) -> None:
+class _Lines(threading.local):
     """Rows of (x₁, y₁, x₂, y₂) lie in memory just as an array of Qt's lines does."""
-    rows = np.ascontiguousarray(segments, dtype=np.float64)
-    first = cast(QLineF, Shiboken.wrapInstance(rows.ctypes.data, QLineF))
-    target.drawLines(first, len(rows))
+
+    def __init__(self) -> None:
+        self.rows = np.zeros((4096, 4))
+        self.first = cast(QLineF, Shiboken.wrapInstance(self.rows.ctypes.data, QLineF))
+
+
+_lines = _Lines()
+
+
+def draw_segments(target: QPainter, segments: Array) -> None:
+    rows = _lines.rows
+    for start in range(0, len(segments), len(rows)):
+        some = segments[start : start + len(rows)]
+        rows[: len(some)] = some
+        target.drawLines(_lines.first, len(some))

@@ -47,8 +47,8 @@ def _needless(points: Array, joins: Mask) -> Mask:
 
 def lengthened(segments: Array, pixels: float) -> Array:
     along = segments[:, 2:] - segments[:, :2]
-    along *= pixels / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
-    return segments + np.hstack([-along, along])
+    along *= pixels / np.maximum(np.hypot(along[:, :1], along[:, 1:]), 1e-9)
+    return segments + np.concatenate([-along, along], axis=1)
 
 
 def dashed(segments: Array, pattern: Sequence[float]) -> Array:

@@ -21,14 +21,17 @@ def draw_markers(target: QPainter, dots: Dots) -> None:
 
 def stamp_markers(target: QPainter, dots: Dots) -> None:
     ratio = target.device().devicePixelRatioF()
-    reach = math.ceil((1.7 * dots.radius + 2) * ratio)
-    for x, y in np.rint(dots.points * (ratio * _STEPS)).astype(int).tolist():
-        (left, across), (top, down) = divmod(x, _STEPS), divmod(y, _STEPS)
-        stamp = _stamp(dots.shape, dots.radius, dots.colour, dots.halo, ratio, reach, across, down)
-        target.drawImage(QPointF((left - reach) / ratio, (top - reach) / ratio), stamp)
+    reach, steps = math.ceil((1.7 * dots.radius + 2) * ratio), ratio * _STEPS
+    look = dots.shape, dots.radius, dots.colour, dots.halo, ratio, reach
+    for x, y in dots.points.tolist():
+        if abs(x) + abs(y) < 1e9:
+            left, across = divmod(round(x * steps), _STEPS)
+            top, down = divmod(round(y * steps), _STEPS)
+            place = QPointF((left - reach) / ratio, (top - reach) / ratio)
+            target.drawImage(place, _stamp(*look, across, down))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2048)
 def _stamp(
     shape: Shape,
     radius: float,

@@ -2,27 +2,30 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPen
 
 from optviz.core.arrays import Array
 from optviz.core.text import unbroken
 from optviz.paint import fonts, lines
-from optviz.paint.buffers import draw_segments, empty_polygon, path_of, polygon_of
+from optviz.paint.bands import draw_bands
+from optviz.paint.buffers import empty_polygon, path_of, polygon_of
 from optviz.paint.markers import draw_markers, stamp_markers
-from optviz.paint.outlines import outline_line, outline_paragraph
+from optviz.paint.outlines import outline_paragraph
 from optviz.paint.prose import set_prose
+from optviz.paint.strokes import draw_paths, draw_pixels
 from optviz.paint.typeset import SIZE, typeset
+from optviz.paint.writing import Writer, draw_text
 from optviz.scene import primitives as p
 
 _SMOOTH = QPainter.RenderHint.Antialiasing
 _WRAPPED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignVCenter
-_SLANT = 0.2
 _CACHE_PIXELS = 24_000_000
 
 
@@ -37,13 +40,12 @@ class Painter:
         self._vector = vector
         self._outlines = outlines
         self._images: OrderedDict[Hashable, QImage] = OrderedDict()
-        self._fonts: dict[tuple[int, bool], QFont] = {}
+        self._writer = Writer()
 
     def paint(self, target: QPainter, primitives: Iterable[p.Primitive]) -> None:
         with np.errstate(all="ignore"):
             for primitive in primitives:
-                target.setRenderHint(_SMOOTH)
-                getattr(self, f"_{type(primitive).__name__.lower()}")(target, primitive)
+                _method_for(type(primitive))(self, target, primitive)
 
     def image(self, primitives: Iterable[p.Primitive], rect: p.Rect, ratio: float = 1.0) -> QImage:
         image = QImage(
@@ -74,7 +76,10 @@ class Painter:
         target.drawImage(QPointF(cached.rect.left, cached.rect.top), self._images[key])
 
     def _clipped(self, target: QPainter, clipped: p.Clipped) -> None:
+        if not clipped.content:
+            return
         target.save()
+        target.setRenderHint(_SMOOTH)
         target.setClipRect(QRectF(*clipped.rect), Qt.ClipOperation.IntersectClip)
         self.paint(target, clipped.content)
         target.restore()
@@ -84,36 +89,21 @@ class Painter:
             target.setRenderHint(_SMOOTH, False)
             target.fillRect(QRectF(*panel.rect), QColor(*panel.colour))
             return
+        target.setRenderHint(_SMOOTH)
         target.setPen(Qt.PenStyle.NoPen)
         target.setBrush(QColor(*panel.colour))
         target.drawRoundedRect(QRectF(*panel.rect), panel.radius, panel.radius)
 
     def _strokes(self, target: QPainter, strokes: p.Strokes) -> None:
-        segments = strokes.segments
-        if not len(segments):
-            return
-        if strokes.dash != "solid":
-            segments = lines.dashed(
-                segments,
-                [length * max(strokes.width, 1.5) for length in lines.DASHES[strokes.dash]],
-            )
-        width = strokes.width or (0.7 if self._vector else 0)
-        target.setRenderHint(_SMOOTH)
-        # A wide antialiased path takes Qt a hundred times as long as its segments one by one.
-        few = len(segments) <= 12 and strokes.dash == "solid"
-        cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.FlatCap
-        if width > 1 and not few and strokes.dash == "solid" and strokes.colour.alpha == 255:
-            segments = lines.lengthened(segments, 0.4)  # so that no light shows between neighbours
-        for colour, extra in ((strokes.halo, 0.9 * width), (strokes.colour, 0)):
-            if colour and len(segments):
-                target.setPen(QPen(QColor(*colour), width + extra, c=cap))
-                if self._vector:
-                    target.setBrush(Qt.BrushStyle.NoBrush)
-                    target.drawPath(
-                        lines.joined_path(strokes.segments if strokes.dash == "solid" else segments)
-                    )
-                else:
-                    draw_segments(target, segments)
+        if len(strokes.segments):
+            target.setRenderHint(_SMOOTH)
+            (draw_paths if self._vector else draw_pixels)(target, strokes)
+
+    def _bands(self, target: QPainter, bands: p.Bands) -> None:
+        if self._vector:
+            self.paint(target, bands.fills())
+        else:
+            draw_bands(target, bands)
 
     def _fill(self, target: QPainter, fill: p.Fill) -> None:
         if fill.hatch and self._vector:
@@ -135,49 +125,30 @@ class Painter:
             target.drawPolygon(polygon_of(np.vstack([fill.points, fill.points[ends[-2::-1] - 1]])))
 
     def _dots(self, target: QPainter, dots: p.Dots) -> None:
-        (draw_markers if self._vector else stamp_markers)(target, dots)
-
-    def _font(self, size: float, bold: bool) -> QFont:
-        key = round(size), bold
-        if key not in self._fonts:
-            self._fonts[key] = fonts.font(*key)
-        return self._fonts[key]
+        if self._vector:
+            target.setRenderHint(_SMOOTH)
+            draw_markers(target, dots)
+        else:
+            stamp_markers(target, dots)
 
     def _text(self, target: QPainter, text: p.Text) -> None:
         if not text.text:
             return
-        if text.angle or text.italic:
-            target.save()
-            target.translate(text.x, text.y)
-            target.rotate(text.angle)
-            target.shear(-_SLANT if text.italic else 0, 0)
-            self._text(target, replace(text, x=0, y=0, angle=0, italic=False))
-            target.restore()
-            return
-        width, size = fonts.advance(text.text, round(text.size), text.bold), text.size
-        left = text.x - text.align * width
-        if text.backing:
-            place = p.Rect(
-                left - 0.22 * size, text.y - 0.62 * size, width + 0.44 * size, 1.24 * size
-            )
-            self._panel(target, p.Panel(place, text.backing, 0.3 * size))
-        target.setFont(self._font(size, text.bold))
-        target.setPen(QColor(*text.colour))
-        start = QPointF(left, text.y + 0.35 * size)
-        if self._outlines:
-            outline_line(target, start, text.text)
+        if self._vector or self._outlines:
+            draw_text(target, text, self._outlines)
         else:
-            target.drawText(start, text.text)
+            self._writer.write(target, text)
 
     def _paragraph(self, target: QPainter, paragraph: p.Paragraph) -> None:
         rect, size = QRectF(*paragraph.rect), paragraph.size
         text = paragraph.text if self._vector and not self._outlines else unbroken(paragraph.text)
         while size > 0.55 * paragraph.size:
-            metrics = QFontMetricsF(self._font(size, paragraph.bold))
+            metrics = QFontMetricsF(fonts.font(round(size), paragraph.bold))
             if metrics.boundingRect(rect, int(_WRAPPED), text).height() <= rect.height() + 1:
                 break
             size *= 0.93
-        target.setFont(self._font(size, paragraph.bold))
+        target.setRenderHint(_SMOOTH)
+        target.setFont(fonts.font(round(size), paragraph.bold))
         target.setPen(QColor(*paragraph.colour))
         if self._outlines:
             outline_paragraph(target, rect, text)
@@ -192,6 +163,7 @@ class Painter:
         if drawn := typeset(formula.latex, not formula.display):
             factor = min(formula.size / SIZE, rect.width / drawn.width, rect.height / drawn.height)
             top = rect.top + (rect.height - factor * drawn.height) / 2
+            target.setRenderHint(_SMOOTH)
             drawn.paint(target, rect.left, top, factor, formula.colour.code)
         else:
             size = 0.85 * formula.size
@@ -202,6 +174,7 @@ class Painter:
         pixels = np.ascontiguousarray(raster.pixels)
         height, width, _ = pixels.shape
         image = QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
+        target.setRenderHint(_SMOOTH)
         target.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
         target.drawImage(QRectF(*raster.rect), image.copy())
 
@@ -237,6 +210,12 @@ class Painter:
                     opaque = code >> 24 == 255
                     target.setPen(QPen(_brush(code), 0.6) if opaque else QPen(Qt.PenStyle.NoPen))
             draw(polygon)
+
+
+@lru_cache
+def _method_for(kind: type) -> Callable[[Painter, QPainter, Any], None]:
+    method: Callable[[Painter, QPainter, Any], None] = getattr(Painter, f"_{kind.__name__.lower()}")
+    return method
 
 
 @lru_cache(maxsize=30_000)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from optviz.scene.geometry import joined, ticks
+from optviz.scene.geometry import ticks
 from optviz.scene.primitives import Primitive, Rect, Strokes, Text, text_width
 from optviz.scene.theme import Style
 
@@ -33,20 +33,20 @@ def draw_axes(
 ) -> list[Primitive]:
     """Labels too wide for the margin go inside the plot, so that it never changes size."""
     theme, size, mark = style.theme, style.small, 4 * style.scale
-    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * rect[2:] + rect[:2]
-    lines = list(joined(corners))
+    a, b, c, d = rect.left, rect.top, rect.right, rect.bottom
+    lines = [[a, b, c, b], [c, b, c, d], [c, d, a, d], [a, d, a, b]]
     drawn: list[Primitive] = []
     names_room = text_width(names[0], size * 1.1) + 0.5 * size
     for share, label in across:
         x, half = rect.left + share * rect.width, text_width(label, size) / 2
-        lines.append(np.array([x, rect.bottom, x, rect.bottom + mark]))
+        lines.append([x, rect.bottom, x, rect.bottom + mark])
         if frame.left <= x - half and x + half <= frame.right - names_room - 0.5 * size:
             drawn.append(Text(x, rect.bottom + 1.05 * size, label, size, theme.muted, 0.5))
     outside = all(text_width(label, size) <= rect.left - frame.left - 1.5 * mark for _, label in up)
     name_outside = text_width(names[1], size * 1.1) <= rect.left - frame.left - 1.5 * mark
     for share, label in up:
         y = rect.bottom - share * rect.height
-        lines.append(np.array([rect.left - mark, y, rect.left, y]))
+        lines.append([rect.left - mark, y, rect.left, y])
         if y < rect.top + (1.9 if names[1] and outside == name_outside else 0.5) * size:
             continue
         if outside:
@@ -55,7 +55,7 @@ def draw_axes(
             drawn.append(Text(rect.left + mark, y, label, size, theme.muted, backing=theme.halo))
     x, align = (rect.left - 1.5 * mark, 1) if name_outside else (rect.left + mark, 0)
     return [
-        Strokes(np.array(lines), theme.muted.faded(0.7)),
+        Strokes(np.array(lines, dtype=float), theme.muted.faded(0.7)),
         *drawn,
         Text(rect.right, rect.bottom + 1.05 * size, names[0], size * 1.1, theme.text, 1, bold=True),
         Text(x, rect.top + 0.75 * size, names[1], size * 1.1, theme.text, align, True, theme.halo),

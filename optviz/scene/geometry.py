@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from optviz.core.arrays import Array, Mask, Vector
 from optviz.core.text import num
+
+_FEW = 4
+"""So few segments are clipped more quickly without numpy."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +23,11 @@ class Box:
 
     @staticmethod
     def of(centre: Array, half: Array) -> "Box":
-        centre = np.clip(centre, -1e150, 1e150)
-        least = np.maximum(1e-13 * np.abs(centre), 1e-150)  # finer than this, pixels coincide
-        return Box(tuple(centre.tolist()), tuple(np.clip(half, least, 1e150).tolist()))
+        middle = [min(max(each, -1e150), 1e150) for each in np.asarray(centre, float).tolist()]
+        sides = zip(middle, np.asarray(half, float).tolist(), strict=True)
+        # Finer than this, pixels coincide.
+        halves = [min(max(each, 1e-13 * abs(at), 1e-150), 1e150) for at, each in sides]
+        return Box(tuple(middle), tuple(halves))
 
     @staticmethod
     def around(points: Array) -> "Box":
@@ -52,6 +57,7 @@ class Box:
         pivot = self.centre if about is None else about
         return Box.of(pivot + factor * (self.centre - pivot), factor * self.half)
 
+    @lru_cache(maxsize=8)  # noqa: B019 (a frame asks several times, and boxes are small)
     def towards(self, other: "Box", share: float) -> "Box":
         """Part of the way through a zoom at a steady rate, about the point that stays still."""
         if share <= 0 or self == other:
@@ -74,8 +80,10 @@ def eased(phase: float, start: float = 0.0, end: float = 1.0) -> float:
 
 def clipped(starts: Array, ends: Array, reach: float = 1.0) -> tuple[Array, Array]:
     """The parts of segments that are inside the cube from −reach to reach (Liang and Barsky)."""
-    inside = np.abs(starts).max(axis=1, initial=0) <= reach
-    if inside.all() and np.abs(ends).max(initial=0) <= reach:
+    if len(starts) <= _FEW:
+        return _few_clipped(starts, ends, reach)
+    inside = np.abs(starts).max(axis=1) <= reach
+    if inside.all() and np.abs(ends).max() <= reach:
         return starts, ends
     # Measure from an end that is inside: the other may be so far off that it has no digits left.
     flip = (~inside & (np.abs(ends).max(axis=1) <= reach))[:, None]
@@ -90,9 +98,32 @@ def clipped(starts: Array, ends: Array, reach: float = 1.0) -> tuple[Array, Arra
     return np.where(flip, b, a)[kept], np.where(flip, a, b)[kept]
 
 
+def _few_clipped(starts: Array, ends: Array, reach: float) -> tuple[Array, Array]:
+    """The same, one segment at a time."""
+    pairs = list(zip(starts.tolist(), ends.tolist(), strict=True))
+    if all(-reach <= x <= reach for a, b in pairs for x in a + b):
+        return starts, ends
+    parts = []
+    for a, b in pairs:
+        if flip := max(map(abs, b)) <= reach < max(map(abs, a)):
+            a, b = b, a
+        along = [q - p or 1e-300 for p, q in zip(a, b, strict=True)]
+        shares = [((-reach - p) / d, (reach - p) / d) for p, d in zip(a, along, strict=True)]
+        enter, leave = max(0.0, *map(min, shares)), min(1.0, *map(max, shares))
+        if enter < leave and all(map(math.isfinite, along)):
+            parts.append(
+                [
+                    [min(max(p + share * d, -reach), reach) for p, d in zip(a, along, strict=True)]
+                    for share in ((leave, enter) if flip else (enter, leave))
+                ]
+            )
+    found = np.array(parts).reshape(-1, 2, starts.shape[1])
+    return found[:, 0], found[:, 1]
+
+
 def joined(points: Array) -> Array:
     """A polyline as segments."""
-    return np.hstack([points[:-1], points[1:]])
+    return np.concatenate([points[:-1], points[1:]], axis=1)
 
 
 def hull(points: Array) -> list[int]:
@@ -123,7 +154,11 @@ def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
     step = next(m * 10.0**exponent for m in (1, 2, 5, 10) if m * 10.0**exponent >= rough)
     size = max(abs(low), abs(high))
     digits = min(max(math.floor(math.log10(size)) - exponent + 1, 1), 16)
-    multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return list(_labelled(range(math.ceil(low / step), math.floor(high / step) + 1), step, digits))
+
+
+@lru_cache(maxsize=64)
+def _labelled(multiples: range, step: float, digits: int) -> list[tuple[float, str]]:
     found = [(i * step, num(i * step, digits)) for i in multiples]
     if len({"e" in label for value, label in found if value}) < 2:
         return found

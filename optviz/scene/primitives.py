@@ -31,10 +31,12 @@ class Colour(NamedTuple):
         return "#" + bytes(self[:3]).hex()
 
     def faded(self, opacity: float) -> "Colour":
-        return Colour(*self[:3], round(self.alpha * min(max(opacity, 0.0), 1.0)))
+        if opacity >= 1:
+            return self
+        return Colour(*self[:3], round(self.alpha * max(opacity, 0.0)))
 
     def towards(self, other: "Colour", share: float) -> "Colour":
-        return Colour(*(round(a + share * (b - a)) for a, b in zip(self, other, strict=True)))
+        return Colour(*[round(a + share * (b - a)) for a, b in zip(self, other, strict=True)])
 
 
 class Rect(NamedTuple):
@@ -70,10 +72,10 @@ class Rect(NamedTuple):
 
     def overlap(self, other: "Rect") -> float:
         (left, top, width, height), (x, y, other_width, other_height) = self, other
-        down = min(top + height, y + other_height) - max(top, y)
-        if down <= 0:
+        if x >= left + width or left >= x + other_width:
             return 0.0
-        return down * max(min(left + width, x + other_width) - max(left, x), 0.0)
+        down = min(top + height, y + other_height) - max(top, y)
+        return max(down, 0.0) * (min(left + width, x + other_width) - max(left, x))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -95,6 +97,21 @@ class Fill:
     """Where each closed ring of `points` begins, and the last ends. None is a single ring."""
     smooth: bool = True
     hatch: Colour | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Bands:
+    """The ground between contours, which covers a rectangle."""
+
+    rect: Rect
+    edges: Array
+    """The segments of all the contours, each with the higher band on its left as it is seen."""
+    corner: int
+    """The band at the top left corner."""
+    colours: Sequence[Colour]
+    """Of each band, from the lowest."""
+    fills: Callable[[], Sequence[Fill]]
+    """The same as polygons, which take longer to find and to paint."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -208,6 +225,7 @@ class Cached:
 Primitive: TypeAlias = (
     Strokes
     | Fill
+    | Bands
     | Panel
     | Dots
     | Text

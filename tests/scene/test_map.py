@@ -11,7 +11,7 @@ from optviz.core.marks import Role
 from optviz.experiment.model import View
 from optviz.scene.layout.picture import Pose, picture_of
 from optviz.scene.model.stage import Stage
-from optviz.scene.primitives import Cached, Clipped, Fill, Rect, Strokes, Text
+from optviz.scene.primitives import Bands, Cached, Clipped, Fill, Rect, Strokes, Text
 from optviz.scene.theme import LIGHT, Style
 from optviz.scene.views.projection import Motion
 
@@ -34,6 +34,8 @@ def found(primitives, kind):
     for each in primitives:
         if isinstance(each, kind):
             yield each
+        elif isinstance(each, Bands):
+            yield from found(each.fills(), kind)
         elif isinstance(each, Cached | Clipped):
             yield from found(each.build() if isinstance(each, Cached) else each.content, kind)
 

@@ -12,7 +12,17 @@ from optviz.scene.layout.picture import picture_of
 from optviz.scene.model.run_marks import final_marks
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.marks import Drawing
-from optviz.scene.primitives import Cached, Clipped, Dots, Fill, Rect, Strokes, Text, text_width
+from optviz.scene.primitives import (
+    Bands,
+    Cached,
+    Clipped,
+    Dots,
+    Fill,
+    Rect,
+    Strokes,
+    Text,
+    text_width,
+)
 from optviz.scene.theme import LIGHT, Style
 from optviz.scene.views.isosurface import isosurface
 from optviz.scene.views.orbit import Orbit
@@ -37,6 +47,8 @@ def flattened(primitives, kind):
             if isinstance(each, Cached)
             else each.content
             if isinstance(each, Clipped)
+            else each.fills()
+            if isinstance(each, Bands)
             else ()
         )
         with np.errstate(all="ignore"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from decimal import Decimal
+from functools import lru_cache
 
 from optviz.core.marks import Role
 from optviz.core.merit import Merit
@@ -54,14 +55,13 @@ class Header:
         self._rect = rect._replace(height=self.below.top - rect.top)
 
     def _laid_out(self, entries: list[legend.Entry]) -> Listing:
-        return tuple(zip(entries, legend.layout(entries, self._strip, self._style), strict=True))
+        return _listing(tuple(entries), self._strip, self._style)
 
     def _entries(self, roles: list[Role]) -> list[legend.Entry]:
         stage, style, theme = self._stage, self._style, self._style.theme
         if self._basins:
             return self._basins.entries(style)
-        hidden = stage.hidden
-        entries = [legend.role_entry(role, style, role in hidden) for role in roles]
+        entries = list(_role_entries(tuple(roles), stage.hidden, style))
         own = own_entries(stage, theme)
         if len(stage.traces) == 1:
             return own + entries
@@ -131,6 +131,18 @@ class Header:
         if stretched:
             title += ", in the Hessian's metric"
         return title[0].upper() + title[1:]
+
+
+@lru_cache(maxsize=32)
+def _role_entries(
+    roles: tuple[Role, ...], hidden: frozenset[Role], style: Style
+) -> tuple[legend.Entry, ...]:
+    return tuple(legend.role_entry(role, style, role in hidden) for role in roles)
+
+
+@lru_cache(maxsize=32)
+def _listing(entries: tuple[legend.Entry, ...], strip: Rect, style: Style) -> Listing:
+    return tuple(zip(entries, legend.layout(entries, strip, style), strict=True))
 
 
 def _layers(stage: Stage) -> tuple[list[Role], list[Role]]:

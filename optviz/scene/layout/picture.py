@@ -30,14 +30,14 @@ from optviz.scene.overlay.swept import draw_headline, draw_swept
 from optviz.scene.primitives import Cached, Offsets, Panel, Primitive, Rect
 from optviz.scene.theme import Style
 from optviz.scene.views.contours import ContourProjection
-from optviz.scene.views.projection import Motion, Viewport
+from optviz.scene.views.projection import Motion, Projection, Viewport
 
 T = TypeVar("T")
 
 TYPICAL_STEPS = 12
 """Where steps go by too quickly to be read, the legend lists what so many of them draw."""
 _settled: "WeakKeyDictionary[Stage, dict[Hashable, Any]]" = WeakKeyDictionary()
-"""For each stage, what has been worked out about the ends of its recent steps."""
+"""For each stage and setting, what has been worked out about the ends of its recent steps."""
 _last_lettering: dict[tuple[Rect, Style], Lettering] = {}
 """The words that were last on a map of each size. They stay on it while something is dragged."""
 
@@ -96,6 +96,14 @@ def picture_of(
         return replace(picture, primitives=drawn, data=data.plot)
 
 
+def _settled_for(stage: Stage, setting: Hashable) -> dict[Hashable, Any]:
+    settings = _settled.setdefault(stage, {})
+    if len(settings) > 8:
+        settings.clear()
+    known: dict[Hashable, Any] = settings.setdefault(setting, {})
+    return known
+
+
 def _sparsely_labelled(marks: Sequence[Mark]) -> Sequence[Mark]:
     """In space, the names of several constraints' gradients would bury the vertex they are at."""
     normals = [m for m in marks if isinstance(m, Arrow) and m.role is Role.NORMAL]
@@ -127,6 +135,10 @@ class _Composer:
         self._body = self._header.below
         self._shared_out: dict[float, list[Pane]] = {}
         self._drawings: dict[tuple[int, float], Drawing] = {}
+        self._run_pictures: dict[tuple[int, float], list[RunPicture]] = {}
+        self._hidden = stage.hidden
+        setting = self._body, style, pose.conjugacy, pose.overview, *pose.extra_marks
+        self._known = _settled_for(stage, setting)
 
     def picture(self) -> Picture:
         stage, t, panes = self._stage, self._t, self._panes(self._t)
@@ -171,10 +183,10 @@ class _Composer:
             self._body,
             self._style,
             stage.equal_scale,
-            Role.CONSTRAINT not in stage.hidden,
+            Role.CONSTRAINT not in self._hidden,
             pose.motion,
             heights=stage.view.heights,
-            hidden=stage.hidden,
+            hidden=self._hidden,
             first_iterates=stage.first_iterates,
             positive=frozenset() if is_steered else stage.positive,
         )
@@ -182,15 +194,20 @@ class _Composer:
             viewport = replace(viewport, peers=pose.swept.peers)
         panes = self._shared_out[t] = share_out(stage, t, viewport, pose.turning)
         first = panes[0].projection
-        if pose.overview and not pose.basins and (place := inset_place(stage, t, first)):
+        if pose.overview and not pose.basins and (place := self._inset_place(t, first)):
             if len(panes[0].runs) < len(stage.traces):  # the run's name has the top corner
                 place = place._replace(top=max(place.top, first.rect.top + 2.2 * first.style.small))
             first.viewport = replace(first.viewport, covered=place)
         return panes
 
     def _runs(self, pane: Pane, t: float) -> list[RunPicture]:
+        if (id(pane), t) not in self._run_pictures:
+            self._run_pictures[id(pane), t] = self._pictured_runs(pane, t)
+        return self._run_pictures[id(pane), t]
+
+    def _pictured_runs(self, pane: Pane, t: float) -> list[RunPicture]:
         stage, racing = self._stage, len(self._stage.traces) > 1
-        close, pictures = stage.is_close(t), []
+        close, pictures = self._is_close(t), []
         for run in sorted(pane.runs, key=lambda run: run == stage.run):
             moment = stage.timeline.moment(run, t)
             marks = stage.marks(run, moment)
@@ -208,7 +225,7 @@ class _Composer:
         return pictures
 
     def _past(self, pane: Pane) -> Primitive:
-        projection, basins, hidden = pane.projection, self._pose.basins, self._stage.hidden
+        projection, basins, hidden = pane.projection, self._pose.basins, self._hidden
         runs = self._runs(pane, self._t)
 
         def past() -> list[Primitive]:
@@ -226,7 +243,7 @@ class _Composer:
     def _present(self, number: int, t: float) -> Drawing:
         if (number, t) not in self._drawings:
             pane = self._panes(t)[number]
-            drawing = self._drawings[number, t] = Drawing(pane.projection, self._stage.hidden)
+            drawing = self._drawings[number, t] = Drawing(pane.projection, self._hidden)
             for run in self._runs(pane, t):
                 run.draw_present(drawing)
             if self._stage.run in pane.runs:
@@ -267,14 +284,21 @@ class _Composer:
     # What is settled once for each step
 
     def _once(self, subject: Hashable, work: Callable[[], T]) -> T:
-        pose, known = self._pose, _settled.setdefault(self._stage, {})
-        key = subject, self._body, self._style, pose.conjugacy, pose.overview, *pose.extra_marks
-        if key not in known:
-            if len(known) > 24:
+        known = self._known
+        if subject not in known:
+            if len(known) > 48:
                 known.clear()
-            known[key] = work()
-        found: T = known[key]
+            known[subject] = work()
+        found: T = known[subject]
         return found
+
+    def _is_close(self, t: float) -> bool:
+        return self._once(("close", math.ceil(t)), lambda: self._stage.is_close(t))
+
+    def _inset_place(self, t: float, plot: Projection) -> Rect | None:
+        if not self._is_close(t):
+            return None
+        return self._once(("inset", math.ceil(t)), lambda: inset_place(self._stage, t, plot))
 
     def _is_labelled(self, pane: Pane, t: float) -> bool:
         stage = self._stage

@@ -31,8 +31,8 @@ _PLATEAU = 0.05
 _SPIKE = 6
 """An outer rise that is so many times the next is a pole's, too thin for contours of its own."""
 _SHARES = np.linspace(0, 1, 25)
-_SCATTER = (np.arange(1, 2001)[:, None] * [0.7548776662466927, 0.5698402909980532]) % 1 * 2 - 1
-"""Points spread evenly over the view, in no rows that a valley could fall between."""
+_SCATTER = np.outer([0.7548776662466927, 0.5698402909980532], np.arange(1, 2001)) % 1 * 2 - 1
+"""Points spread evenly over the view, one to a column, in no rows that a valley could hide between."""
 
 
 class Peer(NamedTuple):
@@ -88,7 +88,7 @@ class Levels:
         nearer = values - np.sign(values) * steps
         nearer[digits == 0], farther[digits == 0] = -np.inf, np.inf
         here = self.share(values)
-        room = np.minimum(self._gap(here, nearer), self._gap(here, farther))
+        room = self._gap(here, np.array([nearer, farther])).min(axis=0)
         room = np.minimum(room, 2 * here)  # a ring around the lowest point must have some size
         return sorted(
             Level(Decimal(found[i][0]).scaleb(found[i][1]), float(room[i]))
@@ -97,10 +97,10 @@ class Levels:
 
     def _gap(self, here: Array, neighbours: Array) -> Array:
         """A neighbour that is out of view counts as a little beyond the edge."""
-        knots, margin = self.knots, _SHARES[1]
+        knots, margin = self.knots.tolist(), _SHARES[1]
         ends = 2 * knots[0] - knots[1], 2 * knots[-1] - knots[-2]
         there = np.interp(
-            neighbours, [ends[0], *knots, ends[1]], [-margin, *self.shares, 1 + margin]
+            neighbours, [ends[0], *knots, ends[1]], [-margin, *self.shares.tolist(), 1 + margin]
         )
         return np.asarray(np.abs(there - here))
 
@@ -126,7 +126,7 @@ class Levels:
     def shades(self) -> Vector:
         """Each band's place on the colour ramp. Two bands part as the line between them appears."""
         edges = np.concatenate([[0], self.share(self.values) if self.shown else [], [1]])
-        middles, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges) + 1e-9
+        middles, widths = (edges[:-1] + edges[1:]) / 2, edges[1:] - edges[:-1] + 1e-9
         walls = np.cumsum([0, *(-math.log(1 - level.opacity + 1e-9) for level in self.shown)])
         weights = np.exp(-np.abs(walls[:, None] - walls)) * widths
         return np.asarray(weights @ middles / weights.sum(axis=1))
@@ -153,20 +153,20 @@ class Levels:
 
 @lru_cache(maxsize=32)
 def _levels(view: Grid, function: DrawnFunction | tuple[Peer, ...], gathered: bool) -> Levels:
-    scatter = _SCATTER[: math.prod(view.counts)]
-    u = view.box.centre + view.box.half * scatter
+    scatter = _SCATTER[:, : math.prod(view.counts)]
+    u = view.box.centre[:, None] + view.box.half[:, None] * scatter
     if isinstance(function, DrawnFunction):
         values = _heights(function, view.plane, u)
     else:
         values = np.concatenate(
             [_heights(p.function, p.slice_like(view.plane), u) for p in function]
         )
-        scatter = np.tile(scatter, (len(function), 1))
+        scatter = np.tile(scatter, len(function))
     known = np.abs(values) < 1e290
     if not known.any():
         return Levels(np.zeros(1), np.full(1, 0.5))
     if not known.all():
-        values, scatter = values[known], scatter[known]
+        values, scatter = values[known], scatter[:, known]
     knots, by_area = _quantiles(values)
     if len(knots) < 2:
         return Levels(knots, np.full(1, 0.5))
@@ -179,24 +179,25 @@ def _levels(view: Grid, function: DrawnFunction | tuple[Peer, ...], gathered: bo
 
 def _heights(function: DrawnFunction, plane: Slice, u: Array) -> Array:
     with np.errstate(all="ignore"):
-        return np.broadcast_to(function.values(plane.spread(list(u.T))), len(u))
+        return np.broadcast_to(function.values(plane.spread(list(u))), u.shape[1])
 
 
 def _quantiles(values: Vector) -> tuple[Vector, Vector]:
     """Knots, and shares of the way that are equal distances from the bottom of a round bowl."""
     knots = np.sort(values)[(_SHARES**1.9 * (len(values) - 1)).astype(int)]
-    distinct = np.append(True, np.diff(knots) > 40 * EPSILON * np.abs(knots[1:]) + 1e-290)
+    rises = knots[1:] - knots[:-1]
+    distinct = np.concatenate([[True], rises > 40 * EPSILON * np.abs(knots[1:]) + 1e-290])
     knots, shares = knots[distinct], _SHARES[distinct]
     if len(knots) < 4:
         return knots, np.linspace(0, 1, len(knots))
     if len(knots) > 8 and _has_spikes_both_ways(knots):
         knots, shares = knots[3:], shares[3:]
-    rises = np.diff(knots)
+    rises = knots[1:] - knots[:-1]
     heights = np.maximum(np.abs(knots[1:] - np.interp(0.15, shares, knots)), rises)
     heights = np.maximum(heights, 0.02 * (knots[1:] - knots[0]))  # above a narrow well's floor
     weights = np.minimum(rises / (_PLATEAU * heights), 1)
     knots[-1] = knots[-2] + min(rises[-1], _SPIKE * rises[-2])
-    shares = np.append(0, np.cumsum(np.diff(shares) * weights + 1e-9))
+    shares = np.concatenate([[0], ((shares[1:] - shares[:-1]) * weights + 1e-9).cumsum()])
     return knots, shares / shares[-1]
 
 
@@ -208,10 +209,13 @@ def _has_spikes_both_ways(knots: Vector) -> bool:
 
 def _flatness(points: Array, values: Vector) -> float:
     """1 for a tilted plane, whose contours should be evenly spaced, down to 0 for a bowl."""
-    points, values = points - points.mean(axis=0), values - values.mean()
-    slope = np.linalg.solve(points.T @ points + 1e-9 * np.eye(2), points.T @ values)
-    misfit = np.linalg.norm(values - points @ slope) / (np.linalg.norm(values) or 1.0)
-    return float(np.interp(misfit, [0.1, 0.5], [1.0, 0.0]))
+    terms = np.concatenate([points, values[None]])
+    terms -= terms.sum(axis=1, keepdims=True) / len(values)
+    (xx, xy, xv), (_, yy, yv), (_, _, vv) = terms.dot(terms.T).tolist()
+    xx, yy = xx + 1e-9, yy + 1e-9
+    explained = (yy * xv * xv - 2 * xy * xv * yv + xx * yv * yv) / (xx * yy - xy * xy or 1.0)
+    misfit = math.sqrt(max(vv - explained, 0.0) / (vv or 1.0))
+    return min(max((0.5 - misfit) / 0.4, 0.0), 1.0)
 
 
 def levels_in(

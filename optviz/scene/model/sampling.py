@@ -68,16 +68,21 @@ class Grid:
     @cached_property
     def lines(self) -> list[Vector]:
         """The points along each axis, from −1 to 1."""
-        return [np.linspace(-1, 1, count) for count in self.counts]
+        return [_evenly(count) for count in self.counts]
 
     @cached_property
     def points(self) -> Coordinates:
         along = zip(self.box.middle, self.box.halves, self.lines, strict=True)
         axes = [middle + half * line for middle, half, line in along]
-        return self.plane.spread(np.meshgrid(*axes, indexing="ij", sparse=True))
+        return self.plane.spread(np.ix_(*axes))
 
     def sample(self, function: Function | DrawnFunction) -> Array:
         return np.broadcast_to(function.values(self.points), self.counts)
+
+
+@lru_cache(maxsize=32)
+def _evenly(count: int) -> Vector:
+    return np.linspace(-1, 1, count)
 
 
 class SampledFunction:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Slice:
 
     @staticmethod
     def of_variables(through: Vector, chosen: Sequence[int], names: Sequence[str]) -> "Slice":
+        if list(chosen) == list(range(len(through))):
+            return _whole(tuple(names))
         axes, origin = np.zeros((len(chosen), len(through))), np.array(through, dtype=float)
         for row, variable in enumerate(chosen):
             axes[row, variable], origin[variable] = 1.0, 0.0
@@ -55,7 +57,13 @@ class Slice:
     def is_whole(self) -> bool:
         return len(self.axes) == len(self.origin)
 
+    @cached_property
+    def _is_identity(self) -> bool:
+        return not self.origin.any() and np.array_equal(self.duals, np.eye(len(self.origin)))
+
     def coordinates(self, points: Array) -> Array:
+        if self._is_identity:
+            return np.array(points, dtype=float)
         return (points - self.origin) @ self.duals.T
 
     def point(self, u: Array) -> Array:
@@ -93,3 +101,8 @@ class Slice:
         duals = (directions * factors) @ directions.T @ self.duals
         u = self.coordinates(anchor)
         return Slice(self.point(u) - u @ axes, axes, duals, ("",) * len(axes), numbered=False)
+
+
+@lru_cache(maxsize=8)
+def _whole(names: tuple[str, ...]) -> Slice:
+    return Slice(np.zeros(len(names)), np.eye(len(names)), np.eye(len(names)), names)

@@ -1,22 +1,28 @@
 """x₀, x₁, … beside the first iterates."""
 
 import re
+from collections.abc import Hashable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optviz.core.arrays import unit
+from optviz.core.arrays import Array, unit
 from optviz.core.marks import Role
 from optviz.core.text import subscript
+from optviz.core.trace import Trace
 from optviz.scene.model.timeline import Moment
 from optviz.scene.overlay.labels import Label
 from optviz.scene.overlay.lettering import points_along
 from optviz.scene.overlay.marks import Drawing, travel
+from optviz.scene.views.projection import Projection
 
 NAMED = 4
 _ALONE = 1.1
 """Type sizes between an iterate and any other, if a name is to say which it means."""
 _NEIGHBOURS = 60
 """How many of the first iterates are looked at for that."""
+_latest: "WeakKeyDictionary[Trace, tuple[Hashable, list[Label], Array]]" = WeakKeyDictionary()
+"""For each run, the view in which it was last named, and the result."""
 
 
 def iterate_name(k: int, variables: tuple[str, ...]) -> str:
@@ -29,18 +35,29 @@ def iterate_name(k: int, variables: tuple[str, ...]) -> str:
 def name_iterates(drawing: Drawing, moment: Moment, first: int) -> None:
     """Each name stands outside its corner of the path, once the run has come that far."""
     trace, projection = moment.trace, drawing.projection
+    reached = moment.index if travel(moment.phase) >= 1 else moment.previous
+    wanted = [k for k, row in enumerate(trace.rows[first:NAMED], first) if row <= reached]
+    key = projection.placing, moment.finished, *wanted
+    known = _latest.get(trace)
+    if known is None or known[0] != key:
+        known = _latest[trace] = key, *_names(projection, moment, wanted)
+    _, labels, in_the_way = known
+    drawing.steer_labels_from(in_the_way)
+    for label in labels:
+        drawing.label(label)
+
+
+def _names(projection: Projection, moment: Moment, wanted: list[int]) -> tuple[list[Label], Array]:
+    """The labels, and points along the steps between them."""
+    trace, labels = moment.trace, list[Label]()
     normalised = projection.normalised(trace.path[:_NEIGHBOURS])
     inside = np.abs(normalised).max(axis=1) <= 1
-    reached = moment.index if travel(moment.phase) >= 1 else moment.previous
-    shown = [
-        k for k, row in enumerate(trace.rows[first:NAMED], first) if row <= reached and inside[k]
-    ]
+    shown = [k for k in wanted if inside[k]]
     if not shown:
-        return
+        return labels, np.zeros((0, 2))
     pixels = projection.place(normalised[inside])
     early = trace.path[: NAMED + 2]
     seen, _ = projection.strokes(early[:-1], early[1:])
-    drawing.steer_labels_from(points_along(seen, 0.4 * projection.style.small))
     for k in shown:
         if (trace.path[:k] == trace.path[k]).all(axis=1).any():
             continue  # it stayed where it was, and has a name already
@@ -55,4 +72,5 @@ def name_iterates(drawing: Drawing, moment: Moment, first: int) -> None:
         away = sum((unit(at - other) for other in (*before[-1:], *after[:1])), np.zeros(2))
         ink = projection.style.theme.ink(Role.ITERATE_NAMES)
         name = iterate_name(k, trace.problem.variables)
-        drawing.label(Label(at, name, ink, away, minor=True))
+        labels.append(Label(at, name, ink, away, minor=True))
+    return labels, points_along(seen, 0.4 * projection.style.small)

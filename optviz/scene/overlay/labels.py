@@ -33,7 +33,8 @@ class Label(NamedTuple):
 
     def place(self, offset: Sequence[float], style: Style) -> Rect:
         """The rectangle that its backing covers."""
-        size, (x, y) = self.size(style), (self.at + offset).tolist()
+        size, (x, y) = self.size(style), self.at.tolist()
+        x, y = x + offset[0], y + offset[1]
         width, height = _BOLD * text_width(self.text, size) + 0.5 * size, 1.3 * size
         return Rect(x - width / 2, y - height / 2, width, height)
 
@@ -61,7 +62,8 @@ def choose_offsets(
         half = np.array(label.place((0, 0), style)[2:]) / 2
         shifts, awkwardness = _candidates(label, half, middle, markers, style)
         centres = label.at + shifts
-        covered = (np.abs(obstacles[None] - centres[:, None]) <= half).all(axis=2).sum(axis=1)
+        across, down = (np.abs(obstacles[:, i] - centres[:, i, None]) <= half[i] for i in (0, 1))
+        covered = (across & down).sum(axis=1)
         inside = (np.abs(centres - rect.centre) + half <= np.array(rect[2:]) / 2).all(axis=1)
         allowed = inside & ~_touches(centres, half, markers)
         order = np.argsort(4 * np.minimum(covered, 6) + awkwardness, kind="stable")
@@ -98,7 +100,7 @@ def _touches(centres: Array, half: Array, markers: Array) -> Mask:
 
 
 def draw_labels(
-    labels: Sequence[Label], offsets: Offsets, style: Style, markers: Array = NO_MARKERS
+    labels: Sequence[Label], offsets: Offsets, style: Style, markers: Sequence[Sequence[float]] = ()
 ) -> list[Text]:
     """Offsets suit the end of a move. On the way, a label gives way to markers and earlier labels.
 
@@ -110,9 +112,10 @@ def draw_labels(
         if label.text not in offsets:
             continue
         place, size = label.place(offsets[label.text], style), label.size(style)
-        hides_a_marker = any(place.contains(x, y) for x, y, _ in markers.tolist())
+        left, top, right, bottom = place.left, place.top, place.right, place.bottom
+        hides_a_marker = any(left <= x <= right and top <= y <= bottom for x, y, _ in markers)
         if not hides_a_marker and not any(map(place.overlap, taken)):
             taken.append(place)
-            x, y = place.centre.tolist()
+            x, y = left + place.width / 2, top + place.height / 2
             drawn.append(Text(x, y, label.text, size, label.colour, 0.5, True, style.theme.paper))
     return drawn

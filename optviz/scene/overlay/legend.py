@@ -1,6 +1,7 @@
 """The strip above a landscape that says what is drawn in it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def definitions_entry(problem: Problem, width: float, style: Style) -> Entry:
         else whole.replace(" ≥ 0,  ", ", ").replace(" ≥ 0", "; each ≥ 0")
     )
     fitting = (text for text in (whole, brief) if text_width(text, style.small) <= width)
-    return Entry(next(fitting, ",  ".join(definitions(problem, most=0))), style.theme.text)
+    return Entry(next(fitting, "") or ",  ".join(definitions(problem, most=0)), style.theme.text)
 
 
 def _swatch(entry: Entry, style: Style) -> float:
@@ -114,18 +115,24 @@ def draw_title(
             drawn = [
                 Text(right, y, worst, size, theme.muted, 1),
                 Text(ramp - 0.4 * size, y, best, size, theme.muted, 1),
-                Panel(Rect(ramp - 1, y - 0.4 * size - 1, 4 * size + 2, 0.8 * size + 2), theme.rule),
-                *(
-                    Panel(
-                        Rect(ramp + i * size / 2, y - 0.4 * size, size / 2, 0.8 * size),
-                        theme.shade(i / 7),
-                    )
-                    for i in range(8)
-                ),
+                *_ramp(ramp, y, style),
             ]
             right = left
     title = fitted(title, size * 1.08, right - rect.left - text_width(note, size * 1.08))
     return [Text(rect.left, y, title + note, size * 1.08, theme.text), *drawn]
+
+
+@lru_cache(maxsize=16)
+def _ramp(left: float, y: float, style: Style) -> list[Panel]:
+    size, theme = style.small, style.theme
+    top, height = y - 0.4 * size, 0.8 * size
+    return [
+        Panel(Rect(left - 1, top - 1, 4 * size + 2, height + 2), theme.rule),
+        *(
+            Panel(Rect(left + i * size / 2, top, size / 2, height), theme.shade(i / 7))
+            for i in range(8)
+        ),
+    ]
 
 
 def nameplate(name: str, run: int, rect: Rect, style: Style) -> Primitive:

@@ -49,7 +49,8 @@ class Lettering(NamedTuple):
 
 
 def has_room(projection: ContourProjection) -> bool:
-    return bool((np.array(projection.rect[2:]) / projection.style.small >= LEAST_MAP).all())
+    rect, size = projection.rect, projection.style.small
+    return rect.width / size >= LEAST_MAP[0] and rect.height / size >= LEAST_MAP[1]
 
 
 class _Plan:
@@ -151,8 +152,10 @@ def draw_words(
     drawn: list[Text] = []
     taken = list(filter(None, [projection.viewport.covered, *reserved]))
     for words, opacity in shown:
+        if not opacity:
+            continue
         box = box_of(text := words.drawn(projection, opacity))
-        if opacity and box.overlap(projection.rect) and not any(map(box.overlap, taken)):
+        if box.overlap(projection.rect) and not any(map(box.overlap, taken)):
             drawn.append(text)
             taken.append(box)
     return Clipped(projection.rect, drawn)
@@ -168,6 +171,8 @@ def _staying(old: Words, new: Words, phase: float, projection: ContourProjection
         return new
     if old.subject != new.subject or old.beside != new.beside or abs(old.angle - new.angle) > 5:
         return None
+    if old.at == new.at:
+        return new._replace(angle=old.angle)
     start, end = np.array([projection.pixel_at(*old.at), projection.pixel_at(*new.at)])
     slide, resting = end - start, np.array([old.resting, new.resting])
     reach = _NEAR * projection.style.small if new.beside else 0.0

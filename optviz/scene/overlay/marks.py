@@ -72,14 +72,21 @@ class Drawing(Sheet):
         self, points: Matrix, colour: Colour, radius: float, shape: Shape, label: str = ""
     ) -> None:
         """The label goes with the last of them."""
+        if len(points) == 1:
+            if spot := self.projection.spot(points[0]):
+                pixels, is_covered = spot
+                self.markers(pixels, np.array([is_covered]), colour, radius, shape)
+                if label:
+                    self.label(Label(pixels[0], label, colour))
+            return
         normalised = self.projection.normalised(points)
         normalised = normalised[(np.abs(normalised) <= 1.001).all(axis=1)]
         if not len(normalised):
             return
         pixels = self.projection.place(normalised)
         # Where dots would merge into a smear, leave the line to speak.
-        apart = np.abs(np.diff(pixels, axis=0)).max(axis=1) > 2.2 * radius * self._style.scale
-        kept = np.flatnonzero(np.append(True, apart))[-150:]
+        apart = np.abs(pixels[1:] - pixels[:-1]).max(axis=1) > 2.2 * radius * self._style.scale
+        kept = np.concatenate([[True], apart]).nonzero()[0][-150:]
         self.markers(pixels[kept], self.projection.covered(normalised[kept]), colour, radius, shape)
         if label:
             self.label(Label(pixels[kept[-1]], label, colour))
@@ -96,6 +103,8 @@ class Drawing(Sheet):
     def marks(self, marks: Sequence[Mark], phase: float, colour: Colour | None = None) -> None:
         """With `colour`, the marks are one run's among several, and take its ink."""
         marks = [mark for mark in marks if mark.role not in self._hidden]
+        if not marks:
+            return
         free = fitted_vectors([m for m in marks if isinstance(m, Arrow)], self.projection)
         modelled = any(isinstance(mark, Quadratic) for mark in marks)
         age = 0
@@ -220,11 +229,10 @@ class Drawing(Sheet):
         normalised, ink = self.projection.normalised(vertices), colour or self._theme.ink(mark.role)
         if not finite(normalised):
             return
-        ring = hull(
-            normalised
-            if normalised.shape[1] == 2
-            else self.projection.place(normalised.clip(-50, 50))
-        )
+        ring = []
+        if mark.role is not Role.EARLIER or len(vertices) > 6:
+            is_flat = normalised.shape[1] == 2
+            ring = hull(normalised if is_flat else self.projection.place(normalised.clip(-50, 50)))
         edges = (
             combinations(range(len(vertices)), 2)
             if len(vertices) <= 6

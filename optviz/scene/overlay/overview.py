@@ -1,16 +1,16 @@
 """The inset of a close view: the whole run on a miniature of the landscape, and where we are."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from weakref import ref
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
 from optviz.core.arrays import Array, Matrix
 from optviz.core.marks import Role
-from optviz.scene.geometry import clipped, joined
+from optviz.scene.geometry import clipped
 from optviz.scene.model.paths import paths_of
 from optviz.scene.model.sampling import DrawnFunction
 from optviz.scene.model.stage import CLOSE, Stage
@@ -37,6 +37,8 @@ WITH_NEEDLE = 2.7
 FRAME_GAP = 4
 """Pixels between the outline of the close view and the edge of the inset, at least."""
 _WRITING = frozenset({Role.CONTOUR_VALUES, Role.CONSTRAINT_NAMES, Role.ANSWER_CONTOUR})
+_miniatures: "WeakKeyDictionary[Stage, dict[Hashable, Projection]]" = WeakKeyDictionary()
+"""For each stage, its latest miniature, by its place and style."""
 
 
 class _Graph(CurveProjection):
@@ -105,13 +107,15 @@ def draw_inset(stage: Stage, t: float, main: Projection, place: Rect) -> list[Pr
         return _draw_overview(stage, t, main, place)
     return [
         *draw_stretched(stage, t, main, beneath),
-        Strokes(_outline(beneath[:2], beneath[2:]), main.style.theme.muted, main.style.scale),
+        Strokes(_outline(beneath), main.style.theme.muted, main.style.scale),
         *_draw_overview(stage, t, main, place.inset(0, 0, 0, beneath.height)),
     ]
 
 
 def _draw_overview(stage: Stage, t: float, main: Projection, place: Rect) -> list[Primitive]:
-    small = _miniature(stage, main, place)
+    if (place, main.style) not in _miniatures.get(stage, {}):
+        _miniatures[stage] = {(place, main.style): _miniature(stage, main, place)}
+    small = _miniatures[stage][place, main.style]
     theme, scale = main.style.theme, main.style.scale
     runs = range(len(stage.traces))
     inks = [theme.run_ink(run) if len(runs) > 1 else theme.ink(Role.PATH) for run in runs]
@@ -131,10 +135,10 @@ def _draw_overview(stage: Stage, t: float, main: Projection, place: Rect) -> lis
     for moment, ink in zip(moments, inks, strict=True):
         route = paths_of(moment.trace)[0]
         behind = route.points[: route.reached(moment.previous)]
-        so_far = np.vstack([behind, route.walked(moment, travel(moment.phase))])
+        so_far = np.concatenate([behind, route.walked(moment, travel(moment.phase))])
         content.append(_path(small, so_far, ink, 1.4 * scale))
     content.append(_where_we_are(stage, main, small))
-    return [Clipped(place, content), Strokes(_outline(place[:2], place[2:]), theme.muted, scale)]
+    return [Clipped(place, content), Strokes(_outline(place), theme.muted, scale)]
 
 
 def _miniature(stage: Stage, main: Projection, place: Rect) -> Projection:
@@ -163,8 +167,8 @@ def _miniature(stage: Stage, main: Projection, place: Rect) -> Projection:
 def _path(small: Projection, points: Matrix, ink: Colour, width: float) -> Strokes:
     """Without the points that fall on the same pixel as the one before."""
     normalised = small.normalised(points[:: 1 + len(points) // 4000])
-    cells = np.round(normalised * small.rect.height / 3)
-    normalised = normalised[np.append(True, (cells[1:] != cells[:-1]).any(axis=1))]
+    cells = np.rint(normalised * (small.rect.height / 3))
+    normalised = normalised[np.concatenate([[True], (cells[1:] != cells[:-1]).any(axis=1)])]
     return Strokes(small.trace_out(*clipped(normalised[:-1], normalised[1:]))[0], ink, width)
 
 
@@ -173,21 +177,28 @@ def _where_we_are(stage: Stage, main: Projection, small: Projection) -> Strokes:
     style, seen = main.style, main.box
     corners = small.normalised(main.plane.point(seen.corners)).clip(-1, 1)
     if stage.dimensions == 1:
-        middle = small.place(corners.mean(axis=0, keepdims=True))[0]
-        size = np.array([np.ptp(corners) * small.rect.width / 2, 0.25 * small.rect.height])
+        x, y = small.place(corners.mean(axis=0, keepdims=True))[0].tolist()
+        wide, tall = np.ptp(corners) * small.rect.width / 2, 0.25 * small.rect.height
     else:
-        pixels = small.place(corners)
-        middle, size = pixels.mean(axis=0), np.ptp(pixels, axis=0)
-    room = np.array(small.rect[2:]) / 2 - FRAME_GAP * style.scale
-    size = np.maximum(size, 9 * style.scale)
-    low, high = (np.array([middle - size / 2, middle + size / 2]) - small.rect.centre).clip(
-        -room, room
-    )
-    size = np.maximum(high - low, 9 * style.scale)
-    middle = small.rect.centre + ((low + high) / 2).clip(size / 2 - room, room - size / 2)
+        (x1, y1), (x2, y2) = small.place(corners).tolist()
+        x, y, wide, tall = (x1 + x2) / 2, (y1 + y2) / 2, abs(x2 - x1), abs(y2 - y1)
+    gap, least, rect = FRAME_GAP * style.scale, 9 * style.scale, small.rect
+    left, wide = _fitted(x, wide, least, rect.left + gap, rect.right - gap)
+    top, tall = _fitted(y, tall, least, rect.top + gap, rect.bottom - gap)
     ink, width = style.theme.ink(Role.OVERVIEW), style.theme.pen(Role.OVERVIEW).width * style.scale
-    return Strokes(_outline(middle - size / 2, size), ink, width, halo=style.theme.halo)
+    return Strokes(_outline(Rect(left, top, wide, tall)), ink, width, halo=style.theme.halo)
 
 
-def _outline(corner: Sequence[float] | Array, size: Sequence[float] | Array) -> Array:
-    return joined(np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * size + corner)
+def _fitted(
+    middle: float, length: float, least: float, low: float, high: float
+) -> tuple[float, float]:
+    """The start and length of a side, cut to lie from `low` to `high`, and at `least` so long."""
+    half = max(length, least) / 2
+    start, end = (min(max(each, low), high) for each in (middle - half, middle + half))
+    length = max(end - start, least)
+    return min(max((start + end - length) / 2, low), high - length), length
+
+
+def _outline(rect: Rect) -> Array:
+    a, b, c, d = rect.left, rect.top, rect.right, rect.bottom
+    return np.array([[a, b, c, b], [c, b, c, d], [c, d, a, d], [a, d, a, b]], dtype=float)

@@ -6,7 +6,7 @@ import numpy as np
 
 from optviz.core.arrays import Array, Mask
 from optviz.core.marks import Role
-from optviz.scene.overlay.labels import NO_MARKERS, Label, choose_offsets, draw_labels
+from optviz.scene.overlay.labels import Label, choose_offsets, draw_labels
 from optviz.scene.primitives import (
     Clipped,
     Colour,
@@ -39,7 +39,7 @@ class Sheet:
         self._labels: list[Label] = []
         self._obstacles: list[Array] = [np.zeros((0, 2))]
         self._bold_lines: list[Array] = []
-        self._discs: list[Array] = [NO_MARKERS]
+        self._discs: list[tuple[float, float, float]] = []
         covered = projection.viewport.covered
         self._reserved: list[Rect] = [covered] if covered else []
 
@@ -75,11 +75,12 @@ class Sheet:
         self, pixels: Array, behind: Mask, colour: Colour, radius: float, shape: Shape
     ) -> None:
         """Those that are `behind` a surface are faint."""
-        size = radius * self._style.scale
-        if behind.any():
+        size, faint = radius * self._style.scale, np.count_nonzero(behind)
+        if faint:
             self._points.append(Dots(pixels[behind], colour.faded(HIDDEN_OPACITY), size, shape))
-        if not behind.all():
-            self._points.append(Dots(pixels[~behind], colour, size, shape, self._theme.paper))
+        if faint < len(pixels):
+            seen = pixels[~behind] if faint else pixels
+            self._points.append(Dots(seen, colour, size, shape, self._theme.paper))
         self._obstacles += [pixels[-8:]] * 3
         if radius >= LEAST_MARKER:
             self.reserve_discs(pixels, radius)
@@ -94,8 +95,8 @@ class Sheet:
 
     def reserve_discs(self, pixels: Array, radius: float) -> None:
         """No label will touch markers of this radius at these pixels."""
-        reach = np.full(len(pixels), MARKER_REACH * radius * self._style.scale)
-        self._discs.append(np.column_stack([pixels, reach]))
+        reach = MARKER_REACH * radius * self._style.scale
+        self._discs += [(x, y, reach) for x, y in pixels.tolist()]
 
     def steer_labels_from(self, pixels: Array) -> None:
         """Labels will cover as few of these points as they can."""
@@ -107,7 +108,7 @@ class Sheet:
         along = [
             (s[:, :2] + _ALONG * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
         ]
-        obstacles, discs = np.vstack([*self._obstacles, *along]), np.vstack(self._discs)
+        obstacles, discs = np.vstack([*self._obstacles, *along]), np.reshape(self._discs, (-1, 3))
         return choose_offsets(
             self._labels, obstacles, self.projection.rect, self._style, discs, self._reserved
         )
@@ -118,5 +119,5 @@ class Sheet:
 
     def finished(self, offsets: Offsets | None = None) -> Primitive:
         """Only the labels that have `offsets` are drawn."""
-        labels = draw_labels(self._labels, offsets or {}, self._style, np.vstack(self._discs))
+        labels = draw_labels(self._labels, offsets or {}, self._style, self._discs)
         return Clipped(self.projection.rect, [*self._lines, *self._points, *labels])

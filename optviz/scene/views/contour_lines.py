@@ -8,7 +8,7 @@ A corner that lands on a pole or on the rim of a hole bounds a band, but is part
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import contourpy
 import numpy as np
@@ -28,6 +28,15 @@ _FLOOR, _CEILING, _RIM, _HOLE = -1.0, 2.0, 2.5, 3.0
 """Heights are scaled so that the view's run from 0 to 1. These stand for what lies beyond."""
 
 
+class Edges(NamedTuple):
+    """Where bands meet."""
+
+    segments: Array
+    """Each has the higher band on its left."""
+    levels: NDArray[np.intp]
+    """The number of each one's contour, or −1 if it is part of no line."""
+
+
 class ContourLines:
     """Points come in the grid's −1 to 1 coordinates."""
 
@@ -37,8 +46,16 @@ class ContourLines:
         self._levels = self._scaled(levels.values)
         self._heights = self._bounded(self._scaled(grid.sample(function)))
         self._cell = 2 / (np.array(grid.counts) - 1)
-        self._generator: Any = contourpy.contour_generator(
-            z=self._heights.T, line_type="ChunkCombinedNan", fill_type="ChunkCombinedOffset"
+        # As `contour_generator` would make it, but for a slow search for values to mask.
+        self._generator: Any = contourpy.SerialContourGenerator(
+            *_nodes(*grid.counts),
+            self._heights.T,
+            cast(Mask, None),
+            corner_mask=False,
+            line_type=contourpy.LineType.ChunkCombinedNan,
+            fill_type=contourpy.FillType.ChunkCombinedOffset,
+            quad_as_tri=False,
+            z_interp=contourpy.ZInterp.Linear,
         )
 
     def _scaled(self, values: Array) -> Array:
@@ -57,7 +74,7 @@ class ContourLines:
 
     @property
     def is_empty(self) -> bool:
-        return bool(self._heights.min() == _HOLE)
+        return self.has_holes and bool(self._heights.min() == _HOLE)
 
     def reaches(self, value: float) -> bool:
         """Whether a value is near enough to those in view for `lines` to trace it."""
@@ -75,15 +92,30 @@ class ContourLines:
             for part, (_, (offsets,)) in zip(parts, found, strict=True)
         ]
 
-    def lines(self, values: Array) -> list[Array]:
-        """The contour of each value as segments, one to a row."""
-        heights = self._scaled(values).tolist()
+    @cached_property
+    def edges(self) -> Edges:
+        """Holes count as one more band, above all the others."""
+        return self._traced([*self._levels.tolist(), *([_RIM] if self.has_holes else [])])
+
+    @property
+    def top_left_band(self) -> int:
+        return int((self._heights[0, -1] > np.append(self._levels, _RIM)).sum())
+
+    def line(self, value: float) -> Array:
+        """The contour of a value as segments, one to a row."""
+        segments, levels = self._traced([float(self._scaled(np.array(value)))])
+        return np.asarray(segments[levels == 0])
+
+    def _traced(self, heights: Sequence[float]) -> Edges:
         found = [self._generator.lines(height)[0][0] for height in heights]
         points, broken, parts = self._mended(found)
-        segments = joined(points)
-        wanted = ~(np.isnan(segments[:, 0] + segments[:, 2]) | (broken[:-1] & broken[1:]))
-        inner = [slice(part.start, max(part.stop - 1, 0)) for part in parts]
-        return [segments[part][wanted[part]] for part in inner]
+        levels = np.arange(len(parts)).repeat([part.stop - part.start for part in parts])
+        known = ~np.isnan(points[:, 0])
+        first = np.flatnonzero(known[:-1] & known[1:] & (levels[:-1] == levels[1:]))
+        levels = np.where((broken[:-1] & broken[1:])[first], -1, levels[first])
+        if _RIM in heights:
+            levels[levels == len(heights) - 1] = -1
+        return Edges(joined(points).take(first, axis=0), levels)
 
     @cached_property
     def _rough(self) -> tuple[NDArray[np.intp], Array, Mask] | None:
@@ -92,12 +124,15 @@ class ContourLines:
         An edge is indexed by its direction and its first node.
         """
         heights, grid = self._heights, self._grid
-        bands = np.searchsorted(self._levels, heights)
-        bands += STEEP * ((heights >= _CEILING) * 1 + (heights == _HOLE) - (heights == _FLOOR))
+        bands = np.searchsorted(self._levels, heights).astype(np.int16)
+        bands[heights >= _CEILING] += STEEP
+        bands[heights == _FLOOR] -= STEEP
+        if self.has_holes:
+            bands[heights == _HOLE] += STEEP
         rough = np.zeros((2, *heights.shape), dtype=bool)
         rough[0, :-1] = np.abs(bands[1:] - bands[:-1]) >= STEEP
         rough[1, :, :-1] = np.abs(bands[:, 1:] - bands[:, :-1]) >= STEEP
-        direction, i, j = np.nonzero(rough)
+        direction, i, j = np.unravel_index(np.flatnonzero(rough), rough.shape)
         if not 0 < len(i) * len(_ALONG) <= 2 * heights.size:  # if all is rough, nothing will help
             return None
         rows = np.full(rough.shape, -1)
@@ -123,7 +158,7 @@ class ContourLines:
     def _mended(self, found: Sequence[Array | None]) -> tuple[Array, Mask, list[slice]]:
         """The points found, in their true places; which are on a break; and each array's part."""
         parts = [np.zeros((0, 2)) if each is None else each for each in found]
-        points = np.vstack([np.zeros((0, 2)), *parts])
+        points = np.concatenate([np.zeros((0, 2)), *parts])
         broken = np.zeros(len(points), dtype=bool)
         if self._rough:
             rows, table, breaks = self._rough
@@ -145,6 +180,12 @@ class ContourLines:
             points[moved, axis] = nodes[moved, axis] + (part + within) * _ALONG[1]
         ends = pairwise(accumulate(map(len, parts), initial=0))
         return points * self._cell - 1, broken, [slice(*each) for each in ends]
+
+
+@lru_cache(maxsize=8)
+def _nodes(across: int, up: int) -> tuple[Array, Array]:
+    x, y = np.meshgrid(np.arange(across, dtype=float), np.arange(up, dtype=float))
+    return x, y
 
 
 contour_lines = lru_cache(maxsize=24)(ContourLines)

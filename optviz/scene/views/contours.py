@@ -1,6 +1,6 @@
 """The view from above: filled contours, constraint curves and the dimmed infeasible region."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ from optviz.scene.model.sampling import (
     infeasible_region,
     sampled,
 )
-from optviz.scene.primitives import Clipped, Fill, Panel, Primitive, Rect, Strokes, Text
+from optviz.scene.primitives import Bands, Clipped, Fill, Panel, Primitive, Rect, Strokes, Text
 from optviz.scene.views.contour_lines import ContourLines, contour_lines
 from optviz.scene.views.projection import Motion, Projection
 
@@ -43,15 +43,20 @@ class ContourProjection(Projection):
 
     @cached_property
     def box(self) -> Box:
-        wanted, size = self.viewport.wanted, np.array(self.rect[2:], dtype=float)
+        wanted, size = self.viewport.wanted, self.rect[2:]
         if not self.viewport.equal_scale:
             return wanted
-        half, shift = size * (wanted.half / size).max(), np.zeros(2)
+        unit = max(wanted.halves[0] / size[0], wanted.halves[1] / size[1])
+        middle, half = list(wanted.middle), [side * unit for side in size]
         for axis, name in enumerate(self.plane.names):
             if name in self.viewport.positive:
-                below_zero, spare = half[axis] - wanted.middle[axis], half[axis] - wanted.half[axis]
-                shift[axis] = max(0.0, min(below_zero, LEAN * spare))
-        return Box.of(wanted.centre + shift, half)
+                below_zero, spare = half[axis] - middle[axis], half[axis] - wanted.halves[axis]
+                middle[axis] += max(0.0, min(below_zero, LEAN * spare))
+        return Box.of(np.array(middle), np.array(half))
+
+    @property
+    def placing(self) -> Hashable:
+        return self.plane.key, self.box, self.rect, self.style
 
     @cached_property
     def _stretch(self) -> Array:
@@ -71,6 +76,13 @@ class ContourProjection(Projection):
             rect.left + rect.width * (1 + (across - x) / half_width) / 2,
             rect.top + rect.height * (1 - (up - y) / half_height) / 2,
         )
+
+    def spot(self, point: Vector) -> tuple[Array, bool] | None:
+        across, up = self.plane.coordinates(point).tolist()
+        (x, y), (half_width, half_height) = self.box.middle, self.box.halves
+        if abs(across - x) <= 1.001 * half_width and abs(up - y) <= 1.001 * half_height:
+            return np.array([self.pixel_at(across, up)]), False
+        return None
 
     def coordinates_at(self, x: float, y: float) -> Vector:
         return np.asarray(
@@ -109,11 +121,12 @@ class ContourProjection(Projection):
         return (float(values[0]), float(values[-1])) if len(values) > 1 else None
 
     def _segments(self, normalised: Array) -> Array:
-        return self.place(normalised.reshape(-1, 2)).reshape(-1, 4)
+        stretch, centre = (np.concatenate([each, each]) for each in (self._stretch, self._centre))
+        return np.asarray(normalised.reshape(-1, 4) * stretch + centre)
 
     def level_set(self, function: Function | DrawnFunction, level: float) -> Array:
         if function == self.viewport.drawn_function and self._contours.reaches(level):
-            return self._segments(self._contours.lines(np.array([level]))[0])
+            return self._segments(self._contours.line(level))
         return self._segments(sampled(self.grid, function).contour(level))
 
     def draw_backdrop(self) -> Sequence[Primitive]:
@@ -155,16 +168,19 @@ class ContourProjection(Projection):
             return [
                 Text(x, y, "f is undefined everywhere in view", self.style.large, theme.muted, 0.5)
             ]
-        fills = [
-            Fill(self.place(band[0]), theme.shade(shade), band[1], smooth=False)
-            for band, shade in zip(self._contours.bands(), levels.shades.tolist(), strict=True)
-            if band
+        contours, colours = self._contours, [theme.shade(each) for each in levels.shades.tolist()]
+        edges, numbers = self._segments(contours.edges.segments), contours.edges.levels
+
+        def fills() -> list[Fill]:
+            bands = zip(contours.bands(), colours, strict=True)
+            return [Fill(self.place(band[0]), ink, band[1], False) for band, ink in bands if band]
+
+        inks = [theme.contour.faded(level.opacity) for level in levels.shown]
+        alphas = np.array([*(ink.alpha for ink in inks), -1])[numbers]
+        return [
+            Bands(self.rect, edges, contours.top_left_band, [*colours, theme.paper], fills),
+            *(Strokes(edges.compress(alphas == ink.alpha, 0), ink) for ink in dict.fromkeys(inks)),
         ]
-        lines = [
-            Strokes(self._segments(line), theme.contour.faded(level.opacity))
-            for line, level in zip(self._contours.lines(levels.values), levels.shown, strict=True)
-        ]
-        return [*fills, *lines]
 
     @property
     def shows_a_constraint(self) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -83,6 +84,7 @@ class HeightScale:
         ]
 
 
+@lru_cache(maxsize=64)
 def _roundest(low: float, high: float) -> tuple[float, str]:
     found = ticks(low, high, 1.5) or ticks(low, high, 4) or [(low, num(low))]
     return found[(len(found) - 1) // 2]

@@ -17,6 +17,11 @@ _MOST_STRETCH = 2.5
 """How much wider than its true shape a stretchy box may be drawn, seen from the side."""
 
 
+def normals_of(quads: Array) -> Array:
+    """Of any length."""
+    return np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
+
+
 class Orbit:
     """An orthographic view of the cube from −1 to 1, with z up, as large as `rect` allows."""
 
@@ -66,6 +71,7 @@ class Orbit:
     def faces(
         self,
         corners: Array,
+        normals: Array,
         colours: Array,
         order: Array,
         theme: Theme,
@@ -76,46 +82,38 @@ class Orbit:
 
         `glassy` faces are denser where they are seen edge on, which gives a ball its rim.
         """
-        normals = np.cross(
-            (corners[:, 2] - corners[:, 0]) * self.shape,
-            (corners[:, 3] - corners[:, 1]) * self.shape,
-        )
-        normals /= np.maximum(np.linalg.norm(normals, axis=1), 1e-300)[:, None]
+        back_first = order.argsort(kind="stable")
+        normals, lit = normals.T / self.shape[:, None], np.array(colours.T, dtype=float, order="C")
+        normals /= np.maximum(np.sqrt((normals * normals).sum(axis=0)), 1e-300)
         light = 0.75 * self.towards_eye + 0.55 * self.up - 0.45 * self.right
-        facing = np.abs(normals @ light)[:, None] / np.linalg.norm(light)
-        opacity = colours[:, 3]
+        facing = np.abs(light @ normals) / math.hypot(*light)
         if glassy:
-            opacity = opacity * (1 + 1.3 * (1 - np.abs(normals @ self.towards_eye)) ** 2)
-        shadow = _SHADOW if theme.tinted else _SHADOW.mean()
-        lit = np.column_stack([colours[:, :3] * (shadow + facing * (1.03 - shadow)), opacity])
+            lit[3] *= 1 + 1.3 * (1 - np.abs(self.towards_eye @ normals)) ** 2
+        shadow = _SHADOW[:, None] if theme.tinted else _SHADOW.mean()
+        lit[:3] *= shadow + facing * (1.03 - shadow)
+        inks = np.minimum(lit, 255).astype(np.uint8)
         if not smooth:  # fewer distinct colours are quicker to paint
-            lit = lit // 4 * 4 + [2, 2, 2, 3]
-        back_first = np.argsort(order, kind="stable")
-        return Faces(
-            self.project(corners[back_first]), lit[back_first].clip(0, 255).astype(np.uint8), smooth
-        )
+            inks = inks & 0b11111100 | np.array([[2], [2], [2], [3]], dtype=np.uint8)
+        return Faces(self.project(corners.take(back_first, 0)), inks.T[back_first], smooth)
 
     def walls(self, ticks: Sequence[Ticks], style: Style) -> list[Primitive]:
         """The three sides of the box that are behind its contents, ruled at the ticks."""
-        far, theme = np.where(self.towards_eye > 0, -1.0, 1.0), style.theme
-        drawn: list[Primitive] = []
-        lines = []
+        far, theme = [-1.0 if each > 0 else 1.0 for each in self.towards_eye.tolist()], style.theme
+        corners, ends = [], []
         for wall, (a, b) in enumerate([(1, 2), (0, 2), (0, 1)]):
-            corners = np.full((4, 3), far[wall])
-            corners[:, [a, b]] = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-            drawn.append(
-                Fill(
-                    self.project(corners),
-                    theme.paper.towards(theme.rule, 0.3 if wall == 2 else 0.16),
-                    smooth=False,
-                )
-            )
-            for across, along in ((a, b), (b, a)):
-                shares = np.array([0, 1, *(share for share, _ in ticks[across])])
-                ends = np.full((len(shares), 2, 3), far[wall])
-                ends[..., across], ends[..., along] = 2 * shares[:, None] - 1, (-1, 1)
-                lines.append(ends)
-        return [*drawn, Strokes(self.project(np.vstack(lines)).reshape(-1, 4), theme.rule)]
+            places = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            corners += [[*place[:wall], far[wall], *place[wall:]] for place in places]
+            firsts, seconds = ([-1, 1, *(2 * at - 1 for at, _ in ticks[i])] for i in (a, b))
+            places = [*product(firsts, (-1, 1)), *((u, v) for v in seconds for u in (-1, 1))]
+            ends += [[*place[:wall], far[wall], *place[wall:]] for place in places]
+        sides = zip(self.project(np.reshape(corners, (3, 4, 3))), (0.16, 0.16, 0.3), strict=True)
+        return [
+            *(
+                Fill(side, theme.paper.towards(theme.rule, tint), None, False)
+                for side, tint in sides
+            ),
+            Strokes(self.project(np.array(ends)).reshape(-1, 4), theme.rule),
+        ]
 
     def labels(
         self, ticks: Sequence[Ticks], names: Sequence[str], style: Style, note: str = ""

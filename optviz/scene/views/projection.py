@@ -75,7 +75,7 @@ class Viewport:
         """The name of the height."""
         return getattr(self.drawn_function.function, "symbol", "f")
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
         constraints = (
             tuple(c.function for c in self.problem.constraints) if self.constraints else ()
@@ -119,6 +119,11 @@ class Projection(ABC):
     def key(self) -> Hashable:
         return type(self), self.viewport.key
 
+    @property
+    def placing(self) -> Hashable:
+        """What the places of points, and the size of type, depend on."""
+        return self.key
+
     @abstractmethod
     def place(self, normalised: Array) -> Array:
         """The pixels of points given in the −1 to 1 coordinates of the box."""
@@ -150,11 +155,18 @@ class Projection(ABC):
 
     def trace_out(self, starts: Array, ends: Array) -> tuple[Array, Array]:
         """The same for ends that are already normalised, and inside the box."""
-        return np.hstack([self.place(starts), self.place(ends)]), NO_SEGMENTS
+        return np.concatenate([self.place(starts), self.place(ends)], axis=1), NO_SEGMENTS
 
     def covered(self, normalised: Array) -> Mask:
         """Which of these points, in the box's coordinates, are behind something opaque."""
         return np.zeros(len(normalised), dtype=bool)
+
+    def spot(self, point: Vector) -> tuple[Array, bool] | None:
+        """For one point, if it is in view: its pixel as a row, and whether it is covered."""
+        normalised = self.normalised(point[None])
+        if not all(abs(each) <= 1.001 for each in normalised[0].tolist()):
+            return None
+        return self.place(normalised), bool(self.covered(normalised)[0])
 
     def outline(self, corners: Array) -> Array:
         """The pixels around a polygon whose corners are normalised."""

@@ -14,7 +14,7 @@ from optviz.scene.model.camera import LOWEST, NARROWEST
 from optviz.scene.model.sampling import DrawnFunction, Grid
 from optviz.scene.primitives import Colour, Faces, Fill, Panel, Primitive, Strokes, Text
 from optviz.scene.views.cutting import NO_LINES
-from optviz.scene.views.orbit import Orbit
+from optviz.scene.views.orbit import Orbit, normals_of
 from optviz.scene.views.planes import rim_of
 from optviz.scene.views.projection import NO_SEGMENTS, Motion, Projection, Viewport
 from optviz.scene.views.solids import Patch, enclosing_level, feasible_set, level_surface
@@ -129,7 +129,13 @@ class SpaceProjection(Projection):
         )
         order = self.orbit.nearness(corners.mean(axis=1))
         return self.orbit.faces(
-            corners, colours, order, theme, not self.viewport.rough, glassy=True
+            corners,
+            normals_of(corners),
+            colours,
+            order,
+            theme,
+            not self.viewport.rough,
+            glassy=True,
         )
 
     def _lines(self) -> list[Primitive]:

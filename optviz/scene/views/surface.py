@@ -59,10 +59,12 @@ class SurfaceProjection(Projection):
         if self.surface_mesh.is_barrier:  # its near wall is drawn see-through
             return np.zeros(len(points), dtype=bool)
         cell = 2 / min(self.surface_mesh.grid.counts)
-        distances = 1.5 * cell * (1.9 / cell) ** np.linspace(0, 1, 28 - 6 * self.viewport.motion)
-        rays = points[:, None] + distances[:, None] * (self.orbit.towards_eye / self.orbit.shape)
-        over_mesh = (np.abs(rays[..., 0]) <= 1) & (np.abs(rays[..., 1]) <= 1)
-        under = self.surface_mesh.mesh_height(rays[..., :2]) > rays[..., 2] + 0.6 * cell
+        shares = np.arange(count := 28 - 6 * self.viewport.motion) / (count - 1)
+        distances = 1.5 * cell * (1.9 / cell) ** shares
+        steps = (self.orbit.towards_eye / self.orbit.shape)[:, None] * distances
+        x, y, z = points.T[..., None] + steps[:, None]
+        over_mesh = np.maximum(np.abs(x), np.abs(y)) <= 1
+        under = self.surface_mesh.mesh_height(x, y) > z + 0.6 * cell
         return np.asarray((over_mesh & under).any(axis=1))
 
     def covered(self, normalised: Array) -> Mask:
@@ -155,11 +157,9 @@ class SurfaceProjection(Projection):
     def faces(self) -> Faces:
         surface_mesh, orbit, colours = self.surface_mesh, self.orbit, self.surface_mesh.colours
         if surface_mesh.is_barrier:  # a cup, whose near wall would hide all that happens in it
-            quads, colours = surface_mesh.quads, colours.copy()
-            normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
-            colours[normals @ (orbit.towards_eye / orbit.shape) < 0, 3] = 45
+            colours = colours.copy()
+            colours[surface_mesh.normals @ (orbit.towards_eye / orbit.shape) < 0, 3] = 45
         # Over a grid, sorting by the ground alone is exact, however steep a face is.
         order = surface_mesh.middles[:, :2] @ orbit.towards_eye[:2]
-        return orbit.faces(
-            surface_mesh.quads, colours, order, self.style.theme, not self.viewport.rough
-        )
+        theme, smooth = self.style.theme, not self.viewport.rough
+        return orbit.faces(surface_mesh.quads, surface_mesh.normals, colours, order, theme, smooth)

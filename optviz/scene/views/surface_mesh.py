@@ -22,6 +22,7 @@ from optviz.scene.model.sampling import (
 )
 from optviz.scene.theme import Theme
 from optviz.scene.views.heights import HeightScale, height_scale
+from optviz.scene.views.orbit import normals_of
 
 _RULER = 30
 """The height scale is measured on this many lines each way, however fine the mesh is."""
@@ -105,16 +106,34 @@ class SurfaceMesh:
         box = self.grid.box
         return self.grid.plane.spread(list((box.centre + box.half * ground).T))
 
+    @cached_property
+    def _recently_lifted(self) -> dict[bytes, Array]:
+        return {}
+
     def lifted(self, ground: Array) -> Array:
+        """Points on the surface. While it is turned, the same ones are asked for in each frame."""
+        known, key = self._recently_lifted, ground.tobytes()
+        if key not in known:
+            if len(known) > 32:
+                known.clear()
+            known[key] = self._lift(ground)
+        return known[key].copy()
+
+    def _lift(self, ground: Array) -> Array:
         heights = np.fmin(
             self.scale(self.drawn_function.values(self.points_at(ground))), 1.0
         )  # no value: the top
         return np.column_stack([ground, self.sign * heights])
 
-    def mesh_height(self, ground: Array) -> Array:
-        """The height at the nearest node."""
-        nodes = np.rint((ground.clip(-1, 1) + 1) / 2 * (np.array(self.grid.counts) - 1)).astype(int)
-        return np.asarray(self.heights[nodes[..., 0], nodes[..., 1]])
+    def mesh_height(self, x: Array, y: Array) -> Array:
+        """The height at the nearest node, for points that are over the mesh."""
+        across, up = self.grid.counts
+        nodes = np.rint((x + 1) * ((across - 1) / 2)) * up + np.rint((y + 1) * ((up - 1) / 2))
+        return np.asarray(self.heights.take(nodes.astype(int), mode="clip"))
+
+    @cached_property
+    def normals(self) -> Array:
+        return normals_of(self.quads)
 
     @cached_property
     def nodes(self) -> Array:

@@ -1,8 +1,7 @@
-"""300 frames at 720p against FuncAnimation.save, and the memory that exports take."""
+"""A default film against FuncAnimation.save, and the memory that exports take."""
 
 import tempfile
 from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -15,43 +14,56 @@ import optviz
 from optviz.core.trace import Trace
 from optviz.experiment.model import View
 from optviz.exporters import formats
+from optviz.exporters.film import Film
 from optviz.exporters.settings import Settings
 from optviz.scene.model.stage import Stage
 
-FRAMES, FPS = 300, 30
+STRIDE = 19
+"""The reference is timed on one frame in so many, unless all are asked for."""
 ROSENBROCK = "100(y - x^2)^2 + (1 - x)^2"
 
 
-def against_func_animation() -> Iterator[Result]:
-    """With a still camera, and then with both sides following the simplex."""
+def against_func_animation(stride: int = STRIDE) -> Iterator[Result]:
     matplotlib.rcParams["animation.ffmpeg_path"] = imageio_ffmpeg.get_ffmpeg_exe()
     trace = optviz.solve(optviz.problem(ROSENBROCK), "nelder-mead", START)
     with tempfile.TemporaryDirectory() as folder:
         optviz.export(trace, Path(folder, "warm-up.png"))
-        for follow, kind in product((False, True), ("mp4", "gif")):
-            yield from _compare(trace, Path(folder, f"film.{kind}"), View(follow=follow))
+        for kind, target in (("mp4", 15), ("gif", 40)):
+            path = Path(folder, f"film.{kind}")
+            ours = _our_seconds(trace, path)
+            theirs = _their_seconds(trace, path, stride)
+            ours = (ours + _our_seconds(trace, path)) / 2
+            work = f"{kind.upper()} of a default film, against FuncAnimation.save"
+            yield Result(work, ours, theirs, "s", at_least=target)
 
 
-def _compare(trace: Trace, path: Path, view: View) -> Iterator[Result]:
-    plot, is_gif = ContourPlot(1280, 720), path.suffix == ".gif"
-    camera = Stage([trace], view).camera
-    seen = camera(0)
+def _our_seconds(trace: Trace, path: Path) -> float:
+    stages = [Stage([trace], View())]
+    return milliseconds(lambda stage: formats.export(stage, path, Settings()), stages)[0] / 1000
+
+
+def _their_seconds(trace: Trace, path: Path, stride: int) -> float:
+    """For as many frames as optviz's film has, with new contours whenever its camera moves."""
+    film = Film(Stage([trace], View()), Settings(), moving=True)
+    plot, fps = ContourPlot(*film.settings.size), film.settings.fps
+    times = film.times(fps)
+    cameras = [film.stage.camera(t) for t in times]
 
     def frame(number: int) -> None:
-        nonlocal seen
-        t = number * trace.iterations / FRAMES
-        if camera(t) != seen:
-            seen = camera(t)
-            plot.look_at(seen.centre, seen.half)
-        plot.show(trace.path[: 1 + int(t)])
-        plot.axes.set_title(f"Frame {number}: {trace.caption(trace.rows[1 + int(t)])}")
+        if number and cameras[number] != cameras[number - 1]:
+            plot.look_at(cameras[number].centre, cameras[number].half)
+        k = min(int(times[number]), trace.iterations)
+        plot.show(trace.path[: k + 1])
+        plot.axes.set_title(f"Frame {number}: {trace.caption(trace.rows[k])}")
 
-    animation, writer = FuncAnimation(plot.figure, frame, FRAMES), "pillow" if is_gif else "ffmpeg"
-    theirs = milliseconds(lambda _: animation.save(path, writer, FPS), [0])[0] / 1000
-    settings, stages = Settings(seconds=FRAMES / FPS), [Stage([trace], view) for _ in range(3)]
-    ours = milliseconds(lambda stage: formats.export(stage, path, settings), stages).mean() / 1000
-    work = f"{path.suffix[1:].upper()} with a {'following' if view.follow else 'still'} camera"
-    yield Result(f"{work}, against FuncAnimation.save", ours, theirs, "s", 20 if is_gif else 10)
+    def save(numbers: range) -> None:
+        writer = "pillow" if path.suffix == ".gif" else "ffmpeg"
+        FuncAnimation(plot.figure, frame, numbers).save(path, writer, fps)
+
+    sample = range(0, len(times), stride)
+    _, first, sampled = milliseconds(save, [range(1), range(1), sample]) / 1000
+    # The cost of starting the writer is counted once, and not scaled with the frames.
+    return first + (sampled - first) * (len(times) - 1) / (len(sample) - 1)
 
 
 def memory() -> Iterator[Result]:

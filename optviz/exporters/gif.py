@@ -77,7 +77,7 @@ def _patches(frames: Iterable[Pixels], first: Palette, theme: Theme) -> Iterator
     """The first frame whole, then the part of each later one that looks different."""
     frames, palette = iter(frames), first
     previous = next(frames)
-    shown = palette.indices(previous, np.ones(previous.shape, dtype=bool)).reshape(previous.shape)
+    shown = palette.indices(previous)
     yield _Patch(0, (0, 0), shown.copy(), None)
     for number, pixels in enumerate(frames, start=1):
         if pixels is not previous and (repainted := pixels != previous).any():

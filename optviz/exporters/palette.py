@@ -4,6 +4,8 @@ Soft edges are most of a GIF's bulk, and the fewer shades they use the better th
 flat areas get their own colours, while an edge makes do with any colour that is near enough.
 """
 
+from types import EllipsisType
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,8 +35,8 @@ class Palette:
         self._index = np.zeros(_RGB + 1, dtype=np.uint8)
         self._seen_flat = np.zeros(_RGB + 1, dtype=bool)
 
-    def indices(self, pixels: Pixels, wanted: Mask) -> Indices:
-        """Of the wanted pixels, row after row."""
+    def indices(self, pixels: Pixels, wanted: Mask | EllipsisType = ...) -> Indices:
+        """Of all the pixels, or of the wanted ones in a row."""
         codes = pixels[wanted] & np.uint32(_RGB)
         flat = _flat_colours(pixels) & np.uint32(_RGB)
         if len(flat := flat[~self._seen_flat.take(flat)]):

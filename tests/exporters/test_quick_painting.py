@@ -37,7 +37,7 @@ def painted(primitives, vector=False, ratio=1):
         "tan(x + y/2) + y^2",
         "x - log(4 - x^2 - y^2)",
         "sqrt(x + 1) + y^2",
-        "abs(y)",
+        "abs(y) + 0x",
         "max(x, 0) + 0y",
     ],
 )
@@ -61,14 +61,22 @@ def test_bands_filled_by_rows_are_the_polygons_between_contours(objective, motio
         Text(200, 50, "centroid", 20, INK, 0.5, True, GROUND),
         Text(200, 50, "Åj ‖∇f‖", 20, INK, 1, False, GROUND, italic=True),
         Text(200, 150, "x + y = 1", 20, INK, 0, False, GROUND, -35),
-        Text(200, 150, "1000", 20, INK.faded(0.5), 0.5, False, GROUND.faded(0.5), 80),
+        Text(200, 150, "1000", 20, INK, 0.5, False, GROUND, 80),
     ],
 )
 def test_kept_text_has_the_ink_and_the_place_of_fresh_text(text, ratio):
     quick, plain = ((255 - painted([text], vector, ratio)).sum(axis=2) for vector in (False, True))
-    assert quick.sum() == pytest.approx(plain.sum(), rel=0.06)
+    assert quick.sum() == pytest.approx(plain.sum(), rel=0.02)
     assert np.argwhere(quick).min(axis=0) == pytest.approx(np.argwhere(plain).min(axis=0), abs=1)
     assert np.argwhere(quick).max(axis=0) == pytest.approx(np.argwhere(plain).max(axis=0), abs=1)
+
+
+def test_words_fade_together_with_their_backing():
+    whole, half = (
+        255 - painted([Text(200, 150, "10", 20, INK.faded(share), backing=GROUND.faded(share))])
+        for share in (1, 0.5)
+    )
+    assert np.abs(half - whole / 2).max() <= 3
 
 
 @pytest.mark.parametrize(("corners", "dash"), [(3, "solid"), (2, "dash"), (2, "dash-dot")])

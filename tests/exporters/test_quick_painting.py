@@ -50,7 +50,10 @@ def test_bands_filled_by_rows_are_the_polygons_between_contours(objective, motio
     by_rows, polygons = painted([bands], ratio=ratio), painted(bands.fills(), ratio=ratio)
     differs = (by_rows != polygons).any(axis=2)
     assert differs.mean() < 0.01  # pixels whose centres are all but on a contour
-    assert not (differs[:, :-3] & differs[:, 3:]).sum(axis=1).max() > 0.1 * differs.shape[1]
+    rows, columns = np.nonzero(differs)
+    around = [polygons[rows + i, columns + j] for i in (-1, 0, 1) for j in (-1, 0, 1)]
+    on_an_edge = (around != polygons[rows, columns]).any(axis=(0, 2))
+    assert (~on_an_edge).sum() <= 5  # a band may be thinner than a pixel
 
 
 @pytest.mark.parametrize("ratio", [1, 2])

@@ -59,6 +59,10 @@ def scipy_path(method: Method, problem: Problem, start: Vector, box: Box) -> Mat
 
 def _constraints(problem: Problem) -> list[dict[str, object]]:
     return [
-        {"type": "eq" if is_equality else "ineq", "fun": c.function.value, "jac": c.function.gradient}
+        {
+            "type": "eq" if is_equality else "ineq",
+            "fun": c.function.value,
+            "jac": c.function.gradient,
+        }
         for c, is_equality in zip(problem.constraints, problem.equalities, strict=True)
     ]

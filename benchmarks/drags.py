@@ -13,7 +13,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import numpy as np
 from counterparts import scipy_path
-from frames import SIZE, settle, window_on
+from frames import SIZE, window_on
 from like_views import like_view
 from PySide6.QtCore import QEventLoop, QPoint, Qt
 from PySide6.QtTest import QTest
@@ -24,7 +24,10 @@ from optviz.catalogue import examples
 from optviz.core.method import Family
 from optviz.experiment.model import Experiment, RunSpec, View
 from optviz.gui.window import Window
+from optviz.gui.worker import Worker
 from optviz.methods import METHODS
+from optviz.scene.layout.handles import Handle, dragged_to
+from optviz.state.navigation import tidy
 
 OUR_FRAMES, THEIR_FRAMES = 9, 3
 STRIDE = 3
@@ -80,11 +83,17 @@ def mover(window: Window) -> Callable[[int], None]:
     projection = landscape.picture.panes[0].projection
     start, end = projection.pixels(session.trace.path[[0, -1]])
     heading = (end - start) / np.hypot(*(end - start))  # which keeps a feasible start feasible
+    handle, places = Handle(0, session.trace.path[0]), {}
+    for pixel in np.round(start + np.outer(8 + STRIDE * np.arange(60), heading)).tolist():
+        to = dragged_to(projection, handle, *pixel)  # neighbouring pixels may give one start
+        if to is not None and np.any(to != handle.at):
+            places.setdefault(tidy(to, projection), QPoint(*map(int, pixel)))
+    pixels = list(places.values())
     QTest.mousePress(landscape, Qt.MouseButton.LeftButton, pos=QPoint(*map(round, start)))
 
     def move(number: int) -> None:
         before = session.experiment, session.stage
-        QTest.mouseMove(landscape, QPoint(*map(round, start + (8 + STRIDE * number) * heading)))
+        QTest.mouseMove(landscape, pixels[number])
         assert session.experiment != before[0], "Nothing was dragged."
         while session.stage is before[1]:
             assert session.solver.busy, session.solver.error
@@ -100,7 +109,7 @@ def measure(window: Window, case: Case) -> Result:
     session.editor.open(
         replace(Experiment.of_example(case.example), runs=tuple(case.runs), view=case.view)
     )
-    settle(window)
+    rest(window)
     assert not session.solver.error, f"{case}: {session.solver.error}"
     stage, move, starts = session.stage, mover(window), []
 
@@ -110,20 +119,24 @@ def measure(window: Window, case: Case) -> Result:
 
     our_times = milliseconds(ours, range(1 + OUR_FRAMES))[1:]
     QTest.mouseRelease(window.landscape, Qt.MouseButton.LeftButton)
+    rest(window)
     redraw = like_view(case.example, stage, SIZE)
-    settle_soon(window)
 
     def theirs(start: np.ndarray) -> None:
-        redraw([scipy_path(trace.method, stage.problem, start, stage.home) for trace in stage.traces])
+        redraw(
+            [scipy_path(trace.method, stage.problem, start, stage.home) for trace in stage.traces]
+        )
 
     their_times = milliseconds(theirs, starts[1 :: OUR_FRAMES // THEIR_FRAMES])
     return Result(str(case), np.median(our_times), np.median(their_times), "ms")
 
 
-def settle_soon(window: Window) -> None:
-    """End the rest of the run, and all else that would share the reference's time."""
-    window.session.editor.open(Experiment.of_example("quadratic"))
-    settle(window)
+def rest(window: Window) -> None:
+    """Until none of the window's threads has work, as when a user reaches for the start."""
+    QApplication.processEvents()
+    while any(worker.busy for worker in window.findChildren(Worker)):
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QApplication.processEvents()
 
 
 def each_case(words: Sequence[str] = ()) -> Iterator[Result]:

@@ -84,6 +84,10 @@ class Runner:
     def evaluations(self) -> Evaluations:
         return self._objective.evaluations
 
+    @property
+    def batches_made(self) -> int:
+        return self._objective.batches_made
+
     def go(self, cancelled: Callable[[], bool], watch: Watch | None = None) -> Trace:
         """Go on to the end, or until `watch` asks for a pause; then the trace `is_running`.
 

@@ -265,7 +265,8 @@ class Authoring:
     def _follow_scene(self, request: Request) -> None:
         if self._place != self._present_place():
             self._note_the_page()
-        self.changed.emit()
+        if self._lesson.pages or not request.dragging:
+            self.changed.emit()
 
     def _present_place(self) -> object:
         return self._document.file, self._lesson.number, len(self._lesson.pages)

@@ -11,10 +11,12 @@ from optviz.experiment.solving import begun, concluded, solve_run
 
 FIRST_ITERATIONS = 20
 """A beginning is so many iterations, or the first subproblem, …"""
-FIRST_WORK = 1200
+FIRST_WORK = 500
 """… unless a frame's runs would then take more steps and values of a small function than this, …"""
 FIRST_SECONDS = 0.1
 """… or more time than this, as a slow Python function may."""
+BATCH_WORK = 10
+"""Making the function of a batch of rows counts as so many steps."""
 GRACE = 0.05
 """A run that is interrupted has so many seconds to end its iteration, and so be able to go on."""
 GROWTH = 1.5
@@ -115,6 +117,7 @@ class Solving:
             if runner.iterations >= (1 if runner.method.inner_method else FIRST_ITERATIONS):
                 return True
             work = len(runner.steps) + (1 + size) * sum(runner.evaluations)
+            work += BATCH_WORK * runner.batches_made
             has_moved = runner.iterations > 0 or len(runner.steps) > 2
             return has_moved and (work > share * FIRST_WORK or self._now() > deadline)
 

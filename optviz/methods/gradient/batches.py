@@ -75,6 +75,7 @@ class Batches(Objective):
 
     def on(self, rows: NDArray[np.intp]) -> Function:
         """The function to minimise, as these rows estimate it."""
+        self._f.batches_made += 1
         function = self._fit.batch(rows)
         return negated(function) if self._f.problem.maximize else function
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, finite, norm
 from optviz.core.marks import Arrow, Curve, Interval, Mark, Point, Polytope, Quadratic, Role
+from optviz.core.method import Family
 from optviz.core.step import Depth
 from optviz.core.text import subscript
 from optviz.core.trace import Trace
@@ -82,7 +83,8 @@ def ray(trace: Trace) -> list[Mark]:
 def final_marks(trace: Trace) -> list[Mark]:
     if endless := ray(trace):
         return endless
-    for mark in trace.marks(0):
+    # Only a direct search opens with a simplex, and other methods' first marks can be costly.
+    for mark in trace.marks(0) if trace.method.family is Family.DIRECT else ():
         if isinstance(mark, Polytope):
             return [mark, *(Point(vertex, Role.VERTEX) for vertex in mark.vertices[:4])]
     if brackets := _first_brackets(trace):

@@ -167,6 +167,35 @@ def negated(function: Function) -> Function:
     return _negations.setdefault(id(function), Negated(function))
 
 
+class Raised(Function):
+    """A function with a constant added."""
+
+    def __init__(self, function: Function, constant: float) -> None:
+        self._function, self._constant = function, constant
+        self.smooth = function.smooth
+        self.linear = function.linear
+        self.quadratic = function.quadratic
+        self.cost = function.cost
+
+    def value(self, x: Vector) -> float:
+        return self._function.value(x) + self._constant
+
+    def gradient(self, x: Vector) -> Vector:
+        return self._function.gradient(x)
+
+    def hessian(self, x: Vector) -> Matrix:
+        return self._function.hessian(x)
+
+    def values(self, points: Coordinates) -> Array:
+        return self._function.values(points) + self._constant
+
+    def piece(self, x: Vector) -> Hashable:
+        return self._function.piece(x)
+
+    def plain_partials(self) -> Partials | None:
+        return self._function.plain_partials()
+
+
 class OfSome(Function):
     """A function of only some of a problem's variables, given by their positions."""
 

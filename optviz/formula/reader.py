@@ -19,13 +19,14 @@ from optviz.formula.meaning.expanded import Expanded, Row, Task, expand_problem
 from optviz.formula.meaning.readings import meaning_of
 from optviz.formula.rows import fitting
 from optviz.formula.rows.columns import column_words
+from optviz.formula.statement.brackets import as_typed
 from optviz.formula.statement.clauses import Statement, read_statement
 from optviz.formula.statement.parsed import Formula, parse_statement
 from optviz.formula.syntax import latex, tree
 from optviz.formula.syntax.names import family_of, natural
 from optviz.formula.syntax.parser import parse
 from optviz.formula.syntax.plain import plain
-from optviz.formula.syntax.source import FormulaError, Source, Span
+from optviz.formula.syntax.source import FormulaError, Source
 from optviz.formula.syntax.tokens import NAME, canonical, scan, spelt, too_deep
 from optviz.formula.syntax.words import Words
 
@@ -45,6 +46,19 @@ def read_problem(
     no value is 1. Names may stand for the columns of `data`.
     Raises `FormulaError` at the first mistake.
     """
+    return read_with_rows(objective, constraints, parameters, maximize, unknowns, size, data)[0]
+
+
+def read_with_rows(
+    objective: str,
+    constraints: Sequence[str],
+    parameters: Mapping[str, float] | None,
+    maximize: bool,
+    unknowns: Sequence[str],
+    size: int | None,
+    data: Table | None,
+) -> tuple[Problem, list[Row]]:
+    """The problem, and where in the text each of its constraints came from."""
     given, explicit = _checked_parameters(parameters or {}), _checked_unknowns(unknowns)
     words = None if data is None else column_words(data, "\n".join([objective, *constraints]))
     statement = read_statement(objective, constraints, {*given, *explicit})
@@ -63,7 +77,11 @@ def read_problem(
         names = sorted(expanded.names - set(variables), key=natural)
         values = {name: task.values.get(name, DEFAULT_PARAMETER) for name in names}
         programs = expanded.programs_with(values) if meaning.unvalued else expanded.programs
-        rows = list(zip(expanded.rows, programs[1:], strict=True))
+        rows = [
+            (row, program)
+            for row, program in zip(expanded.rows, programs[1:], strict=True)
+            if not (explicit and _is_met_already(row, program))
+        ]
         assert task.parsed.objective
         problem = Problem(
             compiled(programs[0], variables),
@@ -71,7 +89,6 @@ def read_problem(
             tuple(
                 _constraint(row, compiled(program, variables), task.columns)
                 for row, program in rows
-                if not (explicit and _is_met_already(row, program))
             ),
             maximize=statement.sense.maximize if statement.sense else maximize,
             parameters=values,
@@ -91,7 +108,9 @@ def read_problem(
             unvalued=tuple(meaning.unvalued),
             notes=tuple(dict.fromkeys([*statement.notes, *meaning.notes])),
         )
-        return fitting.with_fit(problem, expanded, used) if used else problem
+        if used:
+            problem = fitting.with_fit(problem, expanded, used)
+        return problem, [row for row, _ in rows]
 
 
 def read_constraints(texts: Sequence[str], parameters: Mapping[str, float]) -> list[Constraint]:
@@ -196,7 +215,7 @@ def _objective_text(statement: Statement) -> str:
     assert statement.objective
     source, spelling = statement.objective[:2]
     if statement.sense or "\n" in source.text.strip() or statement.definitions:
-        return _typed(source.text, spelling.whole)
+        return as_typed(source.text, spelling.whole)
     return source.text.strip()
 
 
@@ -236,7 +255,7 @@ def _constraint(row: Row, function: Function, columns: Collection[str] = ()) -> 
     text = row.relation.source.text
     comparison = row.comparison if row.apart else row.relation.comparison
     left, right = (
-        plain(side) if row.apart or isinstance(side, tree.Number) else _typed(text, side.span)
+        plain(side) if row.apart or isinstance(side, tree.Number) else as_typed(text, side.span)
         for side in (comparison.left, comparison.right)
     )
     alone = row.relation.alone and not row.apart
@@ -249,22 +268,3 @@ def _constraint(row: Row, function: Function, columns: Collection[str] = ()) -> 
         strict=comparison.symbol in ("<", ">"),
         label=row.relation.label,
     )
-
-
-def _typed(text: str, span: Span) -> str:
-    """A node's text on one line, with the brackets that its span leaves out at either end."""
-    start, end = span
-    depth = lowest = 0
-    for character in text[start:end]:
-        depth += (character in "([{") - (character in ")]}")
-        lowest = min(lowest, depth)
-    while lowest < 0 < start:
-        start -= 1
-        if text[start] in "([{":
-            lowest, depth = lowest + 1, depth + 1
-    while depth > 0 and end < len(text):
-        depth -= text[end] in ")]}"
-        end += 1
-    if text[:start].endswith("\\left"):
-        start -= len("\\left")
-    return " ".join(text[start:end].split())

@@ -112,6 +112,14 @@ class Editor:
             moved = draft.edited(replace(draft.experiment, problem=spec))
             self._change(moved, "datum", dragging=True, parameters_changed=True)
 
+    def move_boundary(self, spec: ProblemSpec) -> None:
+        """Drag a constraint's boundary. That is no retyping, so all that came with it stays."""
+        draft = self._document.draft
+        changes = replace(spec, start=draft.experiment.problem.start)
+        moved = draft.edited(replace(draft.experiment, problem=changes))
+        moved = replace(moved, held_start=draft.held_start)
+        self._change(moved, "boundary", dragging=True, parameters_changed=True)
+
     def take_start(self, start: Coordinates, automatic: bool = False) -> None:
         """A start that the program found, and with it perhaps the automatic method."""
         number = self._document.run_number

@@ -10,6 +10,7 @@ from PySide6.QtGui import QMouseEvent
 
 from optviz.core.marks import Role
 from optviz.core.text import num, point
+from optviz.gui.landscape.boundaries import Boundaries
 from optviz.gui.landscape.camera import Camera
 from optviz.gui.landscape.pictured import Pictured
 from optviz.scene.geometry import Box
@@ -45,6 +46,8 @@ class _Press:
     orbit: tuple[float, ...]
     handle: Handle | None
     pans: bool
+    boundary: int | None = None
+    """The constraint on whose boundary it was made."""
     dragged: bool = False
 
 
@@ -53,13 +56,15 @@ class Mouse:
         self.tools: list[Tool] = [shown.presenter]
         """Each is offered a press before the landscape is."""
         self._shown, self._camera, self._session = shown, camera, session
+        self.boundaries = Boundaries(shown, session)
         self._press: _Press | None = None
         self._tool: Tool | None = None
 
     @property
     def is_dragging_something(self) -> bool:
         """Other than the camera, which must hold still for it."""
-        return bool(self._press and self._press.dragged and self._press.handle)
+        press = self._press
+        return bool(press and press.dragged and (press.handle or press.boundary is not None))
 
     def let_go(self) -> None:
         """The press was only the first of two fingers, so it neither clicks nor pans."""
@@ -101,6 +106,7 @@ class Mouse:
                 self._camera.orbit(),
                 handle,
                 not plain or isinstance(pane.projection, FlatProjection),
+                self.boundaries.at(pane, at) if plain and not handle else None,
             )
 
     def move(self, event: QMouseEvent) -> None:
@@ -118,13 +124,19 @@ class Mouse:
             self._hover(at)
             return
         moved = at - press.at
-        if moved.manhattanLength() > threshold:
+        if moved.manhattanLength() > threshold and not press.dragged:
             press.dragged = True
+            held = press.boundary
+            if held is not None and not self.boundaries.take(held, press.pane, press.at):
+                press.boundary = None
         if not press.dragged:
             return
         self._shown.readout = ""
         if press.handle:
             self._drag_handle(press, press.handle, at)
+        elif press.boundary is not None:
+            self._shown.pinned = press.camera
+            self.boundaries.drag(press.pane, at)
         elif press.pans:
             self._camera.move(navigation.panned(press.camera, press.pane, moved.x(), moved.y()))
         else:
@@ -143,11 +155,13 @@ class Mouse:
             self._session.editor.move_vertex(handle.run, handle.mark, handle.vertex, to)
 
     def release(self, event: QMouseEvent) -> None:
+        was_dragging = self.is_dragging_something
         press, self._press = self._press, None
         if tool := self._tool:
             self._tool = None
             tool.release(event.position())
-        elif self._shown.rows.release() or (press and press.dragged and press.handle):
+        elif self._shown.rows.release() or was_dragging:
+            self.boundaries.release()
             self._shown.pinned = None
             self._session.editor.end_gesture()
             self._shown.update()
@@ -187,6 +201,7 @@ class Mouse:
     def _hover(self, at: QPointF) -> None:
         pane, stage, readout = self.pane_at(at), self._session.stage, ""
         shape = Qt.CursorShape.ArrowCursor
+        boundary = None
         if pane and stage:
             shape = (
                 Qt.CursorShape.CrossCursor
@@ -197,6 +212,8 @@ class Mouse:
                 shape = Qt.CursorShape.SizeAllCursor
             elif self._can_choose(stage, pane, at):
                 shape = Qt.CursorShape.PointingHandCursor
+            elif (boundary := self.boundaries.at(pane, at)) is not None:
+                shape = Qt.CursorShape.SizeAllCursor
             would_tell = self._shown.asks_for_a_click and not self._session.lesson.outcome
             if not would_tell and (x := pane.projection.pick(at.x(), at.y())) is not None:
                 with np.errstate(all="ignore"):
@@ -210,6 +227,7 @@ class Mouse:
                     readout += f"    ∇f = {point(gradient, 3, 3)}"
         elif self._layer_at(at) or self._shown.presenter.has_control_at(at):
             shape = Qt.CursorShape.PointingHandCursor
+        readout = self.boundaries.light(boundary) or readout
         if self._shown.rows.hover(self._shown.picture.data if self._shown.picture else None, at):
             self._shown.update()
         self._shown.setCursor(Qt.CursorShape.SizeAllCursor if self._shown.rows.can_drag else shape)

@@ -1,5 +1,7 @@
 """The landscape as a widget, which hands each event to the part that it concerns."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 from PySide6.QtWidgets import QGestureEvent
@@ -10,6 +12,7 @@ from optviz.gui.landscape.fingers import Fingers
 from optviz.gui.landscape.mouse import Mouse
 from optviz.gui.landscape.pictured import Pictured
 from optviz.scene.geometry import Box
+from optviz.scene.primitives import Primitive
 from optviz.state.session import Session
 
 
@@ -31,6 +34,9 @@ class Landscape(Pictured):
 
     def nudge(self, across: int, down: int) -> None:
         self._camera.nudge(across, down)
+
+    def primitives(self) -> Sequence[Primitive]:
+        return [*super().primitives(), *self.mouse.boundaries.draw(self._picture)]
 
     def event(self, event: QEvent) -> bool:
         """A key that answers the slide's question is not a command meanwhile."""
@@ -65,4 +71,6 @@ class Landscape(Pictured):
     def leaveEvent(self, event: QEvent) -> None:
         self.readout = ""
         self.rows.leave()
+        if not self.mouse.is_dragging_something:
+            self.mouse.boundaries.light(None)
         self.update()

@@ -1,0 +1,97 @@
+"""The Shadow price panel: the optimal value against one constraint's right side."""
+
+from PySide6.QtWidgets import QWidget
+
+from optviz.core.trace import Trace
+from optviz.gui.charts.plot import Plot
+from optviz.gui.widgets.basics import choose, column, combo, row
+from optviz.gui.worker import Worker
+from optviz.report.notation import statement
+from optviz.report.value_curve import ValueCurve, priced_constraint, value_curve
+from optviz.scene.charts.figure import Cursor, Figure
+from optviz.scene.charts.shadow_price import price_cursor, value_figure, why_uncharted
+from optviz.scene.theme import Style
+from optviz.state.session import Session
+
+
+class PricePlot(Plot):
+    """The curve is worked out in the background, and only while it is to be seen."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session.viewer, "Shadow price")
+        self._session = session
+        self.curve: ValueCurve | None = None
+        self._on_it: Trace | None = None
+        """The latest run whose answer is on the curve."""
+        self._followed: tuple[Trace, int | None] | None = None
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._take_curve)
+        self._worker.failed.connect(session.crashed.emit)
+
+    def follow(self, trace: Trace, index: int | None) -> None:
+        if (trace, index) == self._followed:
+            return
+        self._followed = trace, index
+        dragging = self._session.solver.dragging
+        if index is None or why_uncharted(trace):
+            self._worker.cancel()
+            self._take_curve((None, trace))
+        elif self.curve and self.curve.serves(trace, index):
+            self._worker.cancel()
+            self._on_it = trace
+            self.move_cursor()
+        else:
+            self._worker.submit(
+                lambda job: (value_curve(trace, index, job.cancelled), trace),
+                patience=2.0 if dragging else 0.0,
+            )
+            if not (dragging and self.curve and self.curve.index == index):
+                self._take_curve((None, trace))
+
+    def _take_curve(self, found: tuple[ValueCurve | None, Trace]) -> None:
+        self.curve, self._on_it = found
+        self.redraw()
+        followed = self._followed
+        if self.curve and followed and followed[0] is not self._on_it:
+            self._followed = None
+            self.follow(*followed)
+
+    def describe(self, style: Style) -> Figure | str:
+        if self.curve:
+            return value_figure(self.curve, style)
+        return (why_uncharted(self._on_it) or "Solving for each right side…") if self._on_it else ""
+
+    def describe_cursor(self, style: Style) -> Cursor:
+        if not (self.curve and self._on_it):
+            return Cursor()
+        return price_cursor(self.curve, self._on_it, style)
+
+
+class PricePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._viewer = viewer = session.viewer
+        self.plot = PricePlot(session)
+        self.constraint = combo(
+            "Constraint", {}, lambda number: viewer.set_view(by_choice=False, priced=int(number))
+        )
+        layout = column(row(self.constraint, margin=2), self.plot, spacing=0)
+        layout.setStretchFactor(self.plot, 1)
+        self.setLayout(layout)
+        for signal in (viewer.redrawn, viewer.viewed):
+            signal.connect(self._follow)
+
+    def _follow(self) -> None:
+        stage, trace = self._viewer.stage, self._viewer.trace
+        if not (stage and trace) or self.visibleRegion().isEmpty():
+            return
+        index = priced_constraint(trace, stage.view.priced)
+        names, box = [statement(each) for each in trace.problem.constraints], self.constraint
+        if names != [box.itemText(i) for i in range(box.count())]:
+            box.clear()
+            for number, name in enumerate(names, start=1):
+                box.addItem(name, str(number))
+        box.setVisible(len(names) > 1)
+        if index is not None:
+            choose(box, str(index + 1))
+        self.plot.follow(trace, index)

@@ -1,0 +1,189 @@
+"""The optimal value as a function of one constraint's right side. Its slope is the shadow price.
+
+The optimum is followed from the run's own, each solve starting where its neighbour ended.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from optviz.core.arrays import Vector
+from optviz.core.errors import InputError
+from optviz.core.problem import Problem
+from optviz.core.runner import run
+from optviz.core.trace import Trace
+from optviz.experiment.automatic import CONCLUSIVE, suitable_methods
+from optviz.experiment.sides import amount_added, raised
+from optviz.experiment.solving import build_method
+from optviz.formula.blanks import parted
+from optviz.report.notation import statement, symbol
+from optviz.report.solution import Solution, solution_of
+
+STEPS = 14
+"""Solves on each side of the present value."""
+HALVINGS = 5
+"""Further solves that place each kink, or the edge of a gap."""
+MOST_KINKS = 8
+MOST_VARIABLES = 60
+ITERATIONS = 60
+
+
+class RightSide(NamedTuple):
+    """A constraint with its constants gathered on the right, under one letter."""
+
+    letter: str
+    form: str
+    """Such as "x + y ≤ b"."""
+    value: float
+
+
+def right_side(problem: Problem, index: int) -> RightSide:
+    constraint = problem.constraints[index]
+    left, relation, right = constraint.sides
+    rest, value = parted(right, problem)
+    left_rest, left_value = parted(left, problem)
+    if not left_rest:
+        left, value = "0", value - left_value
+    letter = right
+    if right not in problem.parameters:
+        names = " ".join([left, rest, *problem.variables, *problem.parameters])
+        letter = next((each for each in "btu" if not re.search(rf"\b{each}\b", names)), "beta")
+    sides = left, relation, f"{rest} + {letter}" if rest else letter
+    return RightSide(symbol(letter), statement(replace(constraint, sides=sides)), value)
+
+
+class Sample(NamedTuple):
+    side: float
+    status: str
+    x: Vector
+    value: float = math.nan
+    """NaN unless an optimum was found."""
+    active: tuple[int, ...] = ()
+
+    def is_like(self, other: "Sample") -> bool:
+        return (self.status, self.active) == (other.status, other.active)
+
+
+@dataclass(frozen=True, eq=False)
+class ValueCurve:
+    problem: Problem
+    index: int
+    right: RightSide
+    near: Vector
+    samples: list[Sample]
+    """By rising right side."""
+
+    @cached_property
+    def sides(self) -> Vector:
+        return np.array([each.side for each in self.samples])
+
+    @cached_property
+    def values(self) -> Vector:
+        return np.array([each.value for each in self.samples])
+
+    @property
+    def kinks(self) -> list[Sample]:
+        """Where the set of active constraints changes."""
+        found: list[Sample] = []
+        close = np.ptp(self.sides) / (8 * STEPS)  # a vertex has an active set of its own
+        for a, b in pairwise(self.samples):
+            changes = a.status == b.status == "optimum" and a.active != b.active
+            if changes and not (found and b.side - found[-1].side < close):
+                found.append(max(a, b, key=lambda each: len(each.active)))
+        return found
+
+    def serves(self, trace: Trace, index: int) -> bool:
+        """Whether the run's problem is this one with another right side, and its answer on here."""
+        if index != self.index:
+            return False
+        amount = amount_added(self.problem, trace.problem, index, self.near)
+        right, width = right_side(trace.problem, index), np.ptp(self.sides)
+        if amount is None or right.form != self.right.form:
+            return False
+        if abs(self.right.value + amount - right.value) > 1e-6 * width:
+            return False
+        if not self.sides[0] <= right.value <= self.sides[-1]:
+            return False
+        if trace.status != "optimum":
+            return True
+        after = int(np.searchsorted(self.sides, right.value))
+        around = self.values[max(after - 1, 0) : after + 1]
+        if not np.isfinite(around).any():
+            return False
+        leeway = 0.02 * (np.nanmax(self.values) - np.nanmin(self.values)) + 1e-6 * abs(trace.f)
+        return bool(np.nanmin(around) - leeway <= trace.f <= np.nanmax(around) + leeway)
+
+
+def priced_constraint(trace: Trace, chosen: int | None) -> int | None:
+    """The one `chosen`, counted from 1; else the first that has a price. None if there are none."""
+    number = len(trace.problem.constraints)
+    if chosen is not None and chosen <= number:
+        return chosen - 1
+    if number and (solution := solution_of(trace)):
+        return max(range(number), key=lambda i: (solution.prices[i].rising != 0, solution.active[i]))
+    return 0 if number else None
+
+
+def value_curve(
+    trace: Trace, index: int, cancelled: Callable[[], bool] = lambda: False
+) -> ValueCurve:
+    problem, solution = trace.problem, solution_of(trace)
+    right = right_side(problem, index)
+    near = solution.x if solution else trace.path[0]
+
+    def solve(side: float, start: Vector) -> Sample:
+        return _sample(raised(problem, index, side - right.value), side, start, cancelled)
+
+    with np.errstate(all="ignore"):
+        middle = _of_solution(right.value, solution) if solution else solve(right.value, near)
+        samples, step = [middle], _reach(problem, index, right.value, near) / STEPS
+        for way in (-1, 1):
+            start = middle.x
+            for number in range(1, STEPS + 1):
+                samples.append(solve(right.value + way * number * step, start))
+                start = samples[-1].x
+        samples.sort(key=lambda each: each.side)
+        unlike = [(a, b) for a, b in pairwise(samples) if not a.is_like(b)]
+        for a, b in unlike[:MOST_KINKS]:
+            for _ in range(HALVINGS):
+                between = solve((a.side + b.side) / 2, (a if a.status == "optimum" else b).x)
+                samples.append(between)
+                a, b = (between, b) if between.is_like(a) else (a, between)
+    return ValueCurve(problem, index, right, near, sorted(samples, key=lambda each: each.side))
+
+
+def _reach(problem: Problem, index: int, side: float, x: Vector) -> float:
+    """Far enough to pass zero, to take up the slack, and to move the boundary noticeably."""
+    function = problem.constraints[index].function
+    moves = np.abs(function.gradient(x)) @ np.maximum(np.abs(x), problem.scale.variables)
+    sizes = (1.2 * abs(side), 1.8 * abs(function.value(x)), 0.6 * float(moves))
+    return max(filter(math.isfinite, sizes), default=0.0) or 1.0
+
+
+def _sample(problem: Problem, side: float, start: Vector, cancelled: Callable[[], bool]) -> Sample:
+    """Where there is no optimum, the sample keeps the start, for its neighbour to begin from."""
+    status = "stalled"
+    for spec in islice(suitable_methods(problem, not problem.scale.is_ordinary), 2):
+        method = build_method(str(spec.method), spec.options, constrained=True)
+        limit = ITERATIONS + 4 * problem.size
+        try:
+            trace = run(problem, method, start, limit, cancelled, False, allowance=20 * limit)
+        except InputError:
+            continue
+        if solution := solution_of(trace):
+            return _of_solution(side, solution)
+        status = trace.status
+        if status == "infeasible" or spec.method in CONCLUSIVE:
+            break
+    return Sample(side, status if status in ("infeasible", "diverged") else "stalled", start)
+
+
+def _of_solution(side: float, solution: Solution) -> Sample:
+    value = solution.problem.objective.value(solution.x)
+    return Sample(side, "optimum", solution.x, value, tuple(np.flatnonzero(solution.active).tolist()))

@@ -1,0 +1,123 @@
+"""The chart of the optimal value against a right side, with the shadow price as its tangent."""
+
+import math
+from itertools import groupby
+
+import numpy as np
+
+from optviz.core.text import num
+from optviz.core.trace import Trace
+from optviz.report.notation import figure, symbol
+from optviz.report.solution import solution_of
+from optviz.report.value_curve import (
+    MOST_VARIABLES,
+    ValueCurve,
+    priced_constraint,
+    right_side,
+    value_curve,
+)
+from optviz.scene.charts.chart import notice
+from optviz.scene.charts.drawing import FigureDrawing
+from optviz.scene.charts.figure import Band, Cursor, Curve, Figure, Layer, Markers
+from optviz.scene.model.stage import Stage
+from optviz.scene.overlay.legend import Entry
+from optviz.scene.primitives import Primitive, Rect
+from optviz.scene.theme import Style
+
+TANGENT = 0.22
+"""How far the tangent reaches each way, as a share of the chart's width."""
+_GAPS = {"infeasible": "infeasible", "diverged": "unbounded", "stalled": "no optimum found"}
+
+
+def why_uncharted(trace: Trace) -> str:
+    """Empty if there is a chart to draw."""
+    if not trace.problem.constraints:
+        return "There are no constraints, so there is no shadow price."
+    if trace.problem.size > MOST_VARIABLES:
+        return f"The optimal value is charted for up to {MOST_VARIABLES} variables."
+    return ""
+
+
+def value_figure(curve: ValueCurve, style: Style) -> Figure | str:
+    theme, right, sides, values = style.theme, curve.right, curve.sides, curve.values
+    if not np.isfinite(values).any():
+        between = f"from {num(sides[0])} to {num(sides[-1])}"
+        return f"No optimum was found with {right.form}, for {right.letter} {between}."
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    margin = 0.12 * (high - low) if high - low > 1e-9 * abs(high) else 0.5 * abs(high) or 1.0
+    name, ink = f"{symbol(curve.problem.name)}*", theme.inks["blue"]
+
+    def reading(i: int) -> str:
+        return f"{right.letter} = {num(sides[i])}, {name} = {num(values[i])}"
+
+    layers: list[Layer] = [Curve(sides, values, ink, 2.4, reading=reading)]
+    legend = []
+    if kinks := curve.kinks:
+        places = np.array([[each.side, each.value] for each in kinks])
+        layers.append(Markers(places[:, 0], places[:, 1], ink, 4.0, "diamond"))
+        legend.append(Entry("active set changes", ink, shape="diamond"))
+    for status, run in groupby(enumerate(curve.samples), key=lambda each: each[1].status):
+        if status in _GAPS:
+            numbers = [number for number, _ in run]
+            ends = sides[max(numbers[0] - 1, 0)], sides[min(numbers[-1] + 1, len(sides) - 1)]
+            shade = (theme.muted if status == "infeasible" else theme.inks["sky"]).faded(0.22)
+            layers.append(Band(float(ends[0]), float(ends[1]), shade))
+            legend.append(Entry(_GAPS[status], shade, 8))
+    return Figure(
+        (float(sides[0]), float(sides[-1])),
+        (low - margin, high + margin),
+        layers,
+        names=(right.letter, name),
+        title=f"Optimal value, with {right.form}",
+        legend=list(dict.fromkeys(legend)),
+    )
+
+
+def price_cursor(curve: ValueCurve, trace: Trace, style: Style) -> Cursor:
+    """The run's own answer and price, as its answer card has them."""
+    theme, right = style.theme, right_side(trace.problem, curve.index)
+    here, ink = f"{right.letter} = {figure(right.value)}", theme.inks["red"]
+    if not (solution := solution_of(trace)):
+        outcome = ": infeasible" if trace.status == "infeasible" else ""
+        return Cursor(right.value, card=[Entry(here + outcome, theme.text)])
+    value, price = solution.value(trace.problem.objective), solution.prices[curve.index]
+    reach = TANGENT * float(np.ptp(curve.sides))
+    steps = np.array([-reach, 0.0, reach])
+    with np.errstate(all="ignore"):
+        heights = value + steps * [price.falling, 0.0, price.rising]
+    slope = "no shadow price"
+    if math.isfinite(price.rising):
+        one_sided = "" if price.rising == price.falling else " (one-sided)"
+        slope = f"slope = shadow price {figure(price.rising)}{one_sided}"
+    name = f"{symbol(trace.problem.name)}*"
+    return Cursor(
+        layers=[
+            Curve(right.value + steps, heights, ink, 2.0, "dashed"),
+            Markers(np.array([right.value]), np.array([value]), ink, 5.0),
+        ],
+        card=[
+            Entry(f"{here}, {name} = {figure(value, 6)}", ink, shape="circle"),
+            Entry(slope, ink, 2.0, "dashed"),
+        ],
+    )
+
+
+class ShadowPriceChart:
+    """For a slide, which waits for its curve."""
+
+    last: ValueCurve | None = None
+    """It is kept for as long as it serves, so that the axes hold still while a boundary moves."""
+
+    @classmethod
+    def draw(cls, stage: Stage, rect: Rect, style: Style) -> list[Primitive]:
+        trace = stage.traces[stage.run]
+        index = priced_constraint(trace, stage.view.priced)
+        if index is None or why_uncharted(trace):
+            return notice(why_uncharted(trace), rect, style)
+        curve = cls.last
+        if not (curve and curve.serves(trace, index)):
+            curve = cls.last = value_curve(trace, index)
+        if isinstance(described := value_figure(curve, style), str):
+            return notice(described, rect, style)
+        drawing = FigureDrawing(described, rect, style)
+        return [*drawing.whole(), *drawing.cursor(price_cursor(curve, trace, style))]

@@ -1,0 +1,62 @@
+"""A constraint's boundary while it is dragged: its number follows the mouse, in round steps."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optviz.core.arrays import Vector
+from optviz.experiment.problems import build_problem
+from optviz.experiment.sides import effect, side_of
+from optviz.report.notation import figure, statement, symbol
+from optviz.state.session import Session
+
+
+class HeldBoundary:
+    def __init__(self, session: Session, index: int, at: Vector) -> None:
+        """Raises `InputError` if the constraint has no number that could be changed."""
+        self._session, self._index = session, index
+        self._side = side_of(session.experiment.problem, index, at)
+        self._number = self._side.number
+        self._spec = session.experiment.problem
+        session.editor.end_gesture()
+        session.viewer.set_view(by_choice=False, priced=index + 1)
+
+    @property
+    def words(self) -> str:
+        """The constraint as it now reads."""
+        text, name = statement(build_problem(self._spec).constraints[self._index]), self._side.place
+        if isinstance(name, str):
+            return f"{text}, with {symbol(name)} = {figure(self._number)}"
+        return text
+
+    def move(self, to: Vector, beside: Sequence[Vector]) -> None:
+        """Make it pass through a point. The points `beside` that are as good, to the eye."""
+        side, editor = self._side, self._session.editor
+        now = self._session.experiment.problem
+        if (now.objective, now.constraints) != (self._spec.objective, self._spec.constraints):
+            return  # a key has undone the drag, or opened something else
+        constraint = side.problem.constraints[self._index]
+        with np.errstate(all="ignore"):
+            value = constraint.function.value(to)
+            blurs = [abs(constraint.function.value(x) - value) for x in beside]
+        blur = max(filter(math.isfinite, blurs), default=0.0)
+        found = side.number_for(-effect(constraint) * value) if math.isfinite(value) else None
+        if found is None:
+            return
+        number = tidy(found[0], blur / abs(found[1]), side.number)
+        if number != self._number and side.amount(number) is not None:
+            self._number, self._spec = number, side.at(number)
+            editor.move_boundary(self._spec)
+
+
+def tidy(value: float, leeway: float, original: float) -> float:
+    """The roundest number within `leeway` of a value, unless the `original` one is that near."""
+    if abs(value - original) <= leeway:
+        return original
+    most = math.ceil(math.log10(abs(value) + leeway or 1.0))
+    for exponent in range(most, most - 12, -1):
+        for step in (10.0**exponent, 5 * 10.0 ** (exponent - 1)):
+            if abs((rounded := step * round(value / step)) - value) <= leeway:
+                return float(f"{rounded:.14g}")
+    return float(f"{value:.4g}")

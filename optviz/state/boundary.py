@@ -11,6 +11,15 @@ from optviz.experiment.sides import effect, side_of
 from optviz.report.notation import figure, statement, symbol
 from optviz.state.session import Session
 
+LEEWAY = 2.5
+"""By so many pixels a boundary may miss the mouse, for the sake of a round number."""
+
+
+def can_move_boundaries(session: Session) -> bool:
+    """Python functions have no text, and a question is about the problem as it stands."""
+    is_asked = session.viewer.predicting or session.lesson.is_asking
+    return bool(session.experiment.problem.objective) and not (is_asked or session.solver.stale)
+
 
 class HeldBoundary:
     def __init__(self, session: Session, index: int, at: Vector) -> None:
@@ -32,22 +41,24 @@ class HeldBoundary:
 
     def move(self, to: Vector, beside: Sequence[Vector]) -> None:
         """Make it pass through a point. The points `beside` that are as good, to the eye."""
-        side, editor = self._side, self._session.editor
-        now = self._session.experiment.problem
-        if (now.objective, now.constraints) != (self._spec.objective, self._spec.constraints):
-            return  # a key has undone the drag, or opened something else
-        constraint = side.problem.constraints[self._index]
+        constraint = self._side.problem.constraints[self._index]
         with np.errstate(all="ignore"):
             value = constraint.function.value(to)
-            blurs = [abs(constraint.function.value(x) - value) for x in beside]
-        blur = max(filter(math.isfinite, blurs), default=0.0)
-        found = side.number_for(-effect(constraint) * value) if math.isfinite(value) else None
-        if found is None:
+            changes = [abs(constraint.function.value(x) - value) for x in beside]
+        if math.isfinite(value):
+            self.add(-effect(constraint) * value, max(filter(math.isfinite, changes), default=0.0))
+
+    def add(self, amount: float, leeway: float) -> None:
+        """Add about so much to the right side that it had when it was taken."""
+        side, now = self._side, self._session.experiment.problem
+        if (now.objective, now.constraints) != (self._spec.objective, self._spec.constraints):
+            return  # a key has undone the drag, or opened something else
+        if not (found := side.number_for(amount)):
             return
-        number = tidy(found[0], blur / abs(found[1]), side.number)
+        number = tidy(found[0], leeway / abs(found[1]), side.number)
         if number != self._number and side.amount(number) is not None:
             self._number, self._spec = number, side.at(number)
-            editor.move_boundary(self._spec)
+            self._session.editor.move_boundary(self._spec)
 
 
 def tidy(value: float, leeway: float, original: float) -> float:

@@ -10,12 +10,10 @@ from optviz.scene.layout.boundaries import boundary_at, draw_lit_boundary
 from optviz.scene.layout.panes import Pane
 from optviz.scene.layout.picture import Picture
 from optviz.scene.primitives import Primitive
-from optviz.state.boundary import HeldBoundary
+from optviz.state.boundary import LEEWAY, HeldBoundary, can_move_boundaries
 from optviz.state.session import Session
 from optviz.state.signals import Signal
 
-LEEWAY = 2.5
-"""By so many pixels a boundary may miss the mouse, for the sake of a round number."""
 
 
 class Boundaries:
@@ -27,17 +25,12 @@ class Boundaries:
         self._held: HeldBoundary | None = None
         session.solver.stale_changed.connect(self._dim_if_stale)
 
-    @property
-    def _is_allowed(self) -> bool:
-        """Python functions have no text, and a question is about the problem as it stands."""
-        session, shown = self._session, self._shown
-        is_asked = shown.guess or session.viewer.predicting or session.lesson.is_asking
-        has_text = bool(session.experiment.problem.objective)
-        return has_text and not (is_asked or shown.asks_for_a_click or session.solver.stale)
-
     def at(self, pane: Pane, at: QPointF) -> int | None:
         """The constraint whose boundary could be dragged from there."""
-        return boundary_at(pane.projection, at.x(), at.y()) if self._is_allowed else None
+        shown = self._shown
+        if shown.guess or shown.asks_for_a_click or not can_move_boundaries(self._session):
+            return None
+        return boundary_at(pane.projection, at.x(), at.y())
 
     def light(self, index: int | None) -> str:
         """Returns the words that invite a drag."""

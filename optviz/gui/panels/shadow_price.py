@@ -1,17 +1,21 @@
 """The Shadow price panel: the optimal value against one constraint's right side."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QApplication, QWidget
 
+from optviz.core.errors import InputError
 from optviz.core.trace import Trace
 from optviz.gui.charts.plot import Plot
 from optviz.gui.widgets.basics import choose, column, combo, row
 from optviz.gui.worker import Worker
 from optviz.report.notation import statement
-from optviz.report.value_curve import ValueCurve, priced_constraint, value_curve
+from optviz.report.value_curve import ValueCurve, priced_constraint, right_side, value_curve
 from optviz.scene.charts.figure import Cursor, Figure
 from optviz.scene.charts.shadow_price import price_cursor, value_figure, why_uncharted
 from optviz.scene.theme import Style
+from optviz.state.boundary import LEEWAY, HeldBoundary, can_move_boundaries
 from optviz.state.session import Session
+from optviz.state.signals import Signal
 
 
 class PricePlot(Plot):
@@ -24,6 +28,9 @@ class PricePlot(Plot):
         self._on_it: Trace | None = None
         """The latest run whose answer is on the curve."""
         self._followed: tuple[Trace, int | None] | None = None
+        self.refused: Signal[str] = Signal()
+        self._held: tuple[HeldBoundary, float] | None = None
+        """While the point is dragged: the boundary, and the right side that it had."""
         self._worker = Worker(self)
         self._worker.finished.connect(self._take_curve)
         self._worker.failed.connect(session.crashed.emit)
@@ -66,6 +73,29 @@ class PricePlot(Plot):
             return Cursor()
         return price_cursor(self.curve, self._on_it, style)
 
+    def drag_cursor(self, x: float) -> None:
+        """Dragging along the chart moves the boundary too, which a solid view could not do."""
+        curve, drawing, trace = self.curve, self.drawing, self._session.trace
+        if not (curve and drawing and trace and QApplication.mouseButtons()):
+            return
+        if self._held is None:
+            if not can_move_boundaries(self._session):
+                return
+            try:
+                held = HeldBoundary(self._session, curve.index, curve.near)
+            except InputError as error:
+                self.refused.emit(str(error))
+                return
+            self._held = held, right_side(trace.problem, curve.index).value
+        held, began_at = self._held
+        held.add(x - began_at, LEEWAY * (drawing.chart.x_at(1) - drawing.chart.x_at(0)))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if self._held:
+            self._held = None
+            self._session.editor.end_gesture()
+
 
 class PricePanel(QWidget):
     def __init__(self, session: Session) -> None:
@@ -73,17 +103,25 @@ class PricePanel(QWidget):
         self._viewer = viewer = session.viewer
         self.plot = PricePlot(session)
         self.constraint = combo(
-            "Constraint", {}, lambda number: viewer.set_view(by_choice=False, priced=int(number))
+            "The constraint whose right side varies",
+            {},
+            lambda number: viewer.set_view(by_choice=False, priced=int(number)),
+            narrow=True,
         )
         layout = column(row(self.constraint, margin=2), self.plot, spacing=0)
         layout.setStretchFactor(self.plot, 1)
         self.setLayout(layout)
+        self._in_front = False
         for signal in (viewer.redrawn, viewer.viewed):
             signal.connect(self._follow)
 
+    def set_in_front(self, in_front: bool) -> None:
+        self._in_front = in_front
+        self._follow()
+
     def _follow(self) -> None:
         stage, trace = self._viewer.stage, self._viewer.trace
-        if not (stage and trace) or self.visibleRegion().isEmpty():
+        if not (stage and trace and self._in_front):
             return
         index = priced_constraint(trace, stage.view.priced)
         names, box = [statement(each) for each in trace.problem.constraints], self.constraint

@@ -92,12 +92,12 @@ def price_cursor(curve: ValueCurve, trace: Trace, style: Style) -> Cursor:
     name = f"{symbol(trace.problem.name)}*"
     return Cursor(
         layers=[
-            Curve(right.value + steps, heights, ink, 2.0, "dashed"),
+            Curve(right.value + steps, heights, ink, 2.0, "dash"),
             Markers(np.array([right.value]), np.array([value]), ink, 5.0),
         ],
         card=[
             Entry(f"{here}, {name} = {figure(value, 6)}", ink, shape="circle"),
-            Entry(slope, ink, 2.0, "dashed"),
+            Entry(slope, ink, 2.0, "dash"),
         ],
     )
 

@@ -8,6 +8,7 @@ from weakref import ref
 from optviz.scene.charts.convergence import ConvergenceChart
 from optviz.scene.charts.line_search import draw_latest_search
 from optviz.scene.charts.pseudo_code import draw_pseudo_code
+from optviz.scene.charts.shadow_price import ShadowPriceChart
 from optviz.scene.charts.tables import draw_iterations, draw_optimality, draw_scoreboard
 from optviz.scene.charts.working import draw_working
 from optviz.scene.model.stage import Stage
@@ -21,14 +22,14 @@ _OF_A_STEP: dict[str, Callable[[Moment, Rect, Style], list[Primitive]]] = {
     "line-search": draw_latest_search,
 }
 """The panels that depend on the step alone. Each covers the rectangle that it is given."""
-SIDE_PARTS = (*_OF_A_STEP, "convergence")
+SIDE_PARTS = (*_OF_A_STEP, "convergence", "shadow-price")
 _TABLES: dict[str, Callable[[Stage, int, Rect, Style], list[Primitive]]] = {
     "optimality": draw_optimality,
     "iterations": draw_iterations,
     "scoreboard": draw_scoreboard,
 }
 """Those that only a lesson's page or a view asks for."""
-_CHARTS = ("line-search", "convergence")
+_CHARTS = ("line-search", "convergence", "shadow-price")
 _UPRIGHT = 1.35
 """In a room less wide than this for its height, the panels go under the plot."""
 
@@ -50,6 +51,9 @@ class SidePanels:
         stage = self._stage
         if part == "convergence":
             return self._convergence.draw(rect, style, stage.timeline, t, stage.run)
+        if part == "shadow-price":
+            priced = part, ref(stage.traces[stage.run]), stage.view.priced, rect, style
+            return [Cached(rect, priced, lambda: ShadowPriceChart.draw(stage, rect, style))]
         if part in _TABLES:
             stop = math.ceil(t)
             shown = part, ref(stage.timeline), stage.run, stop, rect, style

@@ -11,7 +11,15 @@ Coordinates = tuple[float, ...]
 
 VIEWS = ("auto", "contours", "surface", "space", "both")
 DETAILS = ("auto", "outer", "iteration", "move", "trial")
-PANELS = ("auto", "pseudo-code", "working", "optimality", "convergence", "line-search", "shadow-price")
+PANELS = (
+    "auto",
+    "pseudo-code",
+    "working",
+    "optimality",
+    "convergence",
+    "line-search",
+    "shadow-price",
+)
 PAGE_PANELS = (*PANELS[1:], "iterations", "scoreboard")
 MEASURES = ("error", "gradient", "step", "violation", "bounds", "condition")
 HEIGHTS = ("auto", "true", "compressed")

@@ -23,6 +23,7 @@ from optviz.formula.syntax.words import Words
 
 MOST_WRITTEN_OUT = 24
 """A line that states more constraints than this is not taken apart."""
+_PLACE = "\0"
 
 
 class Blank(NamedTuple):
@@ -159,18 +160,16 @@ def _written_out(rows: Sequence[Row], row: Row) -> Iterator[Blank]:
         return
     spans = [side.span for each in group for side in each.relation.comparison[::2]]
     start, end = balanced(text, Span(min(s.start for s in spans), max(s.end for s in spans)))
-    place = next(i for i, each in enumerate(group) if each is row)
-    pieces = [_pieces(each) for each in group]
-    (left, sign, right), lines = pieces[place], ["".join(each) for each in pieces]
-    gap = None
+    lines, gap, number = [_pieces(each) for each in group], None, 0.0
+    own = lines[next(i for i, each in enumerate(group) if each is row)]
     if tree.is_constant(row.comparison.right):
-        before, after, number = left + sign, "", _value(source, row.comparison.right, {})
+        own[2], number = _PLACE, _value(source, row.comparison.right, {})
     elif tree.is_constant(row.comparison.left):
-        before, after, number = "", sign + right, _value(source, row.comparison.left, {})
+        own[0], number = _PLACE, _value(source, row.comparison.left, {})
     else:
-        before, after, number, gap = lines[place], "", 0.0, _gap(text)
-    before, after = ", ".join([*lines[:place], before]), ", ".join([after, *lines[place + 1 :]])
-    if re.fullmatch(r"[\w\s-]*", text[end : part.end]):  # the "nonnegative" of "x, y nonnegative"
+        own[2], gap = own[2] + _PLACE, _gap(text)
+    before, _, after = _joined(lines, text[part.start : part.end]).partition(_PLACE)
+    if re.fullmatch(r"[\w\s^{}-]*", text[end : part.end]):  # "nonnegative", or the ^2 of [0, 1]^2
         end = part.end
     for first, last in dict.fromkeys([(start, end), (start, part.end), part]):
         yield Blank(source, text[:first] + before, after + text[last:], number, gap)
@@ -180,7 +179,7 @@ def _is_within(row: Row, span: Span) -> bool:
     return span.start <= row.relation.comparison.left.span.start < span.end
 
 
-def _pieces(row: Row) -> tuple[str, str, str]:
+def _pieces(row: Row) -> list[str]:
     """The sides and the sign between them, spelt as the rest of the text is."""
     text, sign = row.relation.source.text, row.comparison.symbol
     left, right = (
@@ -188,7 +187,24 @@ def _pieces(row: Row) -> tuple[str, str, str]:
         for side in row.comparison[::2]
     )
     if "\\" in text:
-        return left, {"<=": r" \le ", ">=": r" \ge "}.get(sign, f" {sign} "), right
+        return [left, {"<=": r" \le ", ">=": r" \ge "}.get(sign, f" {sign} "), right]
     if re.search("[≤≥∈]", text):
         sign = {"<=": "≤", ">=": "≥"}.get(sign, sign)
-    return left, _gap(text) + sign + _gap(text), right
+    return [left, _gap(text) + sign + _gap(text), right]
+
+
+def _joined(lines: list[list[str]], typed: str) -> str:
+    """Two bounds on one name make an interval again, or a chain, as they were typed."""
+    member = re.search(r"∈|\\in\b|\bin\b", typed)
+    joined: list[str] = []
+    last: list[str] = []
+    for line in lines:
+        left, sign, right = line
+        if last and member and last[0] == left:
+            joined[-1], last = f"{left} {member[0]} [{last[2]}, {right}]", []
+        elif last and not member and last[1:] == [sign, left]:
+            joined[-1], last = joined[-1] + sign + right, line
+        else:
+            joined.append(left + sign + right)
+            last = line
+    return ", ".join(joined)

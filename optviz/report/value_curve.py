@@ -126,7 +126,9 @@ def priced_constraint(trace: Trace, chosen: int | None) -> int | None:
     if chosen is not None and chosen <= number:
         return chosen - 1
     if number and (solution := solution_of(trace)):
-        return max(range(number), key=lambda i: (solution.prices[i].rising != 0, solution.active[i]))
+        return max(
+            range(number), key=lambda i: (solution.prices[i].rising != 0, solution.active[i])
+        )
     return 0 if number else None
 
 
@@ -186,4 +188,6 @@ def _sample(problem: Problem, side: float, start: Vector, cancelled: Callable[[]
 
 def _of_solution(side: float, solution: Solution) -> Sample:
     value = solution.problem.objective.value(solution.x)
-    return Sample(side, "optimum", solution.x, value, tuple(np.flatnonzero(solution.active).tolist()))
+    return Sample(
+        side, "optimum", solution.x, value, tuple(np.flatnonzero(solution.active).tolist())
+    )

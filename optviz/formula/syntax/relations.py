@@ -101,6 +101,8 @@ def _between_bounds(items: list[Node]) -> list[Comparison]:
     plain = all(isinstance(name, tree.Name | tree.Indexed) for name in names)
     if not (one_way and plain and tree.is_constant(low) and tree.is_constant(high)):
         return []
+    if isinstance(head, tree.Name) and isinstance(tail, tree.Name) and head.name == tail.name:
+        return []  # "0 <= x, x <= 1" is just what it says
     return [
         comparison
         for name in names

@@ -15,7 +15,6 @@ from optviz.state.session import Session
 from optviz.state.signals import Signal
 
 
-
 class Boundaries:
     def __init__(self, shown: Pictured, session: Session) -> None:
         self.taken: Signal[()] = Signal()

@@ -1,0 +1,77 @@
+"""Dragging a constraint's boundary, and the chart of what that is worth."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+from optviz.report.answer import answer_of
+
+DISC = ProblemSpec("(x - 3)^2 + y^2", ("disc: x^2 + y^2 <= 4",), start=(0.0, 0.5))
+WINDOW = (0.0, 0.0, 4.0, 4.0)
+
+
+def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
+    user.open(Experiment(DISC, (RunSpec("sqp"),)), window=WINDOW)
+    landscape, plot, before = user.window.landscape, user.window.price.plot, user.session.experiment
+    QTest.mouseMove(landscape, user.pixel((-2, 0)))
+    assert landscape.cursor().shape() == Qt.CursorShape.SizeAllCursor
+    assert landscape.readout == "Drag to move x² + y² ≤ 4"
+
+    box, answers = user.projection().box, []
+
+    def look():
+        assert user.projection().box == box
+        answers.append(user.trace.x[0])
+
+    user.drag(landscape, user.pixel((-2, 0)), user.pixel((-1, 0)), look)
+    assert answers == pytest.approx([1.75, 1.5, 1.25, 1], abs=0.06)
+    assert user.window.problem.constraints.toPlainText() == "disc: x^2 + y^2 <= 1"
+    now = user.session.experiment
+    assert (now.problem.start, now.runs, now.view.window) == (DISC.start, before.runs, WINDOW)
+
+    assert not plot.visibleRegion().isEmpty()
+    cursor = plot.describe_cursor(plot.look)
+    assert [entry.name for entry in cursor.card] == ["b = 1, f* = 4", "slope = shadow price −2"]
+    assert answer_of(user.trace).constraints[0].state == "active, shadow price −2"
+    assert np.diff(cursor.layers[0].y) / np.diff(cursor.layers[0].x) == pytest.approx(-2)
+
+    user.press("Ctrl+Z")
+    assert user.session.experiment.problem == DISC
+
+    chart = plot.drawing.chart
+    start, end = (QPoint(round(chart.x_pixel(b)), round(chart.rect.centre[1])) for b in (4, 6))
+    user.drag(plot.viewport(), start, end)
+    assert user.session.experiment.problem.constraints == ("disc: x^2 + y^2 <= 6",)
+
+
+@pytest.mark.parametrize(
+    ("statement", "start", "end", "rewritten"),
+    [
+        ("min x^2 s.t. 1 <= x <= 3", (3,), (2,), "min x^2 s.t. 1 <= x <= 2"),
+        ("min x^2 + y^2 + z^2 + w^2 s.t. x >= 1", (1, 3, 0, 0), (2, 3, 0, 0), "x >= 2"),
+    ],
+)
+def test_a_boundary_can_be_dragged_on_a_graph_and_on_a_slice(
+    user, statement, start, end, rewritten
+):
+    window = WINDOW if len(start) > 1 else (0.0, 4.0)
+    unknowns = tuple("xyzw"[: len(start)])
+    spec = ProblemSpec(statement, start=(1.5,) * len(start), unknowns=unknowns)
+    user.open(Experiment(spec), window=window)
+    user.drag(user.window.landscape, user.pixel(start), user.pixel(end))
+    assert user.session.experiment.problem.objective.endswith(rewritten)
+
+
+def test_a_boundary_stays_put_for_a_pan_a_stray_touch_and_a_prediction(user):
+    user.open(Experiment(DISC), window=WINDOW)
+    landscape = user.window.landscape
+    user.drag(landscape, user.pixel((-3, 2)), user.pixel((-2.5, 2)))
+    assert user.session.document.view.window != WINDOW
+    for key, reach in (("F5", 12), ("Ctrl+P", 60)):
+        user.press(key)
+        on_it = user.pixel((-2, 0))
+        user.drag(landscape, on_it, on_it + QPoint(reach, 0))
+        assert user.session.experiment.problem == DISC
+        user.press(key)

@@ -51,7 +51,8 @@ def right_side(problem: Problem, index: int) -> RightSide:
     if not left_rest:
         left, value = "0", value - left_value
     letter = right
-    if right not in problem.parameters:
+    texts = [problem.text, *problem.definitions, *(each.text for each in problem.constraints)]
+    if right not in problem.parameters or " ".join(texts).count(right) > 1:
         names = " ".join([left, rest, *problem.variables, *problem.parameters])
         letter = next((each for each in "btu" if not re.search(rf"\b{each}\b", names)), "beta")
     sides = left, relation, f"{rest} + {letter}" if rest else letter

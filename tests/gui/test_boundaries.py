@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.report.answer import answer_of
+from optviz.scene.geometry import Box
 
 DISC = ProblemSpec("(x - 3)^2 + y^2", ("disc: x^2 + y^2 <= 4",), start=(0.0, 0.5))
 WINDOW = (0.0, 0.0, 4.0, 4.0)
@@ -22,6 +23,7 @@ def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
     box, answers = user.projection().box, []
 
     def look():
+        user.wait(lambda: not user.session.solver.unfinished)
         assert user.projection().box == box
         answers.append(user.trace.x[0])
 
@@ -32,10 +34,11 @@ def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
     assert (now.problem.start, now.runs, now.view.window) == (DISC.start, before.runs, WINDOW)
 
     assert not plot.visibleRegion().isEmpty()
-    cursor = plot.describe_cursor(plot.look)
-    assert [entry.name for entry in cursor.card] == ["b = 1, f* = 4", "slope = shadow price −2"]
+    *_, tangent, point = plot.drawing.figure.layers
+    assert (point.x[0], point.y[0]) == pytest.approx((1, 4))
+    assert plot.drawing.figure.legend[0].name == "shadow price −2"
     assert answer_of(user.trace).constraints[0].state == "active, shadow price −2"
-    assert np.diff(cursor.layers[0].y) / np.diff(cursor.layers[0].x) == pytest.approx(-2)
+    assert np.diff(tangent.y) / np.diff(tangent.x) == pytest.approx(-2)
 
     user.press("Ctrl+Z")
     assert user.session.experiment.problem == DISC
@@ -71,6 +74,7 @@ def test_a_boundary_stays_put_for_a_pan_a_stray_touch_and_a_prediction(user):
     assert user.session.document.view.window != WINDOW
     for key, reach in (("F5", 12), ("Ctrl+P", 60)):
         user.press(key)
+        landscape.pinned = Box.of(np.zeros(2), np.full(2, 4.0))
         on_it = user.pixel((-2, 0))
         user.drag(landscape, on_it, on_it + QPoint(reach, 0))
         assert user.session.experiment.problem == DISC

@@ -1,17 +1,19 @@
 """The Shadow price panel: the optimal value against one constraint's right side."""
 
+from dataclasses import replace
+
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from optviz.core.errors import InputError
+from optviz.core.problem import Problem
 from optviz.core.trace import Trace
 from optviz.gui.charts.plot import Plot
-from optviz.gui.widgets.basics import choose, column, combo, row
+from optviz.gui.widgets.basics import choose, column, combo, label, row
 from optviz.gui.worker import Worker
-from optviz.report.notation import statement
 from optviz.report.value_curve import ValueCurve, priced_constraint, right_side, value_curve
 from optviz.scene.charts.figure import Cursor, Figure
-from optviz.scene.charts.shadow_price import price_cursor, value_figure, why_uncharted
+from optviz.scene.charts.shadow_price import value_figure, why_uncharted
 from optviz.scene.theme import Style
 from optviz.state.boundary import LEEWAY, HeldBoundary, can_move_boundaries
 from optviz.state.session import Session
@@ -46,7 +48,7 @@ class PricePlot(Plot):
         elif self.curve and self.curve.serves(trace, index):
             self._worker.cancel()
             self._on_it = trace
-            self.move_cursor()
+            self.redraw()
         else:
             self._worker.submit(
                 lambda job: (value_curve(trace, index, job.cancelled), trace),
@@ -64,14 +66,18 @@ class PricePlot(Plot):
             self.follow(*followed)
 
     def describe(self, style: Style) -> Figure | str:
-        if self.curve:
-            return value_figure(self.curve, style)
-        return (why_uncharted(self._on_it) or "Solving for each right side…") if self._on_it else ""
+        """The box above the plot is its title."""
+        if not self._on_it:
+            return ""
+        if not self.curve:
+            return why_uncharted(self._on_it) or "Solving for each right side…"
+        described = value_figure(self.curve, self._on_it, style)
+        return described if isinstance(described, str) else replace(described, title="")
 
     def describe_cursor(self, style: Style) -> Cursor:
         if not (self.curve and self._on_it):
             return Cursor()
-        return price_cursor(self.curve, self._on_it, style)
+        return Cursor(right_side(self._on_it.problem, self.curve.index).value)
 
     def drag_cursor(self, x: float) -> None:
         """Dragging along the chart moves the boundary too, which a solid view could not do."""
@@ -100,6 +106,7 @@ class PricePlot(Plot):
 class PricePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
+        self._session = session
         self._viewer = viewer = session.viewer
         self.plot = PricePlot(session)
         self.constraint = combo(
@@ -108,15 +115,18 @@ class PricePanel(QWidget):
             lambda number: viewer.set_view(by_choice=False, priced=int(number)),
             narrow=True,
         )
-        layout = column(row(self.constraint, margin=2), self.plot, spacing=0)
+        heading = row(label("Optimal value, with"), self.constraint, margin=2)
+        heading.setStretchFactor(self.constraint, 1)
+        layout = column(heading, self.plot, spacing=0)
         layout.setStretchFactor(self.plot, 1)
         self.setLayout(layout)
         self._in_front = False
+        self._listed: Problem | None = None
         for signal in (viewer.redrawn, viewer.viewed):
             signal.connect(self._follow)
 
     def set_in_front(self, in_front: bool) -> None:
-        self._in_front = in_front
+        self._in_front, self._listed = in_front, None
         self._follow()
 
     def _follow(self) -> None:
@@ -124,12 +134,15 @@ class PricePanel(QWidget):
         if not (stage and trace and self._in_front):
             return
         index = priced_constraint(trace, stage.view.priced)
-        names, box = [statement(each) for each in trace.problem.constraints], self.constraint
-        if names != [box.itemText(i) for i in range(box.count())]:
-            box.clear()
-            for number, name in enumerate(names, start=1):
-                box.addItem(name, str(number))
-        box.setVisible(len(names) > 1)
+        in_mid_drag = self._session.solver.dragging and self._listed is not None
+        if trace.problem is not self._listed and not in_mid_drag:
+            self._list(trace.problem)
         if index is not None:
-            choose(box, str(index + 1))
+            choose(self.constraint, str(index + 1))
         self.plot.follow(trace, index)
+
+    def _list(self, problem: Problem) -> None:
+        self._listed = problem
+        self.constraint.clear()
+        for index in range(len(problem.constraints)):
+            self.constraint.addItem(right_side(problem, index).form, str(index + 1))

@@ -17,14 +17,14 @@ from optviz.report.value_curve import (
     value_curve,
 )
 from optviz.scene.charts.chart import notice
-from optviz.scene.charts.drawing import FigureDrawing
-from optviz.scene.charts.figure import Band, Cursor, Curve, Figure, Layer, Markers
+from optviz.scene.charts.drawing import draw_figure
+from optviz.scene.charts.figure import Band, Curve, Figure, Layer, Markers
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.legend import Entry
 from optviz.scene.primitives import Primitive, Rect
 from optviz.scene.theme import Style
 
-TANGENT = 0.22
+TANGENT = 0.3
 """How far the tangent reaches each way, as a share of the chart's width."""
 _GAPS = {"infeasible": "infeasible", "diverged": "unbounded", "stalled": "no optimum found"}
 
@@ -38,7 +38,8 @@ def why_uncharted(trace: Trace) -> str:
     return ""
 
 
-def value_figure(curve: ValueCurve, style: Style) -> Figure | str:
+def value_figure(curve: ValueCurve, trace: Trace, style: Style) -> Figure | str:
+    """With the answer of a run that the curve serves."""
     theme, right, sides, values = style.theme, curve.right, curve.sides, curve.values
     if not np.isfinite(values).any():
         between = f"from {num(sides[0])} to {num(sides[-1])}"
@@ -50,12 +51,13 @@ def value_figure(curve: ValueCurve, style: Style) -> Figure | str:
     def reading(i: int) -> str:
         return f"{right.letter} = {num(sides[i])}, {name} = {num(values[i])}"
 
+    present, price = _present(curve, trace, style)
     layers: list[Layer] = [Curve(sides, values, ink, 2.4, reading=reading)]
-    legend = []
+    legend = [price]
     if kinks := curve.kinks:
         places = np.array([[each.side, each.value] for each in kinks])
         layers.append(Markers(places[:, 0], places[:, 1], ink, 4.0, "diamond"))
-        legend.append(Entry("active set changes", ink, shape="diamond"))
+        legend.append(Entry("new active set", ink, shape="diamond"))
     for status, run in groupby(enumerate(curve.samples), key=lambda each: each[1].status):
         if status in _GAPS:
             numbers = [number for number, _ in run]
@@ -66,40 +68,28 @@ def value_figure(curve: ValueCurve, style: Style) -> Figure | str:
     return Figure(
         (float(sides[0]), float(sides[-1])),
         (low - margin, high + margin),
-        layers,
+        [*layers, *present],
         names=(right.letter, name),
         title=f"Optimal value, with {right.form}",
         legend=list(dict.fromkeys(legend)),
     )
 
 
-def price_cursor(curve: ValueCurve, trace: Trace, style: Style) -> Cursor:
+def _present(curve: ValueCurve, trace: Trace, style: Style) -> tuple[list[Layer], Entry]:
     """The run's own answer and price, as its answer card has them."""
-    theme, right = style.theme, right_side(trace.problem, curve.index)
-    here, ink = f"{right.letter} = {figure(right.value)}", theme.inks["red"]
+    theme, side = style.theme, right_side(trace.problem, curve.index).value
     if not (solution := solution_of(trace)):
-        outcome = ": infeasible" if trace.status == "infeasible" else ""
-        return Cursor(right.value, card=[Entry(here + outcome, theme.text)])
+        return [], Entry("shadow price …" if trace.is_running else "no shadow price", theme.muted)
     value, price = solution.value(trace.problem.objective), solution.prices[curve.index]
-    reach = TANGENT * float(np.ptp(curve.sides))
-    steps = np.array([-reach, 0.0, reach])
+    steps, ink = TANGENT * np.ptp(curve.sides) * np.array([-1, 0, 1]), theme.inks["red"]
     with np.errstate(all="ignore"):
         heights = value + steps * [price.falling, 0.0, price.rising]
-    slope = "no shadow price"
-    if math.isfinite(price.rising):
-        one_sided = "" if price.rising == price.falling else " (one-sided)"
-        slope = f"slope = shadow price {figure(price.rising)}{one_sided}"
-    name = f"{symbol(trace.problem.name)}*"
-    return Cursor(
-        layers=[
-            Curve(right.value + steps, heights, ink, 2.0, "dash"),
-            Markers(np.array([right.value]), np.array([value]), ink, 5.0),
-        ],
-        card=[
-            Entry(f"{here}, {name} = {figure(value, 6)}", ink, shape="circle"),
-            Entry(slope, ink, 2.0, "dash"),
-        ],
-    )
+    point = Markers(np.array([side]), np.array([value]), ink, 5.0)
+    if not math.isfinite(price.rising):
+        return [point], Entry("no shadow price", theme.muted)
+    one_sided = "" if price.rising == price.falling else " (one-sided)"
+    entry = Entry(f"shadow price {figure(price.rising)}{one_sided}", ink, 2.0)
+    return [Curve(side + steps, heights, ink, 2.0), point], entry
 
 
 class ShadowPriceChart:
@@ -117,7 +107,6 @@ class ShadowPriceChart:
         curve = cls.last
         if not (curve and curve.serves(trace, index)):
             curve = cls.last = value_curve(trace, index)
-        if isinstance(described := value_figure(curve, style), str):
+        if isinstance(described := value_figure(curve, trace, style), str):
             return notice(described, rect, style)
-        drawing = FigureDrawing(described, rect, style)
-        return [*drawing.whole(), *drawing.cursor(price_cursor(curve, trace, style))]
+        return draw_figure(described, rect, style)

@@ -55,5 +55,5 @@ def draw_lit_boundary(projection: Projection, index: int) -> list[Primitive]:
         return []
     with np.errstate(all="ignore"):
         segments = _segments(projection, constraints[index].function)
-    line = Strokes(segments, style.theme.ink(Role.CONSTRAINT), 5 * style.scale)
+    line = Strokes(segments, style.theme.ink(Role.CONSTRAINT).faded(0.25), 8 * style.scale)
     return [Clipped(projection.rect, [line])] if len(segments) else []

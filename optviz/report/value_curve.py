@@ -23,7 +23,7 @@ from optviz.experiment.sides import amount_added, raised
 from optviz.experiment.solving import build_method
 from optviz.formula.blanks import parted
 from optviz.report.notation import statement, symbol
-from optviz.report.solution import Solution, solution_of
+from optviz.report.solution import Price, Solution, solution_of
 
 STEPS = 14
 """Solves on each side of the present value."""
@@ -66,6 +66,7 @@ class Sample(NamedTuple):
     value: float = math.nan
     """NaN unless an optimum was found."""
     active: tuple[int, ...] = ()
+    price: Price = Price(math.nan, math.nan)
 
     def is_like(self, other: "Sample") -> bool:
         return (self.status, self.active) == (other.status, other.active)
@@ -87,6 +88,17 @@ class ValueCurve:
     @cached_property
     def values(self) -> Vector:
         return np.array([each.value for each in self.samples])
+
+    @property
+    def leaps(self) -> list[int]:
+        """The samples at which another local optimum took over: no slope leads to their value."""
+        found, least = [], 0.02 * (np.nanmax(self.values) - np.nanmin(self.values))
+        for number, (a, b) in enumerate(pairwise(self.samples), start=1):
+            rises = (b.side - a.side) * np.array([a.price.rising, b.price.falling])
+            change = b.value - a.value
+            if change < rises.min() - least or change > rises.max() + least:
+                found.append(number)
+        return found
 
     @property
     def kinks(self) -> list[Sample]:
@@ -141,10 +153,12 @@ def value_curve(
     near = solution.x if solution else trace.path[0]
 
     def solve(side: float, start: Vector) -> Sample:
-        return _sample(raised(problem, index, side - right.value), side, start, cancelled)
+        return _sample(raised(problem, index, side - right.value), index, side, start, cancelled)
 
     with np.errstate(all="ignore"):
-        middle = _of_solution(right.value, solution) if solution else solve(right.value, near)
+        middle = (
+            _of_solution(right.value, solution, index) if solution else solve(right.value, near)
+        )
         samples, step = [middle], _reach(problem, index, right.value, near) / STEPS
         for way in (-1, 1):
             start = middle.x
@@ -169,7 +183,9 @@ def _reach(problem: Problem, index: int, side: float, x: Vector) -> float:
     return max(filter(math.isfinite, sizes), default=0.0) or 1.0
 
 
-def _sample(problem: Problem, side: float, start: Vector, cancelled: Callable[[], bool]) -> Sample:
+def _sample(
+    problem: Problem, index: int, side: float, start: Vector, cancelled: Callable[[], bool]
+) -> Sample:
     """Where there is no optimum, the sample keeps the start, for its neighbour to begin from."""
     status = "stalled"
     for spec in islice(suitable_methods(problem, not problem.scale.is_ordinary), 2):
@@ -180,15 +196,14 @@ def _sample(problem: Problem, side: float, start: Vector, cancelled: Callable[[]
         except InputError:
             continue
         if solution := solution_of(trace):
-            return _of_solution(side, solution)
+            return _of_solution(side, solution, index)
         status = trace.status
         if status == "infeasible" or spec.method in CONCLUSIVE:
             break
     return Sample(side, status if status in ("infeasible", "diverged") else "stalled", start)
 
 
-def _of_solution(side: float, solution: Solution) -> Sample:
+def _of_solution(side: float, solution: Solution, index: int) -> Sample:
     value = solution.problem.objective.value(solution.x)
-    return Sample(
-        side, "optimum", solution.x, value, tuple(np.flatnonzero(solution.active).tolist())
-    )
+    active = tuple(np.flatnonzero(solution.active).tolist())
+    return Sample(side, "optimum", solution.x, value, active, solution.prices[index])

@@ -48,11 +48,13 @@ def value_figure(curve: ValueCurve, trace: Trace, style: Style) -> Figure | str:
     margin = 0.12 * (high - low) if high - low > 1e-9 * abs(high) else 0.5 * abs(high) or 1.0
     name, ink = f"{symbol(curve.problem.name)}*", theme.inks["blue"]
 
+    across, up = (np.insert(each, curve.leaps, np.nan) for each in (sides, values))
+
     def reading(i: int) -> str:
-        return f"{right.letter} = {num(sides[i])}, {name} = {num(values[i])}"
+        return f"{right.letter} = {num(across[i])}, {name} = {num(up[i])}"
 
     present, price = _present(curve, trace, style)
-    layers: list[Layer] = [Curve(sides, values, ink, 2.4, reading=reading)]
+    layers: list[Layer] = [Curve(across, up, ink, 2.4, reading=reading)]
     legend = [price]
     if kinks := curve.kinks:
         places = np.array([[each.side, each.value] for each in kinks])
@@ -64,7 +66,7 @@ def value_figure(curve: ValueCurve, trace: Trace, style: Style) -> Figure | str:
             ends = sides[max(numbers[0] - 1, 0)], sides[min(numbers[-1] + 1, len(sides) - 1)]
             shade = (theme.muted if status == "infeasible" else theme.inks["sky"]).faded(0.22)
             layers.append(Band(float(ends[0]), float(ends[1]), shade))
-            legend.append(Entry(_GAPS[status], shade, 8))
+            legend.append(Entry(_GAPS[status], shade, 6))
     return Figure(
         (float(sides[0]), float(sides[-1])),
         (low - margin, high + margin),

@@ -33,7 +33,7 @@ def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
     now = user.session.experiment
     assert (now.problem.start, now.runs, now.view.window) == (DISC.start, before.runs, WINDOW)
 
-    assert not plot.visibleRegion().isEmpty()
+    assert not plot.viewport().visibleRegion().isEmpty()
     *_, tangent, point = plot.drawing.figure.layers
     assert (point.x[0], point.y[0]) == pytest.approx((1, 4))
     assert plot.drawing.figure.legend[0].name == "shadow price −2"

@@ -12,13 +12,14 @@ from optviz.core.trace import Trace
 from optviz.gui.commands import Commands
 from optviz.gui.panels.optimality import OptimalityTabs
 from optviz.gui.widgets.basics import Scrolling, configured
+from optviz.scene.charts.shadow_price import why_uncharted
 from optviz.state.session import Session
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _OF_ONE_RUN = ("Pseudo-code", "Working", "Optimality")
 """Tabs that share a place, and that a race hides."""
-_CHARTS = ("Convergence", "Line search")
+_CHARTS = ("Convergence", "Line search", "Shadow price")
 """Tabs that give their room to the working, or the exact analysis, while that is in front."""
 
 
@@ -126,6 +127,8 @@ class Docks(QObject):
     def _lay_out(self) -> None:
         """The default layout, which is whole at 1280×720."""
         window, docks = self._window, self.all
+        for title in docks.keys() & {"Lesson", "Scoreboard", "Shadow price", "Writing"}:
+            docks[title].hide()  # first, or the window would grow to hold them all in a stack
         for title, dock in docks.items():
             window.addDockWidget(
                 _LEFT if title in ("Lesson", "Problem", "Method") else _RIGHT, dock
@@ -133,8 +136,6 @@ class Docks(QObject):
         for group in (_OF_ONE_RUN, _CHARTS):
             for front, behind in pairwise(group):
                 window.tabifyDockWidget(docks[front], docks[behind])
-        for title in docks.keys() & {"Lesson", "Scoreboard", "Writing"}:
-            docks[title].hide()
         docks["Pseudo-code"].raise_()
         self._size()
 
@@ -191,6 +192,7 @@ class Docks(QObject):
             **dict.fromkeys(_OF_ONE_RUN, not racing),
             "Convergence": charted,
             "Line search": charted and searching and not racing,
+            "Shadow price": charted and not why_uncharted(stage.traces[stage.run]),
         }
         suited |= {title: False for title in self.all if title == "Writing"}
         changed = [title for title, wanted in suited.items() if wanted != self._suited.get(title)]
@@ -200,13 +202,14 @@ class Docks(QObject):
             if "Pseudo-code" in changed and racing:
                 fronts = (t for t in _OF_ONE_RUN if _in_front(self.all[t]))
                 self._front = next(fronts, "Pseudo-code")
+        is_priced = suited["Shadow price"] and _in_front(self.all["Shadow price"])
         for title in changed:
             if not (first_time and title in _USUAL and suited[title]):
                 self.all[title].setVisible(suited[title])
         if "Pseudo-code" in changed:
             self.all[self._front].raise_()
         if changed:
-            self.all["Convergence"].raise_()
+            self.all["Shadow price" if is_priced else "Convergence"].raise_()
             self._wanted = ""
             self._restore_heights()
 
@@ -297,7 +300,7 @@ class Docks(QObject):
         view = self._session.document.view
         wanted = "line-search" if view.panel == "auto" and view.detail == "trial" else view.panel
         if wanted != self._wanted and self._put_away is None:
-            if view.panel in ("convergence", "line-search") and self._named is None:
+            if view.panel in map(_name_of, _CHARTS) and self._named is None:
                 self._bring_back_the_charts()
             self._wanted = wanted
             for title in self.all:
@@ -318,6 +321,11 @@ class Docks(QObject):
     def reveal(self, title: str) -> None:
         self.all[title].show()
         self.all[title].raise_()
+
+    def bring_forward(self, title: str) -> None:
+        """Only if it is among the tabs, so that the landscape keeps its size under the mouse."""
+        if not self.all[title].isHidden():
+            self.all[title].raise_()
 
     def put_away(self, away: bool) -> None:
         """Hide every dock, or bring back those that were hidden so."""

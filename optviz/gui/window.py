@@ -48,6 +48,7 @@ from optviz.gui.panels.optimality import OptimalityPanel, OptimalityTabs
 from optviz.gui.panels.problem import ProblemPanel
 from optviz.gui.panels.scoreboard import Scoreboard
 from optviz.gui.panels.search import SearchPanel
+from optviz.gui.panels.shadow_price import PricePanel
 from optviz.gui.panels.table import IterationTable
 from optviz.gui.panels.working import WorkingPanel
 from optviz.gui.tables import Tables, can_receive
@@ -148,6 +149,7 @@ class Window(QMainWindow):
         self.convergence = ConvergencePanel(viewer, player)
         self.search = SearchPanel(viewer, player)
         self.search.marked.connect(self.landscape.show_what_if)
+        self.price = PricePanel(session)
         panels = {
             "Lesson": self.lesson,
             "Problem": self.problem,
@@ -159,10 +161,12 @@ class Window(QMainWindow):
             "Convergence": self.convergence,
             "Line search": self.search,
             "Working": self.working,
+            "Shadow price": self.price,
             "Writing": self.writing,
         }
         self.docks = Docks(self, session, commands, panels)
         self.docks.all["Optimality"].visibilityChanged.connect(self.exact.set_in_front)
+        self.docks.all["Shadow price"].visibilityChanged.connect(self.price.set_in_front)
         commands.add(
             "exact",
             "E&xact Analysis",
@@ -201,6 +205,10 @@ class Window(QMainWindow):
         self.documents.announced.connect(self.verdict.announce)
         self.writing.announced.connect(self.verdict.announce)
         self.dialogs.announced.connect(self.verdict.announce)
+        boundaries = self.landscape.mouse.boundaries
+        boundaries.taken.connect(lambda: self.docks.bring_forward("Shadow price"))
+        boundaries.refused.connect(self.verdict.announce)
+        self.price.plot.refused.connect(self.verdict.announce)
         self.dialogs.opened.connect(self.landscape.setFocus)
         self.transport.play_asked.connect(self.modes.play)
         self.transport.step_asked.connect(self.modes.step)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optviz.core.arrays import every
+from optviz.core.arrays import every, largest
 from optviz.core.step import Step
 
 LAST_DIGITS = 1e-11
@@ -11,6 +11,8 @@ VANISHED = 1e-18
 """… nor, where f tends to 0, is this share of its whole fall (or of 1, if that is less)."""
 STILL = 1e-4
 """A variable that moves by this share of its size, or of 1, has stayed where it was."""
+ROUNDING, CREEPS = 1e-15, 10
+"""A run that gains only last digits, by moving this share of x, so many times running, is over."""
 
 
 class Progress:
@@ -25,13 +27,18 @@ class Progress:
         self._first_f = start.f
         self._stretch = [start]
         self._last_range = 0.0
+        self._creeps = 0
 
     @property
     def reason(self) -> str:
-        return f"its last {self._length:,} iterations made no progress worth the name"
+        length = CREEPS if self._creeps >= CREEPS else self._length
+        return f"its last {length:,} iterations made no progress worth the name"
 
     def has_ceased(self, step: Step) -> bool:
         """Take note of one more iteration, and say whether the run should end with it."""
+        self._creeps = self._creeps + 1 if _creeps(self._stretch[-1], step) else 0
+        if self._creeps >= CREEPS:
+            return True
         self._stretch.append(step)
         if len(self._stretch) <= self._length:
             return False
@@ -42,6 +49,12 @@ class Progress:
         level = f_range <= LAST_DIGITS * abs(step.f) + VANISHED * fall
         still = every(np.abs(step.x - origin) <= STILL * np.maximum(np.abs(origin), 1.0))
         return level and still and f_range <= 1.5 * before
+
+
+def _creeps(before: Step, after: Step) -> bool:
+    if not 0 < before.f - after.f <= LAST_DIGITS * abs(after.f):
+        return False
+    return largest(after.x - before.x) <= ROUNDING * largest(after.x)
 
 
 class Hovering:

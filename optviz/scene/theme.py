@@ -104,7 +104,7 @@ _PRINT_LINES: Mapping[Role, tuple[float, Dash]] = {
     Role.DIRECTION_SET: (2.4, "long"),
     Role.DISCARDED: (2.2, "dot"),
     Role.GRADIENT: (2.1, "dash-dot"),
-    Role.GRADIENT_CHANGE: (2.1, "dash-dot-dot"),
+    Role.GRADIENT_CHANGE: (3.8, "dash-dot"),
     Role.MEMORY: (2.6, "dash"),
     Role.ACROSS: (2.8, "dot"),
     Role.TANGENT: (1.3, "dash-dot-dot"),

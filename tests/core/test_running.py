@@ -11,6 +11,7 @@ from support import ROSENBROCK, example, solve
 import optviz
 from optviz.core import limits
 from optviz.core.errors import Cancelled
+from optviz.core.progress import Progress
 from optviz.core.runner import run
 from optviz.core.step import Depth
 from optviz.core.text import compare, num
@@ -186,3 +187,11 @@ def test_the_designs_example():
     problem = optviz.problem(ROSENBROCK, subject_to=["x^2 + y^2 <= 1"])
     trace = optviz.solve(problem, "sumt", start=[0, 0], inner="bfgs")
     assert (trace.status, trace.x) == ("optimum", pytest.approx([0.786415, 0.617698], abs=1e-6))
+
+
+@pytest.mark.parametrize(("move", "ceases"), [(1e-22, True), (1e-9, False)])
+def test_creeping_by_rounding_errors_is_no_progress(move, ceases):
+    start = optviz.solve(optviz.problem("x^2 + y^2"), "bfgs", (1, 1)).steps[0]
+    steps = [start._replace(x=np.array([1, k * move]), f=1 - k * 1e-14) for k in range(12)]
+    progress = Progress(steps[0])
+    assert any(progress.has_ceased(step) for step in steps[1:]) == ceases

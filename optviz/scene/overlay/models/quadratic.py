@@ -313,7 +313,7 @@ class _LevelSurface(_Figure):
     def _ellipsoid(self, middle: Vector) -> None:
         """A globe with the iterate at its pole."""
         radii = _conjugate_radii(self.local, middle, self.iterate, -float(self.rise(middle)))
-        if not finite(radii):
+        if not (finite(radii) and radii.any()):
             return
         turn = np.linspace(0, 2 * np.pi, 61)
         circle = np.column_stack([np.cos(turn), np.sin(turn)])

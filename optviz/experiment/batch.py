@@ -1,6 +1,6 @@
 """Many runs at once, on all cores, keeping only how each one ended."""
 
-import os
+import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from optviz.core.errors import Cancelled, InputError
 from optviz.core.objective import Evaluations
 from optviz.core.trace import Trace
 from optviz.experiment.model import ProblemSpec, RunSpec
+from optviz.experiment.pool import Pool
 from optviz.experiment.problems import build_problem
 from optviz.experiment.solving import solve_run
-from optviz.methods import own
 
 
 class Job(NamedTuple):
@@ -67,21 +67,15 @@ def run_jobs(
 ) -> Iterator[list[tuple[int, Outcome]]]:
     """Yield groups of (job's index, outcome) as they finish, roughly in order.
 
-    The workers are fresh processes that never import the caller's main module, and they are
-    gone when this returns, however it returns.
+    The processes are gone when this returns, however it returns.
     """
-    import loky
-
-    workers = max(1, min(loky.cpu_count(), -(-len(jobs) // chunk), 32))
-    one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=_prepare, initargs=(own.loaded(),), env=one_thread
-    )
+    pool = Pool(math.ceil(len(jobs) / chunk))
+    pool.start()
     waiting = list(range(0, len(jobs), chunk))[::-1]
     running: dict[Future[list[Outcome]], int] = {}
     try:
         while waiting or running:
-            while waiting and len(running) < 2 * workers:
+            while waiting and len(running) < 2 * pool.workers:
                 first = waiting.pop()
                 running[pool.submit(outcomes, jobs[first : first + chunk])] = first
             done, _ = wait(running, timeout=0.05, return_when=FIRST_COMPLETED)
@@ -90,11 +84,4 @@ def run_jobs(
             for future in done:
                 yield list(enumerate(future.result(), start=running.pop(future)))
     finally:
-        pool.shutdown(wait=True, kill_workers=bool(running))
-
-
-def _prepare(method_files: Sequence[str]) -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)  # the window comes first
-    for path in method_files:
-        own.load(path)
+        pool.close()

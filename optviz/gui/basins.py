@@ -5,19 +5,23 @@ from dataclasses import replace
 from PySide6.QtCore import QObject
 
 from optviz.core.errors import InputError
-from optviz.experiment import batch
+from optviz.experiment.basins.grid import Snapshot
+from optviz.experiment.basins.mapping import Mapping
 from optviz.experiment.model import Experiment
+from optviz.experiment.pool import Pool
 from optviz.experiment.solving import spec_of
 from optviz.gui.commands import Commands
 from optviz.gui.landscape import Landscape
 from optviz.gui.worker import Worker
-from optviz.scene.overlay.basins import BasinMap, Cell
+from optviz.scene.overlay.basins import BasinMap
 from optviz.state import navigation
 from optviz.state.jobs import Job
 from optviz.state.session import Session
 
 MOST_ITERATIONS = 1000
 """A run that needs more counts as a failure on the map, unless the user has set a limit."""
+MOST_PROCESSES = 8
+"""They are kept for the next map, and each holds some memory meanwhile."""
 
 
 class Basins(QObject):
@@ -26,8 +30,11 @@ class Basins(QObject):
         self._session, self._landscape = session, landscape
         self._commands = commands
         self._subject: object = None
+        self.pool = Pool(MOST_PROCESSES)
         self.worker = Worker(self)
-        self.worker.progressed.connect(self._record)
+        self.worker.progressed.connect(self._show)
+        self.worker.finished.connect(self._show)
+        self.worker.closed.connect(self.pool.close)
         self.worker.failed.connect(session.crashed.emit)
         self.worker.idle.connect(commands.refresh)
         session.viewer.viewed.connect(self._check)
@@ -78,15 +85,11 @@ class Basins(QObject):
             MOST_ITERATIONS, trace.method.iteration_budget(trace.problem.size)
         )
         problem = replace(session.solver.shown.problem, start=None)
+        run = replace(run, start=None, max_iterations=limit)
 
-        def work(job: Job) -> None:
-            starts = (tuple(found.start_of(cell).tolist()) for cell in found.cells)
-            jobs = [
-                batch.Job(problem, replace(run, start=start, max_iterations=limit))
-                for start in starts
-            ]
-            for group in batch.run_jobs(jobs, 16, job.cancelled):
-                job.report([(found.cells[index], outcome) for index, outcome in group])
+        def work(job: Job) -> Snapshot:
+            mapping = Mapping(problem, run, found.starts, job.cancelled)
+            return mapping.make(self.pool, job.report)
 
         self.worker.submit(work)
         self._commands.refresh()
@@ -114,7 +117,7 @@ class Basins(QObject):
         if self.map and self._present_subject() != self._subject:
             self.clear()
 
-    def _record(self, results: list[tuple[Cell, batch.Outcome]]) -> None:
+    def _show(self, found: Snapshot) -> None:
         if self.map:
-            self.map.record(results)
+            self.map.show(found)
             self._landscape.update()

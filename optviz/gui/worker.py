@@ -8,6 +8,8 @@ from optviz.state.jobs import JobQueue, Task
 
 
 class Worker(JobQueue, QObject):
+    closed = Signal()
+    """Its thread has ended."""
     _posted = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
@@ -19,6 +21,7 @@ class Worker(JobQueue, QObject):
     def close(self) -> None:
         super().close()
         self._thread.shutdown()
+        self.closed.emit()
 
     def _post(self, task: Task) -> None:
         self._posted.emit(task)

@@ -1,13 +1,11 @@
 """The basin map: each start coloured by the minimum that a method reaches from it."""
 
-from collections.abc import Iterable
-from functools import cached_property
-
 import numpy as np
 
 from optviz.core.arrays import Array, Vector
 from optviz.core.text import point
-from optviz.experiment.batch import Outcome
+from optviz.experiment.basins.grid import FINEST, UNKNOWN, Cell, Snapshot
+from optviz.experiment.basins.minima import FAILED
 from optviz.scene.geometry import Box
 from optviz.scene.model.slices import Slice
 from optviz.scene.overlay.legend import Entry
@@ -15,17 +13,12 @@ from optviz.scene.primitives import Clipped, Colour, Dots, Primitive, Raster, Re
 from optviz.scene.theme import Style
 from optviz.scene.views.contours import ContourProjection
 
-COARSEST, FINEST = 8, 64
-"""Cells each way in the first and the last pass."""
-UNKNOWN, FAILED = -2, -1
 _INKS = ("red", "blue", "green", "amber", "purple", "sky")
 MOST_NAMED = 8
 
-Cell = tuple[int, int]
-
 
 class BasinMap:
-    """Filled in from coarse to fine: each result paints the cells that no finer one has."""
+    """Filled in from coarse to fine, by `show`."""
 
     def __init__(self, plane: Slice, box: Box, method: str) -> None:
         self.plane = plane
@@ -35,46 +28,28 @@ class BasinMap:
         self.cost = np.ones((FINEST, FINEST))
         self.done = 0
         self._method = method
-        self._stride = np.full((FINEST, FINEST), FINEST)
+        self._settled = np.zeros((FINEST, FINEST), bool)
 
-    @cached_property
-    def cells(self) -> list[Cell]:
-        """Every cell, in an order that covers the whole view early."""
-        every = [(i, j) for i in range(FINEST) for j in range(FINEST)]
-        return sorted(every, key=lambda cell: -_stride(cell))
+    @property
+    def starts(self) -> Array:
+        """The start of each cell."""
+        return self.start_of(np.stack(np.indices((FINEST, FINEST)), axis=-1))
 
-    def start_of(self, cell: Cell) -> Vector:
+    def start_of(self, cell: Cell | Array) -> Vector:
         return self.plane.point(self.box.centre + self.box.half * self._normalised(np.array(cell)))
 
     def _normalised(self, cells: Array) -> Array:
         return (2 * cells + 1) / FINEST - 1
 
-    def record(self, results: Iterable[tuple[Cell, Outcome]]) -> None:
-        for (i, j), outcome in results:
-            stride = _stride((i, j))
-            block = slice(i, i + stride), slice(j, j + stride)
-            coarser = self._stride[block] >= stride
-            self.basin[block][coarser] = self._which(outcome)
-            self.cost[block][coarser] = max(outcome.evaluations.f, 1)
-            self._stride[block][coarser] = stride
-            self._stride[i, j] = 0
-            self.done += 1
-
-    def _which(self, outcome: Outcome) -> int:
-        if outcome.status != "optimum":
-            return FAILED
-        x = np.array(outcome.x)
-        if self.minima:
-            distances = np.abs(np.array(self.minima) - x).max(axis=1)
-            if distances.min() <= 0.01 * min(self.box.halves) + 2e-3 * np.abs(x).max():
-                return int(distances.argmin())
-        self.minima.append(x)
-        return len(self.minima) - 1
+    def show(self, found: Snapshot) -> None:
+        self.minima, self.basin, self.cost = list(found.minima), found.basin, found.cost
+        self._settled = found.settled
+        self.done = max(self.done, int(found.settled.sum()))
 
     @property
     def title(self) -> str:
-        progress = f" ({self.done / FINEST**2:.0%})" if self.done < FINEST**2 else ""
-        return f"Basins of {self._method}; stronger is cheaper{progress}"
+        progress = f" ({100 * self.done // FINEST**2}%)" if self.done < FINEST**2 else ""
+        return f"Basins of {self._method}; stronger arrives sooner{progress}"
 
     def _ink(self, basin: int, style: Style) -> Colour:
         ink = style.theme.inks[_INKS[basin % len(_INKS)]]
@@ -109,7 +84,7 @@ class BasinMap:
         (left, bottom), (right, top) = projection.place(projection.box.normalised(self.box.corners))
         if right - left > 200 * projection.rect.width:
             return []
-        failures = np.argwhere((self.basin == FAILED) & (self._stride == 0)).astype(float)
+        failures = np.argwhere((self.basin == FAILED) & self._settled).astype(float)
         crosses = projection.place(
             projection.box.normalised(self.box.centre + self.box.half * self._normalised(failures))
         )
@@ -132,9 +107,3 @@ class BasinMap:
                 drawn.append(Dots(at[None], theme.paper, 9 * style.scale, halo=theme.text))
                 drawn.append(Text(at[0], at[1], str(i + 1), style.small, theme.text, 0.5, True))
         return [Clipped(projection.rect, drawn)]
-
-
-def _stride(cell: Cell) -> int:
-    """The size of the block that a cell stands for in the pass that first reaches it."""
-    both = cell[0] | cell[1] | FINEST // COARSEST
-    return both & -both

@@ -10,18 +10,20 @@ from collections.abc import Callable, Iterator
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+import basins
 import exports
 import fits
 import frames
 import solvers
 import startup
-from timing import Result
+from timing import HEADING, Result
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "playback": frames.playback,
     "zoom": frames.zoom,
     "drag": frames.drag,
     "orbit": frames.orbit,
+    "basins": basins.against_scipy,
     "long-run": frames.long_run,
     "export": exports.against_func_animation,
     "export-memory": exports.memory,
@@ -42,8 +44,7 @@ def report(name: str) -> None:
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"Unknown: {', '.join(unknown)}. The benchmarks are: {', '.join(BENCHMARKS)}.")
-    print("| Work | optviz | Reference | Ratio | Target |\n|---|---|---|---|---|")
-    sys.stdout.flush()
+    print(HEADING, flush=True)
     for name in names or BENCHMARKS:  # a process each, so that none inherits another's heap
         process = multiprocessing.get_context("spawn").Process(target=report, args=(name,))
         process.start()

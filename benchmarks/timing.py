@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 T = TypeVar("T")
+HEADING = "| Work | optviz | Reference | Ratio | Target |\n|---|---|---|---|---|"
 
 
 class Result(NamedTuple):

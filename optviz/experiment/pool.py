@@ -87,7 +87,7 @@ def _prepare(lifeline: Connection, method_files: Sequence[str]) -> None:
 
 
 def _end_with_caller(lifeline: Connection) -> None:
-    """Nothing is ever sent. The system closes the other end when the caller ends, even if killed."""
+    """Nothing is ever sent, but the system closes the other end if the caller is killed."""
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     os._exit(1)

@@ -61,7 +61,9 @@ def test_runs_that_are_cut_short_end_where_they_would_have(example, method):
 def test_the_shade_is_the_evaluations_that_it_took_to_come_within_a_cell():
     spec, starts = ProblemSpec.of_example("himmelblau"), starts_within(5).reshape(-1, 2)[::200]
     minima, run = Minima(np.full(2, 0.1), 1000), RunSpec("bfgs", max_iterations=1000)
-    for x, end in zip(starts, ends_of(spec, run, minima, [(x, False) for x in starts]), strict=True):
+    for x, end in zip(
+        starts, ends_of(spec, run, minima, [(x, False) for x in starts]), strict=True
+    ):
         trace = solve_run(build_problem(spec), RunSpec("bfgs", start=tuple(x)), detail=False)
         arrival = (np.abs(trace.path - trace.x).max(axis=1) <= 0.1).argmax()
         assert end.evaluations == trace.spent[arrival].f

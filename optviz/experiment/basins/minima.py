@@ -1,4 +1,4 @@
-"""The minima that a map has met, and how near to each a run must come to be sure of ending there."""
+"""The minima that a map has met, and how near a run must come to be sure of ending at one."""
 
 from typing import NamedTuple
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -57,17 +58,14 @@ class Runs:
         self._cell = minima.cell.tolist()
 
     def end_from(self, start: Vector, in_full: bool) -> End:
-        try:
-            with np.errstate(all="ignore"):
-                return (
-                    self._follow(start, in_full) if self._problem.is_defined(start) else End(None)
-                )
-        except InputError:
-            return End(None)
+        objective = CountedObjective(self._problem, start)
+        with suppress(InputError), np.errstate(all="ignore"), objective.heeding(self._cancelled):
+            if self._problem.is_defined(start):
+                return self._follow(objective, start, in_full)
+        return End(None)
 
-    def _follow(self, start: Vector, in_full: bool) -> End:
+    def _follow(self, objective: CountedObjective, start: Vector, in_full: bool) -> End:
         minima, top = self._minima, self._method.top
-        objective = CountedObjective(self._problem, start, self._cancelled)
         horizon = Horizon(start, self._problem.value(start))
         steps = self._method.run(objective, start)
         path: list[Step] = []

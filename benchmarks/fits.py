@@ -27,7 +27,8 @@ from optviz.gui.window import Window
 DECAY = "v ~ a exp(-t/T) + c"
 MANY_ROWS = 100_000
 DIGITS = 5
-MOVES = 200
+MOVES = range(0, 200, 3)
+"""How far the mouse has gone at each frame, in pixels."""
 DRAGGING_ROWS = """
 from optviz.gui.latency import tuned_for_latency
 from optviz.gui.window import Window
@@ -98,17 +99,17 @@ def memory() -> Iterator[Result]:
 def drag() -> Iterator[Result]:
     """Both have two unknowns and the same method, and take turns."""
     spec = ProblemSpec("v ~ a exp(-t/T)", start=(1.5, 3.5), data=Table(decay(100, offset=0.0)))
-    for method in ("levenberg-marquardt", "bfgs"):
-        times: list[list[float]] = [[], []]
-        for turn in range(4):
-            with window_on("rosenbrock", RunSpec(method)) as window:
-                if turn % 2 == 0:
-                    window.session.editor.open(Experiment(spec, (RunSpec(method),)))
-                    settle(window)
+    specs = spec, ProblemSpec.of_example("rosenbrock")
+    with window_on("rosenbrock") as window:
+        for method in ("levenberg-marquardt", "bfgs"):
+            times: list[list[float]] = [[], []]
+            for turn in range(4):
+                window.session.editor.open(Experiment(specs[turn % 2], (RunSpec(method),)))
+                settle(window)
                 with _dragging(window) as move:
-                    times[turn % 2] += milliseconds(move, range(MOVES))[1:].tolist()
-        work = f"Dragging the start of a fit to 100 rows with {method}, against Rosenbrock"
-        yield Result(work, np.mean(times[0]), np.mean(times[1]), "ms", at_most=1.25)
+                    times[turn % 2] += milliseconds(move, MOVES)[1:].tolist()
+            work = f"Dragging the start of a fit to 100 rows with {method}, against Rosenbrock"
+            yield Result(work, np.mean(times[0]), np.mean(times[1]), "ms", at_most=1.25)
 
 
 @contextmanager

@@ -6,11 +6,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QPoint, Qt
-from PySide6.QtTest import QTest
+from PySide6.QtCore import QEventLoop
 from PySide6.QtWidgets import QApplication
-from scipy.optimize import minimize
-from scripted import HALF, MIDDLE, START, ContourPlot, blank_figure, gradient, rosenbrock
+from scripted import HALF, MIDDLE, START, ContourPlot, blank_figure, rosenbrock
 from timing import Result, milliseconds, taking_turns
 
 from optviz.experiment.model import Experiment, RunSpec, View
@@ -112,45 +110,6 @@ def zoom() -> Iterator[Result]:
         yield Result(
             f"{work}, against contourf and a redraw", ours.mean(), theirs.mean(), "ms", at_least=4
         )
-
-
-def drag() -> Iterator[Result]:
-    yield _drag("nelder-mead", "Nelder-Mead")
-    yield _drag("bfgs", "BFGS")
-
-
-def _drag(method: str, their_name: str) -> Result:
-    plot = ContourPlot(*SIZE)
-    with window_on("rosenbrock", RunSpec(method)) as window:
-        projection = window.landscape.picture.panes[0].projection
-        x, y = projection.pixels(np.array([START]))[0].astype(int).tolist()
-        places = [(x + 10 + i, y + i) for i in (*range(300), *range(298, -2, -1))]
-        QTest.mousePress(window.landscape, Qt.MouseButton.LeftButton, pos=QPoint(x, y))
-
-        def move(number: int) -> None:
-            before = window.session.trace
-            QTest.mouseMove(window.landscape, QPoint(*places[number]))
-            settle(window)
-            assert window.session.trace is not before
-
-        def scripted(number: int) -> None:
-            path = [projection.pick(*places[number])]
-            jac = gradient if their_name == "BFGS" else None
-            minimize(
-                rosenbrock, path[0], method=their_name, jac=jac, tol=1e-8, callback=path.append
-            )
-            plot.redraw(path)
-
-        # Turns long enough to include the panels' catching up.
-        ours, theirs = taking_turns(move, scripted, len(places), 100)
-        QTest.mouseRelease(window.landscape, Qt.MouseButton.LeftButton)
-    return Result(
-        f"Dragging the start with {method}, against SciPy and a redraw",
-        ours.mean(),
-        theirs.mean(),
-        "ms",
-        at_least=5,
-    )
 
 
 def orbit() -> Iterator[Result]:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import basins
+import drags
 import exports
 import fits
 import frames
@@ -21,7 +22,7 @@ from timing import HEADING, Result
 BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "playback": frames.playback,
     "zoom": frames.zoom,
-    "drag": frames.drag,
+    "drag": drags.drag,
     "orbit": frames.orbit,
     "basins": basins.against_scipy,
     "long-run": frames.long_run,

@@ -114,7 +114,8 @@ def _projection(stage: Stage, viewport: Viewport, t: float, run: int) -> Project
     if not moment.step.inner:
         viewport = replace(viewport, drawn_function=DrawnFunction(viewport.problem.minimised))
     at_minimum = moment.finished and not stage.problem.constraints
-    level = None if at_minimum else viewport.drawn_function.function.value(moment.step.x)
+    through = stage.sliced_through(moment)
+    level = None if at_minimum else viewport.drawn_function.function.value(through)
     alone = stage.view.side_by_side
     grounded = [trace.path[0] for trace in ([moment.trace] if alone else stage.traces)]
     if moment.finished:
@@ -151,7 +152,7 @@ def _space_with_slices(
     least = LEAST_BESIDE_DATA if stage.problem.fit else LEAST_FOR_SLICES
     (main, cells), everyone = _solid_and_slices(viewport.frame, least), range(len(stage.traces))
     through, small = (
-        stage.moment(math.ceil(t)).step.x,
+        stage.sliced_through(stage.moment(math.ceil(t))),
         replace(viewport.style, scale=0.82 * viewport.style.scale),
     )
     solid = replace(viewport, frame=main, style=small if stage.problem.fit else viewport.style)

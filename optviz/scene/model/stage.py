@@ -10,6 +10,7 @@ from itertools import compress
 
 import numpy as np
 
+from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
 from optviz.core.function import Function
 from optviz.core.marks import Mark, Role
@@ -31,6 +32,8 @@ CLOSE = 0.65
 """A view is close if it leaves out any of this middle share of the home view."""
 MOSTLY = 0.5
 """An axis is mostly positive if it goes less than this share as far below zero as above."""
+SAME = 1e-5
+"""Two ends that differ by this share of the home view have the same slices."""
 _LEAVE_THE_CAMERA_ALONE = (
     "window",
     "orbit",
@@ -81,6 +84,7 @@ class Stage:
         self._followers: dict[float, Follower] = {}
         self._earlier_home = home
         self._panels: tuple[int, ...] = ()
+        self._held_end: Vector | None = None
 
     def viewed(self, view: View) -> "Stage":
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
@@ -97,11 +101,26 @@ class Stage:
         self.roles, self.step_roles = earlier.roles, earlier.step_roles
         home = self._earlier_home
         if holding_still and home and len(home.halves) == self.dimensions and not self._turning:
-            self.home = home
+            self.home, self.first_iterates = home, earlier.first_iterates
+            self._hold_the_slices(earlier)
         if self.problem.fit:
             self.equal_scale = earlier.equal_scale
             if self.problem.objective is earlier.problem.objective:
                 self.drawn_problem = earlier.drawn_problem
+
+    def _hold_the_slices(self, earlier: "Stage") -> None:
+        """They would shake if they went through the tip of a run that has not ended."""
+        end, before = self.moment(self.timeline.length), earlier.moment(earlier.timeline.length)
+        if before.step.x.shape == end.step.x.shape:
+            held = earlier.sliced_through(before)
+            if end.trace.is_running or np.allclose(
+                held, end.step.x, 0, SAME * self.home.half.min()
+            ):
+                self._held_end = held
+
+    def sliced_through(self, moment: Moment) -> Vector:
+        held = self._held_end
+        return held if held is not None and moment.finished else moment.step.x
 
     def at_tempo(self, tempo: Tempo) -> "Stage":
         stage = copy(self)
@@ -140,7 +159,8 @@ class Stage:
         if self._turning:
             plane = Slice.of_last_directions(moment.trace, moment.index)
         else:
-            plane = Slice.of_variables(moment.step.x, self.chosen_variables, self.problem.variables)
+            through = self.sliced_through(moment)
+            plane = Slice.of_variables(through, self.chosen_variables, self.problem.variables)
         share = self.conjugacy(conjugacy)
         if not share:
             return plane

@@ -63,6 +63,9 @@ def with_relaxation(code: str, relaxation: float) -> str:
     return re.sub(r"^( *search *\| +).*$", relax, code, flags=re.MULTILINE)
 
 
+_NO_NUMBERS: Numbers = MappingProxyType({})
+
+
 class SearchDirection(NamedTuple):
     """A direction, and the story of why it was chosen."""
 
@@ -73,7 +76,7 @@ class SearchDirection(NamedTuple):
     """A sentence without its full stop."""
     marks: Callable[[float], Sequence[Mark]] = lambda alpha: ()
     """How the direction was built, drawn at the scale of the step `alpha`."""
-    numbers: Numbers = MappingProxyType({})
+    numbers: Numbers = _NO_NUMBERS
     working: Working = tuple
     """The lines that derive d. They may use x, f(x) and g."""
 
@@ -293,11 +296,21 @@ def downhill(
     here: Iterate, kind: str, line: str, why: str, numbers: Numbers | None = None
 ) -> SearchDirection:
     """The direction of steepest descent. `why` is the start of a sentence."""
+    story = _Downhill(here, line, why)
     return SearchDirection(
-        -here.g,
-        kind,
-        line,
-        lambda: f"{why} straight downhill, d = −g, where ‖g‖ = {num(norm(here.g))}",
-        numbers=numbers or {},
-        working=lambda: [computed(line, "d", "-g", -here.g)],
+        -here.g, kind, line, story.sentence, numbers=numbers or _NO_NUMBERS, working=story.working
     )
+
+
+class _Downhill(NamedTuple):
+    """Long runs keep these by the hundred thousand, and closures are several times the size."""
+
+    here: Iterate
+    line: str
+    why: str
+
+    def sentence(self) -> str:
+        return f"{self.why} straight downhill, d = −g, where ‖g‖ = {num(norm(self.here.g))}"
+
+    def working(self) -> list[Worked]:
+        return [computed(self.line, "d", "-g", -self.here.g)]

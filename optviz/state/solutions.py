@@ -12,7 +12,7 @@ from optviz.experiment.solving import begun, concluded, solve_run
 FIRST_ITERATIONS = 20
 """A beginning is so many iterations, or the first subproblem, …"""
 FIRST_WORK = 500
-"""… unless a frame's runs would then take more steps and values of a small function than this, …"""
+"""… unless that is more steps and values of a small function than this (in a race, a share), …"""
 FIRST_SECONDS = 0.1
 """… or more time than this, as a slow Python function may."""
 BATCH_WORK = 10
@@ -75,7 +75,7 @@ class Solving:
         """Give a beginning to each run that has none."""
         new = [s for s in self._solutions if s.trace is None and (s.run.method or automatic_too)]
         for solution in new:
-            self._advance(solution, self._beginning(1 / len(new)))
+            self._advance(solution, self._beginning(share=len(new) ** -0.5))
 
     def finish(self, show: Callable[[list[Trace]], None], after: float) -> None:
         """Take every run to its end. From `after` seconds on, `show` is given them as they grow."""

@@ -8,6 +8,7 @@ from optviz.core.trace import Trace
 from optviz.experiment.model import ProblemSpec
 from optviz.scene.geometry import Box
 from optviz.scene.model.stage import Stage
+from optviz.scene.model.steady import keep_the_layout, keep_the_view
 from optviz.scene.model.timeline import Timeline
 from optviz.scene.theme import LIGHT, Theme
 from optviz.state.document import Document
@@ -137,8 +138,10 @@ class Viewer:
             home = earlier.home
         self.stage, self._landscape = Stage(self._solver.traces, view, home), landscape
         if earlier and (request.dragging or (request.released and unfinished)):
+            keep_the_layout(self.stage, earlier)
             # Only an answer that a parameter takes out of view is worth moving the camera for.
-            self.stage.take_after(earlier, unfinished or not request.parameters_changed)
+            if home and (unfinished or not request.parameters_changed):
+                keep_the_view(self.stage, earlier)
         is_being_read = grows and (playback.in_motion or playback.stop < playback.length)
         self._player.load(self.stage.timeline, self.stage.run)
         if not is_being_read:

@@ -131,3 +131,16 @@ def test_growth_leaves_the_cursor_where_the_user_has_put_it(session, tasks, slow
     session.player.seek(3)
     tasks.finish()
     assert (session.playback.t, session.trace.iterations) == (3, 400)
+
+
+def test_the_slices_hold_still_until_the_run_has_ended(session, begin, drag, tasks):
+    begin("helical-valley", RunSpec("nelder-mead"))
+    session.viewer.set_view(kind="contours", plane=(1, 2))
+    planes = [session.stage.plane(session.playback.t).key]
+    for x in (-0.9, -0.8):
+        drag(x, 0.1, 0.0)
+        planes.append(session.stage.plane(session.playback.t).key)
+    assert session.trace.is_running and len(set(planes)) == 1
+    session.editor.end_gesture()
+    tasks.finish()
+    assert session.stage.plane(session.playback.t).origin[2] == session.trace.path[-1, 2]

@@ -32,8 +32,6 @@ CLOSE = 0.65
 """A view is close if it leaves out any of this middle share of the home view."""
 MOSTLY = 0.5
 """An axis is mostly positive if it goes less than this share as far below zero as above."""
-SAME = 1e-5
-"""Two ends that differ by this share of the home view have the same slices."""
 _LEAVE_THE_CAMERA_ALONE = (
     "window",
     "orbit",
@@ -84,7 +82,8 @@ class Stage:
         self._followers: dict[float, Follower] = {}
         self._earlier_home = home
         self._panels: tuple[int, ...] = ()
-        self._held_end: Vector | None = None
+        self.held_end: Vector | None = None
+        """During a drag, what the slices go through in place of the run's last point."""
 
     def viewed(self, view: View) -> "Stage":
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
@@ -95,32 +94,6 @@ class Stage:
         stage = copy(self)
         stage.view = view
         return stage
-
-    def take_after(self, earlier: "Stage", holding_still: bool) -> None:
-        """During a drag: keep what would shift the plot if it changed, such as the legend."""
-        self.roles, self.step_roles = earlier.roles, earlier.step_roles
-        home = self._earlier_home
-        if holding_still and home and len(home.halves) == self.dimensions and not self._turning:
-            self.home, self.first_iterates = home, earlier.first_iterates
-            self._hold_the_slices(earlier)
-        if self.problem.fit:
-            self.equal_scale = earlier.equal_scale
-            if self.problem.objective is earlier.problem.objective:
-                self.drawn_problem = earlier.drawn_problem
-
-    def _hold_the_slices(self, earlier: "Stage") -> None:
-        """They would shake if they went through the tip of a run that has not ended."""
-        end, before = self.moment(self.timeline.length), earlier.moment(earlier.timeline.length)
-        if before.step.x.shape == end.step.x.shape:
-            held = earlier.sliced_through(before)
-            if end.trace.is_running or np.allclose(
-                held, end.step.x, 0, SAME * self.home.half.min()
-            ):
-                self._held_end = held
-
-    def sliced_through(self, moment: Moment) -> Vector:
-        held = self._held_end
-        return held if held is not None and moment.finished else moment.step.x
 
     def at_tempo(self, tempo: Tempo) -> "Stage":
         stage = copy(self)
@@ -152,6 +125,9 @@ class Stage:
         size = self.problem.size
         chosen = [i - 1 for i in self.view.plane if i <= size] if size > self.dimensions else []
         return list(dict.fromkeys([*chosen, *range(min(size, 3))]))[: self.dimensions]
+
+    def sliced_through(self, moment: Moment) -> Vector:
+        return self.held_end if self.held_end is not None and moment.finished else moment.step.x
 
     def plane(self, t: float, conjugacy: float | None = None) -> Slice:
         stop = math.ceil(t)  # a passage has one plane, or it would flicker

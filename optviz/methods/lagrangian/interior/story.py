@@ -1,7 +1,6 @@
 """The captions and marks of the interior-point method."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +40,7 @@ class Story:
     def __init__(self, rules: working.Rules) -> None:
         self._rules = rules
         self._advances: list[Advance] = []
+        self._traced: tuple[int, dict[float, Vector]] = 0, {}
 
     def started(self, here: PrimalDual, mu: float) -> Step:
         def caption() -> str:
@@ -112,9 +112,13 @@ class Story:
             ],
         )
 
-    @cached_property
+    @property
     def _path(self) -> dict[float, Vector]:
-        return central_path(self._advances)
+        """It is traced afresh if the run has gone on since."""
+        if self._traced[0] != len(self._advances):
+            advances = self._advances.copy()
+            self._traced = len(advances), central_path(advances)
+        return self._traced[1]
 
     def _path_marks(self) -> list[Mark]:
         points = np.array(list(self._path.values()))

@@ -170,6 +170,7 @@ _QUESTION: dict[str, Reader] = {
     "choices": values.list_of(values.text, range(2, 7), '["yes", "no"], of two to six'),
     "within": values.list_of(values.number),
     "explanation": values.text,
+    "step": values.whole(0, 2 * limits.TRACE_STEPS),
 }
 _DATA: dict[str, Reader] = {
     "rows": values.text,

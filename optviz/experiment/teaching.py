@@ -42,6 +42,8 @@ class Question:
     within: Coordinates = ()
     """How far from the answer is still right: one distance, or for a click one along each axis."""
     explanation: str = ""
+    step: int | None = None
+    """The step that decides it, counted as the cursor is. None is the page's last."""
 
     @property
     def kind(self) -> Literal["choice", "number", "click"]:

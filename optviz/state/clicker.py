@@ -1,7 +1,9 @@
-"""Going through a lesson with a clicker: a page's steps, then its answer, then the next page."""
+"""Going through a lesson with a clicker: a page's steps, its answer with the deciding one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from optviz.experiment.model import Page
 from optviz.state.lesson import Outcome
 from optviz.state.request import Request
 from optviz.state.session import Session
@@ -14,23 +16,35 @@ class Clicker:
         self.ended = False
         """Whether it was pressed once more after the last page."""
         self._session = session
-        self._turned_back: Request | None = None
-        """The solving of a page that is to open at its end."""
+        self._waiting: tuple[Request, Callable[[], None]] | None = None
+        """The solving of a page, and what is to follow it."""
+        self._reveals_at: int | None = None
+        """The deciding step, while a press is on its way there."""
         session.solver.answered.connect(self._arrive)
         session.player.stepped.connect(lambda: self._set_ended(False))
-        session.lesson.changed.connect(lambda: self._set_ended(False))
+        session.player.moved.connect(self._reveal_on_arrival)
+        session.lesson.changed.connect(self._follow_lesson)
+        session.lesson.replied.connect(lambda: self._when_solved(self._play_to_the_answer))
+
+    @property
+    def _page(self) -> Page | None:
+        """The open page. If steps are now counted in another way, it spans the whole run."""
+        page, view = self._session.lesson.page, self._session.document.view
+        if page and (view.detail, view.race_by) != (page.view.detail, page.view.race_by):
+            question = page.question and replace(page.question, step=None)
+            return replace(page, view=replace(view, cursor=0), last=None, question=question)
+        return page
 
     @property
     def stops(self) -> list[int]:
-        """The open page's. If steps are now counted in another way, they span the whole run."""
-        session = self._session
-        page, length = session.lesson.page, session.playback.length
-        if page is None:
-            return [0, length]
-        view = session.document.view
-        if (view.detail, view.race_by) != (page.view.detail, page.view.race_by):
-            page = replace(page, view=replace(view, cursor=0), last=None)
-        return page.stops(length)
+        page, length = self._page, self._session.playback.length
+        return page.stops(length) if page else [0, length]
+
+    @property
+    def _deciding_step(self) -> int | None:
+        """None without a question."""
+        page = self._page
+        return page.deciding_step(self._session.playback.length) if page and page.question else None
 
     def toggle_play(self) -> None:
         """Playing stops at the page's last step, and from there plays the page again."""
@@ -54,47 +68,75 @@ class Clicker:
 
     def _forward(self) -> None:
         lesson, player = self._session.lesson, self._session.player
-        here = player.playback.stop
+        here, deciding = player.playback.stop, self._deciding_step
         ahead = [stop for stop in self.stops if stop > here]
+        is_open = deciding is not None and lesson.outcome is None
         if player.playback.playing:
             player.seek(player.playback.until)
-        elif ahead and ahead[0] == here + 1:
-            player.step(1)
+        elif is_open and here >= (deciding or 0):
+            lesson.give_up()
         elif ahead:
-            player.play(here, ahead[0], hurrying=True)
-        elif self._has_question and lesson.outcome is None:
-            lesson.set_outcome(Outcome())
+            self._reveals_at = deciding if is_open and ahead[0] == deciding else None
+            self._go_on_to(ahead[0])
         elif not lesson.turn(1):
             self._set_ended(True)
 
+    def _go_on_to(self, stop: int) -> None:
+        player = self._session.player
+        if stop == player.playback.stop + 1 and not player.playback.playing:
+            player.step(1)
+        elif stop > player.playback.stop:
+            player.play(player.playback.stop, stop, hurrying=True)
+        else:
+            player.seek(stop)
+
     def _back(self) -> None:
         lesson, player = self._session.lesson, self._session.player
-        here, stops = player.playback.stop, self.stops
-        behind = [stop for stop in stops if stop < here]
+        here, was_answered = player.playback.stop, lesson.outcome is not None
+        behind = [stop for stop in self.stops if stop < here]
         if self.ended:
             self._set_ended(False)
-        elif lesson.outcome and (here >= stops[-1] or not behind):
+            return
+        if was_answered and (not behind or behind[-1] < (self._deciding_step or 0)):
             lesson.set_outcome(None)
-        elif behind and behind[-1] == here - 1 and not player.playback.playing:
+        if behind and behind[-1] == here - 1 and not player.playback.playing:
             player.step(-1)
         elif behind:
             player.seek(behind[-1])
-        elif lesson.turn(-1):
-            self._turned_back = request = self._session.solver.request
-            if not self._session.solver.stale:
-                self._arrive(request)
+        elif not was_answered and lesson.turn(-1):
+            self._when_solved(self._open_at_the_end)
 
-    def _arrive(self, request: Request) -> None:
-        if request is self._turned_back:
-            self._turned_back = None
-            self._session.player.seek(self.stops[-1])
-            if self._has_question:
+    def _open_at_the_end(self) -> None:
+        self._session.player.seek(self.stops[-1])
+        if self._deciding_step is not None:
+            self._session.lesson.set_outcome(Outcome())
+
+    def _play_to_the_answer(self) -> None:
+        if self._session.lesson.outcome and (deciding := self._deciding_step) is not None:
+            self._go_on_to(deciding)
+
+    def _reveal_on_arrival(self) -> None:
+        """A cursor that comes to rest elsewhere leaves the question open."""
+        playback = self._session.playback
+        if self._reveals_at is not None and not playback.in_motion:
+            has_arrived, self._reveals_at = playback.t == self._reveals_at, None
+            if has_arrived and self._session.lesson.has_its_runs:
                 self._session.lesson.set_outcome(Outcome())
 
-    @property
-    def _has_question(self) -> bool:
-        page = self._session.lesson.page
-        return page is not None and page.question is not None
+    def _follow_lesson(self) -> None:
+        self._reveals_at = None
+        self._set_ended(False)
+
+    def _when_solved(self, do: Callable[[], None]) -> None:
+        solver = self._session.solver
+        self._waiting = solver.request, do
+        if not solver.stale:
+            self._arrive(solver.request)
+
+    def _arrive(self, request: Request) -> None:
+        if self._waiting and request is self._waiting[0]:
+            do, self._waiting = self._waiting[1], None
+            do()
 
     def _set_ended(self, ended: bool) -> None:
         if ended != self.ended:

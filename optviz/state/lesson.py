@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from optviz.experiment.model import Page
+from optviz.experiment.model import Experiment, Page
 from optviz.experiment.teaching import Reply
 from optviz.state.document import Document
 from optviz.state.editor import Editor
@@ -23,6 +23,8 @@ class Lesson:
     def __init__(self, document: Document, editor: Editor, viewer: Viewer) -> None:
         self.changed: Signal[()] = Signal()
         """Another page is open, the pages differ, or the question has another outcome."""
+        self.replied: Signal[()] = Signal()
+        """The reader has replied, or has asked for the answer."""
         self.outcome: Outcome | None = None
         """None until the page's question is answered."""
         self._document, self._editor, self._viewer = document, editor, viewer
@@ -52,6 +54,12 @@ class Lesson:
         return (now.problem, now.runs, view) == (page.problem, page.runs, page.view)
 
     @property
+    def has_its_runs(self) -> bool:
+        """Whether the steps are those that the page talks about, however they are looked at."""
+        now, page = self._document.experiment, self.page
+        return page is None or _steps_of(now) == _steps_of(page)
+
+    @property
     def is_asking(self) -> bool:
         """Whether the page's question is still open, so that nothing may give its answer away."""
         has_question = self.page is not None and self.page.question is not None
@@ -71,7 +79,17 @@ class Lesson:
         page, stage = self.page, self._viewer.stage
         if page and page.question and stage and self.outcome is None:
             half_widths = stage.camera(page.first_step(stage.timeline.length)).halves
-            self.set_outcome(Outcome(reply, page.question.is_right(reply, half_widths)))
+            self._settle(Outcome(reply, page.question.is_right(reply, half_widths)))
+
+    def give_up(self) -> None:
+        self._settle(Outcome())
+
+    def _settle(self, outcome: Outcome) -> None:
+        """A question is about the page as written, so its answer stands beside no other runs."""
+        if not self.has_its_runs:
+            self.go_to(self.number)
+        self.set_outcome(outcome)
+        self.replied.emit()
 
     def set_outcome(self, outcome: Outcome | None) -> None:
         """`Outcome()` shows the answer, and None asks the question again."""
@@ -82,3 +100,7 @@ class Lesson:
         if self._seen != (self.pages, self.number):
             self._seen = self.pages, self.number
             self.set_outcome(None)
+
+
+def _steps_of(scene: Experiment | Page) -> object:
+    return scene.problem, scene.runs, scene.view.detail, scene.view.race_by, scene.view.run

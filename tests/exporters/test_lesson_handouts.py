@@ -94,8 +94,8 @@ def test_slides_go_as_a_clicker_does(tmp_path):
     formats.export_lesson(pages(0, 4), tmp_path / "a.pdf", settings)
     slides = list(pypdfium2.PdfDocument(tmp_path / "a.pdf"))
     texts = [" ".join(slide.get_textpage().get_text_range().split()) for slide in slides]
-    assert ["Choose" in text for text in texts] == [True, True, True, False, False]
-    assert ["Because." in text for text in texts] == [False, False, True, False, False]
+    assert ["Choose" in text for text in texts] == [True, True, False, False]
+    assert ["Because." in text for text in texts] == [False, True, False, False]
     assert "Iteration 1" in texts[1] and "Iteration 1" not in texts[0]
     assert slides[0].get_size() == (768, 576) and slides[0].render(0.1).to_numpy().mean() < 90
     assert b"/Subtype /Image" not in (tmp_path / "a.pdf").read_bytes()

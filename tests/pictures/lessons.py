@@ -15,12 +15,14 @@ from pictures.slides import theme_for
 
 
 def presented(name, whole, number, theme="light", size=(1280, 720), only_last=False):
-    """A page at its first stop, and at its last with the answer if it has a question."""
+    """A page at its first stop, at the step that shows its answer, and at its last."""
     experiment, page, rect = whole.at_page(number), whole.pages[number], Rect(0, 0, *size)
     stage = Stage(solve_experiment(experiment), experiment.view)
     stops, style = page.stops(stage.timeline.length), style_for(THEMES[theme], *size, EMPHASIS)
     knobs = [Knob(slider.name, 0.5) for slider in page.view.sliders]
     moments = [("first", stops[0], False)]
+    if (deciding := page.deciding_step(stage.timeline.length)) < stops[-1]:
+        moments.append(("answer", deciding, True))
     if page.question or len(stops) > 1:
         moments.append(("last", stops[-1], page.question is not None))
     for when, t, answered in moments[-1:] if only_last else moments:

@@ -1,13 +1,16 @@
 """A clicker's way through a lesson, and back."""
 
+from dataclasses import replace
+
 import pytest
 from presented_lesson import LESSON
 
+from optviz.state import sliders
 from optviz.state.clicker import Clicker
 
 FORWARDS = [
-    *[(0, 0, False), (0, 1, False), (0, 2, False), (0, 2, True)],
-    *[(1, 0, False), (1, 1, False), (1, 2, False), (1, 150, False), (1, 150, True)],
+    *[(0, 0, False), (0, 1, False), (0, 2, True)],
+    *[(1, 0, False), (1, 1, False), (1, 2, False), (1, 150, True)],
     *[(2, 1, False), (2, 1, True)],
 ]
 
@@ -47,7 +50,7 @@ def test_a_long_stretch_begins_slowly_and_a_press_finishes_it(session, clicker, 
     clock.wait(1)
     assert 3 < session.playback.t < 12
     clicker.press(1)
-    assert place(session) == (1, 150, False) and not session.playback.in_motion
+    assert place(session) == (1, 150, True) and not session.playback.in_motion
 
 
 def test_a_press_while_the_page_is_solved_skips_nothing(session, clicker, tasks):
@@ -69,3 +72,52 @@ def test_playing_stops_at_the_last_step_and_then_plays_the_page_again(session, c
     clicker.toggle_play()
     clock.wait(3)
     assert session.playback.t > 5
+
+
+def decided_at(step, session, tasks):
+    page = LESSON.pages[1]
+    page = replace(page, question=replace(page.question, step=step))
+    session.editor.open(LESSON.with_page(1, page).at_page(1))
+    tasks.finish()
+
+
+@pytest.mark.parametrize(
+    ("step", "way"),
+    [
+        (0, [(0, False), (0, True), (1, True), (2, True), (150, True)]),
+        (1, [(0, False), (1, True), (2, True), (150, True)]),
+        (40, [(0, False), (1, False), (2, False), (40, True), (150, True)]),
+        (999, [(0, False), (1, False), (2, False), (150, True)]),
+    ],
+)
+def test_the_answer_comes_with_the_deciding_step(session, clicker, tasks, clock, step, way):
+    def press(by):
+        before = place(session)
+        clicker.press(by)
+        assert by < 0 or before[2] or not (session.playback.in_motion and place(session)[2])
+        clock.wait(4.2)
+        return place(session)[1:]
+
+    decided_at(step, session, tasks)
+    assert [press(1) for _ in way[1:]] == way[1:]
+    assert [press(-1) for _ in way[1:]] == way[-2::-1]
+
+
+@pytest.mark.parametrize("cursor", [0, 39, 90])
+def test_a_reply_goes_to_the_deciding_step(session, clicker, tasks, clock, cursor):
+    decided_at(40, session, tasks)
+    session.player.seek(cursor)
+    session.lesson.reply(0.5)
+    clock.wait(4.2)
+    assert session.playback.t == 40 and session.lesson.outcome.right
+
+
+def test_a_reply_returns_to_the_runs_that_were_asked_about(session, clicker, tasks, clock):
+    decided_at(40, session, tasks)
+    sliders.move(session, "k", 9, dragging=False)
+    tasks.finish()
+    assert not session.lesson.has_its_runs
+    session.lesson.reply(0.5)
+    tasks.finish()
+    clock.wait(4.2)
+    assert session.trace.problem.parameters == {"k": 4} and place(session) == (1, 40, True)

@@ -23,14 +23,14 @@ const questions = JSON.parse(byId("rules").textContent).map((rules, number) => {
   return rules && new Question(onPage(number, "form")[0], rules, canBeTapped, followQuestion);
 });
 
-// A question is asked at the page's first step, and its answer is explained at the last.
+// A question is asked at the page's first step, and its answer is explained at the deciding one.
 function followQuestion() {
   const question = questions[page];
   if (!question.answered || !isAsWritten) restore();
   showReplies();
   if (!question.answered) return;
   question.part(question.canBeTapped ? "verdict" : "again").scrollIntoView({ block: "nearest" });
-  if (!player.timer && player.current < player.last) player.toggle();
+  player.playTo(player.steps.findIndex(step => step.t === question.rules.step));
 }
 
 // Frames at whole times are the steps, and the others are on the way to the next of those.

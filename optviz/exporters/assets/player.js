@@ -33,16 +33,27 @@ class Player {
 
   toggle() {
     if (this.timer) return this.go(this.current);
-    byId("play").textContent = "Pause";
-    const next = this.current ? this.story.findIndex(beat => beat.frame > this.current) : 0;
-    this.tell(Math.max(next, 0));
+    this.play(this.last);
   }
 
-  tell(number) {
-    if (number === this.story.length - 1) return this.go(this.last);
-    const beat = this.story[number];
+  // A step that is not ahead is shown at once.
+  playTo(number) {
+    const isAhead = number > this.current;
+    this.go(isAhead ? this.current : number);
+    if (isAhead) this.play(number);
+  }
+
+  play(until) {
+    byId("play").textContent = "Pause";
+    const next = this.current ? this.story.findIndex(beat => beat.frame > this.current) : 0;
+    this.tell(Math.max(next, 0), until);
+  }
+
+  tell(number, until) {
+    const beat = this.story[number], next = this.story[number + 1];
+    if (!next || next.frame > until) return this.go(until);
     this.show(beat.frame, beat);
-    this.timer = setTimeout(() => this.tell(number + 1), 1000 * beat.seconds / byId("speed").value);
+    this.timer = setTimeout(() => this.tell(number + 1, until), 1000 * beat.seconds / byId("speed").value);
   }
 
   // Space plays, and `actions` has a function for each other key.

@@ -29,6 +29,10 @@ class SolvedPage(NamedTuple):
         return self.page.first_step(self.stage.timeline.length)
 
     @property
+    def deciding(self) -> int:
+        return self.page.deciding_step(self.stage.timeline.length)
+
+    @property
     def last(self) -> int:
         return self.page.last_step(self.stage.timeline.length)
 

@@ -96,19 +96,21 @@ class Reel:
         self._album = Album(FINISHES[0])
 
     def shoot(self, progress: Progress) -> dict[str, Any]:
-        """What the page's script is given. Only the first and last step may overdraw."""
-        written, stops = self._written, chosen_stops(self._solved.first, self._solved.last)
+        """For the page's script. Only the first, deciding and last step may overdraw."""
+        written, solved = self._written, self._solved
+        needed = list(dict.fromkeys([solved.first, solved.deciding, solved.last]))
+        stops = [t for t in chosen_stops(solved.first, solved.last) if t not in needed]
         for finish in FINISHES:
             progress(0.0)
             self._album = Album(finish)
-            for t in stops[:2]:
+            for t in needed:
                 written.frames[t] = self._frame(written, t)
-            if self._size() <= self._allowance * (FIRST_SHARE if stops[2:] else 1):
+            if self._size() <= self._allowance * (FIRST_SHARE if stops else 1):
                 break
-        wishes = [(written, [t]) for t in stops[2:SINGLE_STOPS]]
+        wishes = [(written, [t]) for t in stops[: SINGLE_STOPS - 2]]
         self._grant(wishes, share_of(progress, 0.05, 0.3))
         self._move_sliders(share_of(progress, 0.3, 0.45))
-        wishes = [(written, [t]) for t in stops[SINGLE_STOPS:]]
+        wishes = [(written, [t]) for t in stops[SINGLE_STOPS - 2 :]]
         self._grant([*wishes, *self._lesser_wishes()], share_of(progress, 0.45, 1.0))
         return self._data()
 

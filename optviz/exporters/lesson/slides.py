@@ -21,9 +21,8 @@ def slide_of(solved: SolvedPage, t: int, answered: bool, settings: Settings) -> 
 
 def _slides(solved: SolvedPage) -> list[tuple[int, bool]]:
     """Each slide's step, and whether it shows the answer, in the order of a clicker."""
-    slides = [(solved.first, False), (solved.last, False)]
-    if solved.page.question:
-        slides.append((solved.last, True))
+    asks = solved.page.question is not None
+    slides = [(solved.first, False), (solved.deciding, asks), (solved.last, asks)]
     return list(dict.fromkeys(slides))
 
 

@@ -75,6 +75,7 @@ def _rules(solved: SolvedPage) -> dict[str, Any] | None:
     answer = question.answer
     return {
         "kind": question.kind,
+        "step": solved.deciding,
         "answer": answer if isinstance(answer, tuple) else [answer],
         "reach": question.reach(solved.stage.camera(solved.first).halves),
     }

@@ -26,6 +26,8 @@ from optviz.gui.widgets.basics import (
 from optviz.state.lesson import Outcome
 from optviz.state.session import Session
 
+_ABOUT_THE_PAGE, _RETURNS = "This is about the page as written.", " Answering returns to it."
+
 
 class Choice(QPushButton):
     """A button whose text wraps, and may hold mathematics."""
@@ -63,14 +65,16 @@ class QuestionBox(QWidget):
         self.check = button("Check", self._check)
         self._typing = holding(row(self.typed, self.check))
         self.error = Message()
+        self.reminder = label(wrap=True, muted=True)
         self.result = label(wrap=True, bold=True)
         self.explanation = LessonText("Explanation", fitted=True, scale=1.0)
-        self.give_up = button("Show the Answer", lambda: session.lesson.set_outcome(Outcome()))
+        self.give_up = button("Show the Answer", session.lesson.give_up)
         self.again = button("Try Again", self._try_again)
         self.setLayout(
             column(
                 label("Question", muted=True),
                 self.ask,
+                self.reminder,
                 self._choices,
                 self.how,
                 self._typing,
@@ -83,6 +87,13 @@ class QuestionBox(QWidget):
         self.hide()
         session.lesson.changed.connect(self._show)
         session.viewer.themed.connect(self._show)
+        for signal in (session.lesson.changed, session.solver.started, session.viewer.viewed):
+            signal.connect(self._remind)
+
+    def _remind(self) -> None:
+        lesson = self._session.lesson
+        self.reminder.setText(_ABOUT_THE_PAGE + ("" if lesson.outcome else _RETURNS))
+        self.reminder.setVisible(not lesson.has_its_runs)
 
     def _try_again(self) -> None:
         lesson = self._session.lesson

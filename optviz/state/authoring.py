@@ -218,6 +218,17 @@ class Authoring:
             raise InputError("How far off a reply may be must be more than 0.")
         self._rewrite_question(within=() if distance is None else (distance,))
 
+    def decide_at_cursor(self) -> None:
+        """The page's steps grow to take it in."""
+        page, step = self.page, self._viewer.cursor
+        first, last = page.view.cursor, page.last
+        if step is not None and (first is None or first > step):
+            first = 0
+        if step is None or (last is not None and last < step):
+            last = step
+        question, view = replace(self._question, step=step), replace(page.view, cursor=first)
+        self._rewrite_page(question=question, view=view, last=last)
+
     def set_choice(self, number: int, text: str) -> None:
         """Choices count from 1, as the answer does."""
         choices = list(self._question.choices)

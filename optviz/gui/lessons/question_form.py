@@ -72,13 +72,19 @@ class QuestionForm(Scrolling):
         )
         self.explanation.setMinimumHeight(3 * self.fontMetrics().height() + 12)
         self.message = Message()
+        self.step, self.warning = label(), Message()
+        tip = "Show the answer with the step that is now on show"
+        self.decide_here = button("Decide Here", authoring.decide_at_cursor, tip)
+        self._step = holding(row(self.step, None, self.decide_here))
         layout = column(
             row(self.kind, self.more),
+            self.warning,
             self.ask,
             *(choice.whole for choice in self.choices),
             self._numbers,
             self.pick,
             self.message,
+            self._step,
             self.explanation,
             None,
             margin=4,
@@ -112,6 +118,8 @@ class QuestionForm(Scrolling):
         choose(self.kind, kind)
         self.ask.setVisible(bool(kind))
         self.explanation.setVisible(bool(kind))
+        self._step.setVisible(bool(kind))
+        self.warning.say(self._giveaway() if question else "")
         self.more.setVisible(0 < len(choices) < MOST_CHOICES)
         self._numbers.setVisible(kind in ("number", "click"))
         self.pick.setVisible(kind == "click")
@@ -123,7 +131,20 @@ class QuestionForm(Scrolling):
         if question:
             self._show_question(question)
 
+    def _giveaway(self) -> str:
+        page, length = self._authoring.page, self._session.playback.length
+        first = page.first_step(length)
+        if first < page.deciding_step(length):
+            return ""
+        where = "on the finished run" if first == length else "at or after the deciding step"
+        return (
+            f"The page opens {where}, which may give the answer away. Go to an earlier step, "
+            "and choose Begin Here under Steps and Panels."
+        )
+
     def _show_question(self, question: Question) -> None:
+        step = "the page's last step" if question.step is None else f"step {question.step}"
+        self.step.setText(f"Decided at {step}")
         self.ask.show_text(question.ask)
         self.explanation.show_text(question.explanation)
         for number, (choice, text) in enumerate(zip(self.choices, question.choices, strict=False)):

@@ -133,12 +133,17 @@ class Page:
         last = length if self.last is None else min(self.last, length)
         return max(last, self.first_step(length))
 
+    def deciding_step(self, length: int) -> int:
+        """The step with which the question's answer is shown. It is always one of the page's."""
+        step, last = self.question.step if self.question else None, self.last_step(length)
+        return last if step is None else min(max(step, self.first_step(length)), last)
+
     def stops(self, length: int) -> list[int]:
         """Where the cursor rests as a clicker is pressed, from the first step to the last."""
         first, last = self.first_step(length), self.last_step(length)
         if last - first <= MOST_PRESSES:
             return list(range(first, last + 1))
-        return [first, first + 1, first + 2, last]
+        return sorted({first, first + 1, first + 2, self.deciding_step(length), last})
 
 
 @dataclass(frozen=True)

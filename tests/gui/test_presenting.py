@@ -55,14 +55,15 @@ def test_any_experiment_has_its_formula_method_and_chart_and_ignores_stray_click
 
 def test_a_lesson_is_clicked_through_and_answered_on_its_slides(user):
     landscape, lesson = present(user, LESSON.at_page(0)), user.session.lesson
-    user.press("PgDown", "Space")
+    user.press("Space")
     before = words(user)
     assert {"Downhill", "1 of 3", "against", "•", "Which falls first?", "D"} <= before.keys()
-    assert user.session.playback.t == 2 and "Its wall is steeper." not in before
+    assert user.session.playback.t == 1 and "Its wall is steeper." not in before
     user.click(landscape, middle(before["both alike"]))
     after = words(user)
     assert {"Its wall is steeper.", "✓", "✗"} <= after.keys() and lesson.outcome.reply == 3
-    assert all(after[text] == box for text, box in before.items() if "Iteration" not in text)
+    assert all(after[text] == before[text] for text in ("Downhill", "both alike", "neither"))
+    user.wait(lambda: user.session.playback.t == 2)
     user.press("Left")
     QTest.keyClicks(landscape, "bd")  # which otherwise map the basins, and choose finer steps
     assert lesson.outcome.right and user.session.experiment.view == lesson.page.view

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QGraphicsScene, QToolButton
 
 from optviz.gui.charts.items import Items
 from optviz.paint.painter import Painter
@@ -59,6 +59,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._mouse: QPointF | None = None
         self._pressed: QPointF | None = None
         self._holds_cursor = False
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0)
         self.addItem(self.box)
         self.plotted = Items(self.box)

@@ -42,17 +42,18 @@ class Items:
         self.curves: list[pg.PlotCurveItem] = []
         self.markers: list[pg.ScatterPlotItem] = []
 
-    def show(self, layers: Sequence[Layer], whole: Chart, in_view: Chart) -> None:
+    def show(self, layers: Sequence[Layer], whole: Chart, in_view: Chart, ratio: float) -> None:
+        """`ratio` is the screen's pixel ratio, which the widths of pens must allow for."""
         curves = [each for each in layers if isinstance(each, Curve)]
         markers = [each for each in layers if isinstance(each, Markers)]
         self._provide(self.curves, len(curves), _CurveItem, level=0)
         self._provide(self.markers, len(markers), pg.ScatterPlotItem, level=1)
         for item, curve in zip(self.curves, curves, strict=False):
-            _set_curve(item, curve, whole)
+            _set_curve(item, curve, whole, ratio)
         for item, each in zip(self.markers, markers, strict=False):
             seen = (np.abs(in_view.normalised(each.x, each.y)) <= 1.001).all(axis=1)
             points = whole.normalised(each.x[seen], each.y[seen])
-            item.setData(pos=points, antialias=True, **_marker_look(each, whole.style))
+            item.setData(pos=points, antialias=True, **_marker_look(each, whole.style, ratio))
 
     def _provide(self, items: list[Any], number: int, kind: type, level: int) -> None:
         while len(items) < number:
@@ -64,10 +65,10 @@ class Items:
             item.setVisible(place < number)
 
 
-def _set_curve(item: pg.PlotCurveItem, curve: Curve, whole: Chart) -> None:
+def _set_curve(item: pg.PlotCurveItem, curve: Curve, whole: Chart, ratio: float) -> None:
     x, y = whole.normalised(*curve.corners()).clip(-FAR, FAR).T
     width = curve.width * whole.style.scale
-    pen = _pen(curve.colour, width)
+    pen = _pen(curve.colour, ratio * width)
     # A long antialiased path is slow, but only a path has even dashes and no darker joints.
     in_segments = len(x) > LONG and curve.dash == "solid" and curve.colour.alpha == 255
     pen.setCapStyle(Qt.PenCapStyle.RoundCap if in_segments else Qt.PenCapStyle.FlatCap)
@@ -77,17 +78,17 @@ def _set_curve(item: pg.PlotCurveItem, curve: Curve, whole: Chart) -> None:
     item.setData(x=x, y=y, pen=pen, connect="finite", antialias=True)
 
 
-def _marker_look(markers: Markers, style: Style) -> dict[str, object]:
+def _marker_look(markers: Markers, style: Style, ratio: float) -> dict[str, object]:
     """pyqtgraph draws the outline over the fill, so the halo takes half its width from the ink."""
     radius, paper = markers.radius * style.scale, style.theme.paper
     if markers.shape == "ring":
-        pen = _pen(markers.colour, 0.42 * radius)
+        pen = _pen(markers.colour, ratio * 0.42 * radius)
         return {"symbol": "o", "size": 1.58 * radius, "pen": pen, "brush": QColor(*paper)}
     rim = max(1.0, 0.28 * radius)
     return {
         "symbol": "o" if markers.shape == "circle" else _symbol(markers.shape),
         "size": 2 * radius + rim,
-        "pen": _pen(paper.faded(markers.colour.alpha / 255), rim),
+        "pen": _pen(paper.faded(markers.colour.alpha / 255), ratio * rim),
         "brush": QColor(*markers.colour),
     }
 

@@ -29,6 +29,8 @@ from optviz.state.viewer import Viewer
 WHOLE = (-1.0, 1.0)
 CLOSEST, FARTHEST = 1e-4, 30.0
 """The least and the most that can be in view, in widths of the whole figure."""
+FEWEST = 2
+"""How many whole numbers stay in view on an axis that counts."""
 GRIP = 7
 """Pixels from the cursor within which a press takes hold of it."""
 NOTCH = 0.8
@@ -138,10 +140,16 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         ranges = (figure.across, figure.up) if isinstance(figure, Figure) else None
         if ranges != self._ranges:
             self._ranges = ranges
-            reach = FARTHEST if isinstance(figure, Figure) and figure.goes_on else 1.0
-            self.box.setLimits(xMin=-reach, xMax=reach, yMin=-reach, yMax=reach)
-            self.box.setLimits(minXRange=2 * CLOSEST, minYRange=2 * CLOSEST)
+            if isinstance(figure, Figure):
+                self._limit_zoom(figure)
             self._show_whole()
+
+    def _limit_zoom(self, figure: Figure) -> None:
+        reach, narrowest = FARTHEST if figure.goes_on else 1.0, CLOSEST
+        if figure.whole_numbers:
+            narrowest = min(FEWEST / (figure.across[1] - figure.across[0]), 1.0)
+        self.box.setLimits(xMin=-reach, xMax=reach, yMin=-reach, yMax=reach)
+        self.box.setLimits(minXRange=2 * narrowest, minYRange=2 * CLOSEST)
 
     def _show_whole(self) -> None:
         self.box.setRange(xRange=WHOLE, yRange=WHOLE, padding=0)
@@ -158,7 +166,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             across, up = self.box.viewRange()
             ranges = _part(figure.across, across), _part(figure.up, up)
             drawing = FigureDrawing(figure, self.area, self.look, ranges)
-        self.plotted.show(drawing.layers, whole, drawing.chart)
+        self.plotted.show(drawing.layers, whole, drawing.chart, self.devicePixelRatioF())
         return drawing
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -168,8 +176,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     # Painting
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        drawing, ratio = self.drawing, self.devicePixelRatioF()
-        if self._image is None or self._image.devicePixelRatio() != ratio:
+        ratio = self.devicePixelRatioF()
+        if self._image is not None and self._image.devicePixelRatio() != ratio:
+            self._drawing = self._image = None
+        drawing = self.drawing
+        if self._image is None:
             self._image = self._still_image(drawing, ratio)
             self._place_button(drawing)
         moving = self._moving(drawing) if drawing else []

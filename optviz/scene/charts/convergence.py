@@ -169,6 +169,8 @@ class ConvergenceChart:
 
     def _notes(self, run: int) -> Sequence[str]:
         """The rate of convergence, whose first word says the most."""
+        if self.traces[run].status == "running":
+            return []
         if self.traces[run].status != "optimum":
             return ["No optimum was reached"]
         if self.measure not in ("error", "gradient", "step"):

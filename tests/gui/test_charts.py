@@ -13,6 +13,7 @@ from user import LEFT
 
 from optviz.core.objective import Evaluations
 from optviz.experiment.studies import Entrant, Outcome, Study, Task
+from optviz.gui.widgets.scrolling import ZOOM_RATE
 from optviz.paint.painter import Painter
 from optviz.report.study import Results
 from optviz.scene.primitives import Text
@@ -66,7 +67,7 @@ def test_the_convergence_chart_zooms_pans_reads_out_and_scrubs(user, monkeypatch
 
     scroll(plot, pixel(plot, 60), 5)
     low, high = plot.drawing.chart.across
-    assert high - low == pytest.approx(0.8**5 * (whole[1] - whole[0])) and low < 60 < high
+    assert high - low == pytest.approx(np.exp(-600 * ZOOM_RATE) * np.ptp(whole)) and low < 60 < high
     assert plot.show_all.isVisible() and looks_as_an_export_would(plot)
     QTest.mousePress(port, LEFT, pos=pixel(plot, 50))
     for end in (pixel(plot, 52), pixel(plot, 55)):

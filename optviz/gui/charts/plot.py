@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsScene, QToolButton
 
 from optviz.gui.charts.items import Items
+from optviz.gui.widgets.scrolling import Scrolling
 from optviz.paint.painter import Painter
 from optviz.scene.charts.chart import notice
 from optviz.scene.charts.drawing import FigureDrawing
@@ -33,8 +34,6 @@ FEWEST = 2
 """How many whole numbers stay in view on an axis that counts."""
 GRIP = 7
 """Pixels from the cursor within which a press takes hold of it."""
-NOTCH = 0.8
-"""What one notch of the wheel leaves in view."""
 
 
 class Plot(pg.GraphicsView):  # type: ignore[misc]
@@ -53,7 +52,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.viewport().setAcceptDrops(False)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._viewer, self._scale = viewer, scale
-        self._painter = Painter()
+        self._painter, self._scrolling = Painter(), Scrolling()
         self._figure: Figure | str | None = None
         self._ranges: tuple[Range, Range] | None = None
         self._drawing: FigureDrawing | None = None
@@ -277,18 +276,14 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """A wheel zooms. Two fingers on a touchpad pan, or with Ctrl held zoom."""
         event.accept()
+        asked, place = self._scrolling.read(event), self.box.mapSceneToView
         if not (drawing := self.drawing):
             return
-        by_fingers = event.phase() != Qt.ScrollPhase.NoScrollPhase
-        if by_fingers and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            moved = event.pixelDelta() or event.angleDelta() / 8
-            self.box.translateBy(
-                self.box.mapSceneToView(QPointF()) - self.box.mapSceneToView(QPointF(moved))
-            )
+        if isinstance(asked, QPointF):
+            self.box.translateBy(place(QPointF()) - place(asked))
         else:
-            self._zoom(drawing, math.pow(NOTCH, event.angleDelta().y() / 120), event.position())
+            self._zoom(drawing, asked, event.position())
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QNativeGestureEvent) and (drawing := self.drawing):

@@ -1,25 +1,17 @@
 """The wheel, and two fingers on a trackpad or a screen: a pinch zooms, and a scroll pans."""
 
-import math
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QInputDevice, QNativeGestureEvent, QWheelEvent
+from PySide6.QtGui import QNativeGestureEvent, QWheelEvent
 from PySide6.QtWidgets import QGestureEvent, QPinchGesture, QWidget
 
 from optviz.gui.landscape.camera import Camera
 from optviz.gui.landscape.mouse import Mouse
+from optviz.gui.widgets.scrolling import Scrolling
 from optviz.scene.geometry import Box
 from optviz.scene.layout.panes import Pane
 from optviz.state import navigation
-
-NOTCH, FINEST_NOTCH = 120, 15
-"""In Qt's eighths of a degree: the turn of an ordinary wheel, and of a finely divided one."""
-ZOOM_RATE = 0.0016
-"""The logarithm of the zoom, for each of those eighths."""
-PIXELS_PER_NOTCH = 60
-ONE_STROKE = 250
-"""Scrolling that goes on within so many milliseconds is by the same fingers."""
 
 
 class _Pinch(NamedTuple):
@@ -34,19 +26,14 @@ class Fingers:
     def __init__(self, widget: QWidget, camera: Camera, mouse: Mouse) -> None:
         self._widget, self._camera, self._mouse = widget, camera, mouse
         self._pinch: _Pinch | None = None
-        self._last_stroke = -math.inf
+        self._scrolling = Scrolling()
 
     def scroll(self, event: QWheelEvent) -> None:
-        """Windows sends a pinch as the wheel with Ctrl."""
-        at, turn = event.position(), event.angleDelta()
-        goes_on = 0 < event.timestamp() - self._last_stroke < ONE_STROKE
-        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self._zoom(at, math.exp(-ZOOM_RATE * (turn.y() or 2 * event.pixelDelta().y())))
-        elif goes_on or _is_by_fingers(event):
-            self._last_stroke = event.timestamp()
-            self._pan(at, _pixels(event) or QPointF(turn) * (PIXELS_PER_NOTCH / NOTCH))
+        asked = self._scrolling.read(event)
+        if isinstance(asked, QPointF):
+            self._pan(event.position(), asked)
         else:
-            self._zoom(at, math.exp(-ZOOM_RATE * turn.y()))
+            self._zoom(event.position(), asked)
 
     def on_trackpad(self, event: QNativeGestureEvent) -> bool:
         """Whether the gesture is one that moves the camera."""
@@ -91,23 +78,3 @@ class Fingers:
     def _pan(self, at: QPointF, by: QPointF) -> None:
         if not by.isNull() and (pane := self._free_pane_at(at)):
             self._camera.move(navigation.panned(self._camera.box(), pane, by.x(), by.y()))
-
-
-def _pixels(event: QWheelEvent) -> QPointF | None:
-    """How far the scroll went, if that is told. X11 may only repeat the angle."""
-    pixels = event.pixelDelta()
-    repeats = pixels.manhattanLength() == event.angleDelta().manhattanLength()
-    is_phased = event.phase() != Qt.ScrollPhase.NoScrollPhase
-    return None if pixels.isNull() or (repeats and not is_phased) else QPointF(pixels)
-
-
-def _is_by_fingers(event: QWheelEvent) -> bool:
-    """No one sign tells on every system: some call a mouse a touchpad, or give it pixels.
-
-    But a wheel has no phases, and goes straight up and down by whole notches.
-    """
-    turn = event.angleDelta()
-    if event.phase() != Qt.ScrollPhase.NoScrollPhase or turn.x() or not turn.y():
-        return True
-    is_likely = event.deviceType() == QInputDevice.DeviceType.TouchPad or _pixels(event) is not None
-    return turn.y() % (NOTCH if is_likely else FINEST_NOTCH) != 0

@@ -13,7 +13,7 @@ from click.core import ParameterSource
 
 from optviz.cli.options import experiment_from, problem_options, solved
 from optviz.core.errors import InputError
-from optviz.core.text import listed, quoted
+from optviz.core.text import count, listed, quoted
 
 _FOR_A_LESSON = ("file", "lesson", "data", "methods", "output", "size", "theme", "layout")
 
@@ -62,7 +62,13 @@ _FOR_A_LESSON = ("file", "lesson", "data", "methods", "output", "size", "theme",
     "--include",
     metavar="PARTS",
     help="Any of formula, legend, caption, numbers, overview (the usual five), pseudo-code, "
-    "working, line-search and convergence, with commas between; or none.",
+    "working, line-search, convergence and shadow-price, with commas between; or none.",
+)
+@click.option(
+    "--priced",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Chart the optimal value against the right side of constraint N, beside the plot.",
 )
 @click.option(
     "--layout",
@@ -83,6 +89,7 @@ def export(
     steps: str | None,
     sweep: str | None,
     include: str | None,
+    priced: int | None,
     layout: str,
     **problem: Any,
 ) -> None:
@@ -99,6 +106,7 @@ def export(
 
         flags = {
             "--steps": steps,
+            "--priced": priced,
             "--layout": layout != "single",
             "--camera follow": camera == "follow",
         }
@@ -119,6 +127,13 @@ def export(
         return
     traces = solved(experiment)
     check_view(view or "auto", traces[0].problem.size)
+    if priced:
+        if priced > (number := len(traces[0].problem.constraints)):
+            raise InputError(
+                f"--priced is {priced}, but the problem has {count(number, 'constraint')}."
+            )
+        experiment = replace(experiment, view=replace(experiment.view, priced=priced))
+        settings = replace(settings, parts=(*settings.parts, "shadow-price"))
     stage = Stage(
         traces, with_camera(replace(experiment.view, kind=view or experiment.view.kind), camera)
     )

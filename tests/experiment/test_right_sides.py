@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import command
 
 from optviz.core.errors import InputError
 from optviz.experiment.model import Experiment, ProblemSpec
@@ -114,3 +115,11 @@ def test_the_curves_slope_is_the_shadow_price_whichever_way_it_was_typed(constra
     slope = np.gradient(curve.values, curve.sides)[here]
     assert abs(slope) == pytest.approx(2)
     assert slope == pytest.approx(solution_of(trace).prices[0].rising)
+
+
+def test_the_command_line_charts_the_constraint_that_it_is_told_to(tmp_path):
+    flags = "export", "--objective", PRODUCT_MIX, "-o", str(tmp_path / "price.svg"), "--priced"
+    assert "the problem has 5 constraints" in command(*flags, "6").output
+    assert command(*flags, "3").exit_code == 0
+    picture = (tmp_path / "price.svg").read_text(encoding="utf-8")
+    assert "Optimal value, with 3x + 2y ≤ b" in picture

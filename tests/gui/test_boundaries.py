@@ -25,6 +25,7 @@ def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
     def look():
         user.wait(lambda: not user.session.solver.unfinished)
         assert user.projection().box == box
+        assert user.window.problem.constraints.toPlainText() == user.trace.problem.formulas[1]
         answers.append(user.trace.x[0])
 
     user.drag(landscape, user.pixel((-2, 0)), user.pixel((-1, 0)), look)
@@ -49,22 +50,17 @@ def test_the_text_the_answer_and_the_chart_follow_a_boundary(user):
     assert user.session.experiment.problem.constraints == ("disc: x^2 + y^2 <= 6",)
 
 
-@pytest.mark.parametrize(
-    ("statement", "start", "end", "rewritten"),
-    [
-        ("min x^2 s.t. 1 <= x <= 3", (3,), (2,), "min x^2 s.t. 1 <= x <= 2"),
-        ("min x^2 + y^2 + z^2 + w^2 s.t. x >= 1", (1, 3, 0, 0), (2, 3, 0, 0), "x >= 2"),
-    ],
-)
-def test_a_boundary_can_be_dragged_on_a_graph_and_on_a_slice(
-    user, statement, start, end, rewritten
-):
-    window = WINDOW if len(start) > 1 else (0.0, 4.0)
-    unknowns = tuple("xyzw"[: len(start)])
-    spec = ProblemSpec(statement, start=(1.5,) * len(start), unknowns=unknowns)
-    user.open(Experiment(spec), window=window)
-    user.drag(user.window.landscape, user.pixel(start), user.pixel(end))
-    assert user.session.experiment.problem.objective.endswith(rewritten)
+def test_a_boundary_can_be_dragged_on_a_graph_and_on_a_slice_and_by_its_parameter(user):
+    def dragged(statement, start, end):
+        spec = ProblemSpec(statement, start=(1.5,) * len(start), unknowns=(*"xyzw"[: len(start)],))
+        user.open(Experiment(spec), window=WINDOW if len(start) > 1 else (0.0, 4.0))
+        user.drag(user.window.landscape, user.pixel(start), user.pixel(end))
+        return user.session.experiment.problem
+
+    assert dragged("min x^2 s.t. 1 <= x <= 3", (3,), (2,)).objective.endswith("1 <= x <= 2")
+    in_four = "min x^2 + y^2 + z^2 + w^2 s.t. x >= 1"
+    assert dragged(in_four, (1, 3, 0, 0), (2, 3, 0, 0)).objective.endswith("x >= 2")
+    assert dragged("min x + y s.t. x^2 + y^2 <= r^2", (0, 1), (0, 2.5)).parameters == {"r": 2.5}
 
 
 def test_a_boundary_stays_put_for_a_pan_a_stray_touch_and_a_prediction(user):

@@ -33,6 +33,7 @@ from optviz.gui.widgets.fields import FormulaField, ValueField, exact
 from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.gui.widgets.slider import NumberSlider
 from optviz.report.notation import symbol
+from optviz.state.request import Request
 from optviz.state.session import Session
 from optviz.state.statements import shared_out, staying
 
@@ -117,6 +118,7 @@ class ProblemPanel(Scrolling):
         self.start.returnPressed.connect(self.entered)
         self.variables.valueChanged.connect(self._resize)
         session.solver.started.connect(self._show_experiment)
+        session.document.changed.connect(self._follow_boundary)
         session.viewer.solved.connect(self._show_solution)
         session.solver.failed.connect(self._show_error)
         session.viewer.viewed.connect(self._show_start)
@@ -205,6 +207,11 @@ class ProblemPanel(Scrolling):
         self._session.editor.edit_problem(
             variables=max(1, round(variables / block)) * block, start=None
         )
+
+    def _follow_boundary(self, request: Request) -> None:
+        """Its number changes under the eye, while the rest waits for the mouse to pause."""
+        if self._session.document.history.is_in("boundary"):
+            self._show_experiment()
 
     def _show_experiment(self) -> None:
         spec = self._session.experiment.problem

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from support import command
 
 from optviz.core.errors import InputError
 from optviz.experiment.model import Experiment, ProblemSpec
@@ -117,9 +116,9 @@ def test_the_curves_slope_is_the_shadow_price_whichever_way_it_was_typed(constra
     assert slope == pytest.approx(solution_of(trace).prices[0].rising)
 
 
-def test_the_command_line_charts_the_constraint_that_it_is_told_to(tmp_path):
+def test_the_command_line_charts_the_constraint_that_it_is_told_to(cli, tmp_path):
     flags = "export", "--objective", PRODUCT_MIX, "-o", str(tmp_path / "price.svg"), "--priced"
-    assert "the problem has 5 constraints" in command(*flags, "6").output
-    assert command(*flags, "3").exit_code == 0
+    assert "the problem has 5 constraints" in cli(*flags, "6")[2]
+    assert cli(*flags, "3")[0] == 0
     picture = (tmp_path / "price.svg").read_text(encoding="utf-8")
     assert "Optimal value, with 3x + 2y ≤ b" in picture

@@ -91,6 +91,16 @@ def test_an_option_keeps_to_its_limits_and_stops_on_escape_or_an_edit(user, monk
     assert not playing.playing and user.trace.method.rate == 0.25
 
 
+def test_a_range_that_cannot_be_solved_is_named(user):
+    root = ProblemSpec("(x - sqrt(a))^2", parameters={"a": 1.0})
+    user.open(Experiment(root), sliders=(Slider("a", -2, -1),))
+    refusals, row = [], row_of(user.window.problem, "a")
+    user.window.session.sweeper.refused.connect(refusals.append)
+    play_to_the_end(user, row)
+    assert "With a from −2 to −1 this cannot be solved" in refusals[0]
+    assert row.editor.box.text() == "1"
+
+
 def test_a_lessons_whole_number_is_played(user):
     lesson = files.lesson("stochastic-gradients")
     number = next(n for n, page in enumerate(lesson.pages) if page.view.sliders)

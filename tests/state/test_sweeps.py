@@ -79,7 +79,14 @@ def test_a_value_that_is_refused_or_has_no_optimum_does_not_end_the_sweep(play):
 
 def test_each_value_has_its_whole_run_and_all_are_one_undo_step(session, tasks, play):
     spec, run, runs = ProblemSpec("x^2 + 5y^2", start=(3.0, 1.0)), RunSpec("gradient-descent"), []
-    swept = play(spec, "rate", (0.025, 0.25), run, lambda: runs.append(session.trace))
+    announced = []
+    session.viewer.solved.connect(lambda: announced.append(session.trace.status))
+
+    def look():
+        runs.append(session.trace)
+        assert announced[-1] == session.trace.status
+
+    swept = play(spec, "rate", (0.025, 0.25), run, look)
     assert runs[0].iterations > 300 and runs[0].status == "optimum"
     for station in swept.stations:
         assert (station.status == "optimum") == (station.value < 0.2)

@@ -70,6 +70,7 @@ class Playable(QWidget):
         super().__init__()
         self._session, self._name, self._is_option, self.editor = session, name, is_option, editor
         self._look: object = None
+        self._was_playing = False
         self.play = configured(QToolButton(autoRaise=True), accessibleName=f"Play {name}")
         self.range = configured(QToolButton(autoRaise=True), accessibleName=f"Range of {name}")
         self.range.setText("▾")
@@ -89,14 +90,21 @@ class Playable(QWidget):
         playing = session.sweeper.dial if self._is_playing() else None
         if trace and isinstance(editor, NumberSlider):
             editor.set_range(range_set(self._full_name(), session.document.view.sliders, trace))
-        if playing and isinstance(editor, NumberSlider):
-            editor.show_value(playing.value)
-        elif playing and isinstance(editor, ValueField):
-            editor.show_text(exact(playing.value))
+        if playing:
+            self._show_value(playing.value)
+        elif self._was_playing and (dial := self._dial()):
+            self._show_value(dial.value)  # it may have stopped on one that could not be solved
+        self._was_playing = bool(playing)
         if (look := (bool(playing), session.viewer.theme)) != self._look:
             self._look = look
             self.play.setIcon(transport_icon("pause" if playing else "play", session.viewer.theme))
             self.play.setToolTip("Stop (Esc)" if playing else "Play through the range")
+
+    def _show_value(self, value: float) -> None:
+        if isinstance(self.editor, NumberSlider):
+            self.editor.show_value(value)
+        else:
+            self.editor.show_text(exact(value))
 
     def _full_name(self) -> str:
         trace = self._session.trace

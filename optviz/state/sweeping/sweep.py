@@ -135,7 +135,8 @@ class Sweep:
                 for run in experiment.runs
             ]
         except InputError as error:
-            return Result(Station(value, ""), [], f"cannot be solved. {error}")
+            cause = str(error).partition(". ")[0].removesuffix(".")  # its advice is for one value
+            return Result(Station(value, ""), [], f"cannot be solved. {cause}.")
         trace = solutions[self.run].trace
         assert trace
         optimum = trace.verdict.polished if trace.status == "optimum" else None

@@ -103,6 +103,7 @@ class Sweeper:
             self._halt()
             self._document.history.end_gesture()
             self._solver.end_drag()
+            self._viewer.set_view()  # the camera may follow again
             self.changed.emit()
 
     def _halt(self) -> None:
@@ -147,8 +148,12 @@ class Sweeper:
         course.awaited = result
         draft = course.sweep.moved(document.draft, result.station.value)
         self._solver.reuse(result.solutions)
+        request, shown = replace(course.sweep.request), self._viewer.trace
+        if shown and shown.status != result.station.status:
+            # The panels lag as they do in a drag, but never with a verdict that no longer holds.
+            request = replace(request, dragging=False, released=True)
         self._editing = True
-        document.edit(draft, replace(course.sweep.request), _GESTURE, self._viewer.cursor)
+        document.edit(draft, request, _GESTURE, self._viewer.cursor)
         self._editing = False
 
     def _arrive(self, course: _Course, result: Result) -> None:

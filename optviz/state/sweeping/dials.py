@@ -78,7 +78,8 @@ def dial_of(slider: Slider, trace: Trace) -> Dial | None:
         title, value = symbol(name), float(trace.problem.parameters[name])
     elif (setting := setting_named(slider.name, trace.method)) and is_numeric(setting):
         words, letter = setting.name.replace("_", " "), setting.option.symbol
-        title = f"{words} {letter}".strip() if len(words) > 2 else letter or words
+        says_more = len(words) > 2 and symbol(setting.name) != letter
+        title = f"{words} {letter}".strip() if says_more else letter or words
         value = setting.value
     else:
         return None

@@ -127,8 +127,12 @@ class Viewer:
         view = document.view
         landscape = replace(self._solver.shown.problem, start=None, parameters={})
         if request.parameters_changed and self._landscape:  # as when a row or a boundary is dragged
-            texts = {"objective": landscape.objective, "constraints": landscape.constraints}
-            self._landscape = replace(self._landscape, data=landscape.data, **texts)
+            self._landscape = replace(
+                self._landscape,
+                data=landscape.data,
+                objective=landscape.objective,
+                constraints=landscape.constraints,
+            )
         grows, self._staged = request is self._staged, request
         if not grows:
             same = landscape == self._landscape and not request.opened

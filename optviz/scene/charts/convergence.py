@@ -171,6 +171,8 @@ class ConvergenceChart:
         """The rate of convergence, whose first word says the most."""
         if self.traces[run].status == "running":
             return []
+        if self.traces[run].is_running:
+            return ["The run goes on"]
         if self.traces[run].status != "optimum":
             return ["No optimum was reached"]
         if self.measure not in ("error", "gradient", "step"):

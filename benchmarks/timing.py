@@ -4,12 +4,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-T = TypeVar("T")
 HEADING = "| Work | optviz | Reference | Ratio | Target |\n|---|---|---|---|---|"
 
 
@@ -39,7 +38,7 @@ class Result(NamedTuple):
         return f"| {' | '.join(cells)} |"
 
 
-def milliseconds(work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np.float64]:
+def milliseconds[T](work: Callable[[T], object], inputs: Iterable[T]) -> NDArray[np.float64]:
     """How long `work` takes for each input."""
     times = []
     for each in inputs:

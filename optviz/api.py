@@ -1,24 +1,37 @@
 """The Python interface. Bad input raises a ValueError whose message names the cause.
 
-Each function imports what it needs when it is called, so that `import optviz` is quick and
-brings in no Qt.
+The imports are lazy, so that `import optviz` is quick and brings in no Qt.
 """
-
-from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy from numpy.typing import ArrayLike
 
 from optviz.core.errors import InputError
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from optviz.core.problem import Problem
-    from optviz.core.trace import Trace
-    from optviz.experiment.model import Experiment
+lazy from optviz.core import limits
+lazy from optviz.core.problem import Problem, as_point
+lazy from optviz.core.tabular.reading import read_table, table_from_columns
+lazy from optviz.core.trace import Trace
+lazy from optviz.experiment.files import lesson, load
+lazy from optviz.experiment.model import VIEWS, Experiment, RunSpec, View
+lazy from optviz.experiment.solving import noted, solve_run
+lazy from optviz.exporters import formats
+lazy from optviz.exporters.settings import Settings, read_parts, read_size, read_span, with_camera
+lazy from optviz.formula import read_problem
+lazy from optviz.gui.app import show_traces
+lazy from optviz.paint.platform import application
+lazy from optviz.python import (
+    Draft,
+    Unsettled,
+    formula_problem,
+    function_problem,
+    sort_constraints,
+    with_reading,
+)
+lazy from optviz.scene.model.stage import Stage, check_view
 
 Formula = str | Callable[..., Any]
 
@@ -47,10 +60,6 @@ def problem(
     function that must not be negative, or one of SciPy's dicts or objects. `bounds` and `args`
     are those of `scipy.optimize.minimize`.
     """
-    from optviz.core.tabular.reading import read_table, table_from_columns
-    from optviz.formula import read_problem
-    from optviz.python import formula_problem, function_problem, sort_constraints
-
     texts, rules = sort_constraints(subject_to)
     names = unknowns.replace(",", " ").split() if isinstance(unknowns, str) else unknowns
     if not isinstance(names, Sequence) or (names and callable(objective)):
@@ -92,11 +101,6 @@ def solve(
 
     The result has `x`, `f`, `status`, `message` and `history`.
     """
-    from optviz.core.problem import Problem, as_point
-    from optviz.experiment.model import RunSpec
-    from optviz.experiment.solving import noted, solve_run
-    from optviz.python import Draft, Unsettled, with_reading
-
     if not isinstance(problem, Problem):
         raise InputError("solve needs a problem first: make one with optviz.problem(...).")
     point = None if start is None else tuple(as_point(start).tolist())
@@ -137,11 +141,6 @@ def export(
     With `layout="lesson"`, give a lesson's file or a built-in lesson's id in place of a trace.
     All its pages are written as they are, to ".pdf" or ".html"; `size` and `theme` apply.
     """
-    from optviz.experiment.model import VIEWS, View
-    from optviz.exporters import formats
-    from optviz.exporters.settings import Settings, read_parts, read_size, read_span, with_camera
-    from optviz.scene.model.stage import Stage, check_view
-
     if view not in VIEWS:
         raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {view!r}.")
     pixels: Any = (
@@ -167,18 +166,12 @@ def export(
 
 def show(trace: Trace | Sequence[Trace]) -> None:
     """Open the window on a trace, or a race of several, and return when it is closed."""
-    from optviz.paint.platform import application
-
     traces = _traces(trace)
     application(window=True)
-    from optviz.gui.app import show_traces
-
     show_traces(traces)
 
 
 def _lesson(given: object) -> Experiment:
-    from optviz.experiment.files import lesson, load
-
     if not isinstance(given, str | PathLike):
         raise InputError(
             "A trace has no pages. For the lesson layout, give a lesson's file or its id."
@@ -188,9 +181,6 @@ def _lesson(given: object) -> Experiment:
 
 
 def _traces(given: Trace | Sequence[Trace]) -> list[Trace]:
-    from optviz.core import limits
-    from optviz.core.trace import Trace
-
     traces = list(given) if isinstance(given, Sequence) else [given]
     if not (0 < len(traces) <= limits.RUNS and all(isinstance(each, Trace) for each in traces)):
         raise InputError(f"Expected a result of optviz.solve, or a list of up to {limits.RUNS}.")

@@ -5,6 +5,9 @@ from typing import Any
 import click
 
 from optviz.cli.options import experiment_from, problem_options
+lazy from optviz.exact.formats import FORMATS
+lazy from optviz.exact.solving import analyse
+lazy from optviz.experiment.problems import build_problem
 
 
 @click.command()
@@ -12,10 +15,6 @@ from optviz.cli.options import experiment_from, problem_options
 @click.option("--format", "form", type=click.Choice(["table", "json", "latex"]), default="table")
 def exact(form: str, **flags: Any) -> int:
     """Find and classify every stationary or KKT point, by algebra."""
-    from optviz.exact.formats import FORMATS
-    from optviz.exact.solving import analyse
-    from optviz.experiment.problems import build_problem
-
     problem = build_problem(experiment_from(**flags).problem)
     analysis = analyse(problem)
     analysis.notes += problem.notes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -14,10 +14,12 @@ from optviz.cli.terminal import print_table
 from optviz.core import limits
 from optviz.core.errors import InputError
 from optviz.core.tabular.decoding import read_text, text_of
-
-if TYPE_CHECKING:
-    from optviz.experiment.model import RunSpec
-    from optviz.report.check.comparing import Check
+lazy from optviz.experiment.model import RunSpec
+lazy from optviz.experiment.problems import build_problem
+lazy from optviz.methods import find_method
+lazy from optviz.report.check.comparing import Check, check_iterates
+lazy from optviz.report.check.findings import HEADINGS, findings, headline, table, working
+lazy from optviz.report.check.starting import NOTE, beginning_of
 
 
 @click.command()
@@ -27,11 +29,6 @@ if TYPE_CHECKING:
 )
 def check(iterates: str | None, **problem: Any) -> int:
     """Compare your own iterates with the method's. Exits 1 at the first that differs."""
-    from optviz.experiment.problems import build_problem
-    from optviz.methods import find_method
-    from optviz.report.check.comparing import check_iterates
-    from optviz.report.check.starting import NOTE, beginning_of
-
     if len(problem["method"]) > 1:
         raise InputError("check takes one --method.")
     experiment = experiment_from(**problem)
@@ -41,7 +38,7 @@ def check(iterates: str | None, **problem: Any) -> int:
         find_method(run.method)  # a wrong name is no fault of the iterates
     experiment, built = replace(experiment, runs=(run,)), build_problem(experiment.problem)
 
-    def checked(run: "RunSpec") -> "Check":
+    def checked(run: RunSpec) -> Check:
         trace = solved(experiment.with_run(0, run))[0]
         with _naming(name):
             return check_iterates(text, trace)
@@ -81,9 +78,7 @@ def _naming(source: str) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def _print(found: "Check") -> None:
-    from optviz.report.check.findings import HEADINGS, findings, headline, table, working
-
+def _print(found: Check) -> None:
     trace = found.trace
     notes = [note for note in trace.notes if not note.startswith("From --start")]
     click.echo("\n".join([f"{trace.method.title} ({trace.method.id})", *notes, *found.notes, ""]))

@@ -14,6 +14,10 @@ from click.core import ParameterSource
 from optviz.cli.options import experiment_from, problem_options, solved
 from optviz.core.errors import InputError
 from optviz.core.text import count, listed, quoted
+lazy from optviz.cli.sweeping import export_sweep_of
+lazy from optviz.exporters import formats
+lazy from optviz.exporters.settings import Settings, read_parts, read_size, with_camera
+lazy from optviz.scene.model.stage import Stage, check_view
 
 _FOR_A_LESSON = ("file", "lesson", "data", "methods", "output", "size", "theme", "layout")
 
@@ -94,16 +98,10 @@ def export(
     **problem: Any,
 ) -> None:
     """Write an animation, a picture, a web page or a table. Repeat --method for a race."""
-    from optviz.exporters import formats
-    from optviz.exporters.settings import Settings, read_parts, read_size, with_camera
-    from optviz.scene.model.stage import Stage, check_view
-
     settings = Settings(
         read_size(size), fps, seconds, theme, read_parts(include), _range(steps), layout=layout
     )
     if sweep is not None:
-        from optviz.cli.sweeping import export_sweep_of
-
         flags = {
             "--steps": steps,
             "--priced": priced,

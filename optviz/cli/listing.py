@@ -6,13 +6,16 @@ import click
 
 from optviz.cli.options import methods_option
 from optviz.cli.terminal import print_table
+lazy from optviz.catalogue import examples
+lazy from optviz.experiment.files import lesson, lesson_ids
+lazy from optviz.experiment.studies import built_in_studies
+lazy from optviz.methods import METHODS
+lazy from optviz.report.tables import strict_json
 
 Rows = list[dict[str, Any]]
 
 
 def _methods() -> Rows:
-    from optviz.methods import METHODS
-
     return [
         {
             "id": m.id,
@@ -27,8 +30,6 @@ def _methods() -> Rows:
 
 
 def _problems() -> Rows:
-    from optviz.catalogue import examples
-
     return [
         {
             "id": e.id,
@@ -46,8 +47,6 @@ def _problems() -> Rows:
 
 
 def _lessons() -> Rows:
-    from optviz.experiment.files import lesson, lesson_ids
-
     return [
         {"id": each, "pages": len(lesson(each).pages), "title": lesson(each).title}
         for each in lesson_ids()
@@ -55,8 +54,6 @@ def _lessons() -> Rows:
 
 
 def _studies() -> Rows:
-    from optviz.experiment.studies import built_in_studies
-
     return [{"id": s.id, "title": s.title, "about": s.about} for s in built_in_studies().values()]
 
 
@@ -69,8 +66,6 @@ _LISTS = {"methods": _methods, "problems": _problems, "lessons": _lessons, "stud
 @methods_option
 def list_things(what: str, form: str) -> None:
     """List the methods, problems, lessons or studies."""
-    from optviz.report.tables import strict_json
-
     rows = _LISTS[what]()
     if form == "json":
         click.echo(strict_json(rows), nl=False)

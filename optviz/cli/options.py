@@ -5,26 +5,27 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 import click
 
 from optviz.core import limits
 from optviz.core.errors import InputError, OptionError
 from optviz.core.text import listed, num, quoted
-
-if TYPE_CHECKING:
-    from optviz.core.tabular.table import Table
-    from optviz.core.trace import Trace
-    from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
-
-Command = TypeVar("Command", bound=Callable[..., Any])
+lazy from optviz.core.tabular.reading import is_table_file, read_table
+lazy from optviz.core.tabular.table import Table
+lazy from optviz.core.trace import Trace
+lazy from optviz.experiment import files
+lazy from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+lazy from optviz.experiment.problems import build_problem
+lazy from optviz.experiment.solving import accepted_options, noted, solve_experiment, with_advice
+lazy from optviz.formula import read_number, read_point
+lazy from optviz.formula.syntax.tokens import canonical
+lazy from optviz.methods import own
 
 
 def _load_methods(context: click.Context, parameter: click.Parameter, paths: Sequence[str]) -> None:
     for path in paths:
-        from optviz.methods import own
-
         own.load(path)
 
 
@@ -69,7 +70,7 @@ _PROBLEM_OPTIONS = [
 ]
 
 
-def problem_options(command: Command) -> Command:
+def problem_options[Command: Callable[..., Any]](command: Command) -> Command:
     for decorate in reversed(_PROBLEM_OPTIONS):
         command = decorate(command)
     return command
@@ -90,14 +91,8 @@ def experiment_from(
     max_iterations: int | None,
     data: Path | None = None,
     lesson: str | None = None,
-) -> "Experiment":
+) -> Experiment:
     """The flags add to, or override, what the file or the built-in problem says."""
-    from optviz.core.tabular.reading import is_table_file, read_table
-    from optviz.experiment import files
-    from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
-    from optviz.experiment.problems import build_problem
-    from optviz.formula import read_number, read_point
-
     sources = sum(each is not None for each in (file, problem, lesson, objective))
     gives_no_model = data is not None and not sources
     if gives_no_model or (file is not None and is_table_file(file)):
@@ -153,7 +148,7 @@ def experiment_from(
     return replace(experiment, problem=spec, runs=_with_options(runs, options, constrained))
 
 
-def _with_data_on_pages(lesson: "Experiment", table: "Table") -> "Experiment":
+def _with_data_on_pages(lesson: Experiment, table: Table) -> Experiment:
     """A page about some other function is left alone, lest its x be taken for a column."""
     pages = [
         replace(page, problem=replace(page.problem, data=table))
@@ -164,10 +159,8 @@ def _with_data_on_pages(lesson: "Experiment", table: "Table") -> "Experiment":
     return replace(lesson, pages=tuple(pages))
 
 
-def _with_unknowns(spec: "ProblemSpec", text: str, flagged: Collection[str]) -> "ProblemSpec":
+def _with_unknowns(spec: ProblemSpec, text: str, flagged: Collection[str]) -> ProblemSpec:
     """A file's start, and its value for a name that is now an unknown, no longer apply."""
-    from optviz.formula.syntax.tokens import canonical
-
     names = tuple(name for name in re.split(r"[,;\s]+", text.strip("()[] ")) if name)
     if not names:
         raise InputError("--unknowns needs at least one name, as in x,h.")
@@ -190,11 +183,9 @@ def _pairs(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
 
 
 def _with_options(
-    runs: "tuple[RunSpec, ...]", options: dict[str, str], constrained: bool
-) -> "tuple[RunSpec, ...]":
+    runs: tuple[RunSpec, ...], options: dict[str, str], constrained: bool
+) -> tuple[RunSpec, ...]:
     """In a race, each option goes to the methods that have it; it is an error if none does."""
-    from optviz.experiment.solving import accepted_options
-
     shares = [
         accepted_options(run, options, constrained) if len(runs) > 1 else options for run in runs
     ]
@@ -207,10 +198,8 @@ def _with_options(
     )
 
 
-def solved(experiment: "Experiment") -> "list[Trace]":
-    from optviz.experiment.solving import noted, solve_experiment, with_advice
-
-    traces = list(map(with_advice, solve_experiment(experiment), experiment.runs))
+def solved(experiment: Experiment) -> list[Trace]:
+    traces = list(map(with_advice, solve_experiment(experiment), experiment.runs, strict=True))
     problem = traces[0].problem
     data = experiment.problem.data
     notes = [*(data.notes if data else ()), *problem.notes]

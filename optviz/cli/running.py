@@ -1,7 +1,7 @@
 """`optviz run`."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -9,9 +9,15 @@ from optviz.cli.options import experiment_from, problem_options, solved
 from optviz.cli.terminal import print_table
 from optviz.core.errors import InputError
 from optviz.core.text import count, point
-
-if TYPE_CHECKING:
-    from optviz.core.trace import Trace
+lazy from optviz.core.trace import Trace
+lazy from optviz.report.answer import answer_of, message_of
+lazy from optviz.report.columns import columns, for_reading
+lazy from optviz.report.notation import glossary
+lazy from optviz.report.optimality import at_the_end, lacks_multipliers
+lazy from optviz.report.solution import solution_of
+lazy from optviz.report.tables import FORMATS
+lazy from optviz.report.working.blocks import as_text
+lazy from optviz.report.working.sheets import chosen_iterations, iterations_in_full
 
 
 @click.command()
@@ -23,8 +29,6 @@ if TYPE_CHECKING:
 @click.option("--working", is_flag=True, help="Add each iteration's arithmetic.")
 def run(form: str, detail: bool, working: bool, **problem: Any) -> int:
     """Solve a problem and print its iterations."""
-    from optviz.report.tables import FORMATS
-
     if len(problem["method"]) > 1:
         raise InputError("run takes one --method. To compare several, use export or study.")
     experiment = experiment_from(**problem)
@@ -41,15 +45,7 @@ def run(form: str, detail: bool, working: bool, **problem: Any) -> int:
     return 0 if trace.status == "optimum" else 1
 
 
-def _print(trace: "Trace", detail: bool, working: bool) -> None:
-    from optviz.report.answer import answer_of, message_of
-    from optviz.report.columns import columns, for_reading
-    from optviz.report.notation import glossary
-    from optviz.report.optimality import at_the_end, lacks_multipliers
-    from optviz.report.solution import solution_of
-    from optviz.report.working.blocks import as_text
-    from optviz.report.working.sheets import chosen_iterations, iterations_in_full
-
+def _print(trace: Trace, detail: bool, working: bool) -> None:
     click.echo("\n".join([f"{trace.method.title} ({trace.method.id})", *trace.notes, ""]))
     if trace.problem.constraints:
         click.echo(f"Constraints: {'; '.join(glossary(trace.problem))}\n")

@@ -5,6 +5,9 @@ import sys
 import click
 
 from optviz.cli.terminal import print_table
+lazy from optviz.experiment.studies import find_study, run_study
+lazy from optviz.report.study import Results
+lazy from optviz.report.tables import strict_json
 
 
 @click.command()
@@ -18,10 +21,6 @@ from optviz.cli.terminal import print_table
 )
 def study(name: str, form: str, max_size: int | None) -> None:
     """Repeat one of the papers' comparisons; see `optviz list studies`."""
-    from optviz.experiment.studies import find_study, run_study
-    from optviz.report.study import Results
-    from optviz.report.tables import strict_json
-
     chosen = find_study(name).up_to(max_size)
     with click.progressbar(length=100, file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
         results = Results(

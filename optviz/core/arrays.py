@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
-Vector: TypeAlias = Array
-Matrix: TypeAlias = Array
-Mask: TypeAlias = NDArray[np.bool_]
-Coordinates: TypeAlias = Sequence[Array | float]
+type Array = NDArray[np.float64]
+type Vector = Array
+type Matrix = Array
+type Integers = NDArray[np.intp]
+type Mask = NDArray[np.bool_]
+type Coordinates = Sequence[Array | float]
 """Many points at once: one entry per variable, all broadcast to a common shape."""
 
 EPSILON = float(np.finfo(np.float64).eps)

@@ -79,7 +79,7 @@ class Stack:
             floats = x.tolist()
             try:
                 return np.array([value(floats) for value in self._values], float)
-            except (ArithmeticError, ValueError):
+            except ArithmeticError, ValueError:
                 pass
         return np.array([each.value(x) for each in self._functions])
 
@@ -119,7 +119,7 @@ class _Rows:
             try:
                 for partials in self._partials:
                     entries += partials(floats)
-            except (ArithmeticError, ValueError):
+            except ArithmeticError, ValueError:
                 entries = [math.nan]
             if not math.isnan(sum(entries)):
                 jacobian.put(self._places, entries)

@@ -6,7 +6,6 @@ turns that into ink, and the legend lists the roles in view.
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -217,7 +216,7 @@ class Quadratic:
         s = points - self.centre
         return np.asarray(s @ self.gradient + ((s @ self.hessian) * s).sum(axis=-1) / 2)
 
-    def restricted(self, origin: Vector, axes: Matrix) -> "Quadratic":
+    def restricted(self, origin: Vector, axes: Matrix) -> Quadratic:
         """m − value at the points origin + u·axes, as a quadratic in u."""
         gradient = self.gradient + self.hessian @ (origin - self.centre)
         return Quadratic(
@@ -287,7 +286,7 @@ class Batch:
     role: Role = Role.BATCH
 
 
-Mark: TypeAlias = (
+type Mark = (
     Point
     | Batch
     | Interval

@@ -5,7 +5,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from enum import Enum
 from textwrap import dedent
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 from optviz.core.arrays import Matrix, Vector
 from optviz.core.objective import CountedObjective, Objective
@@ -38,7 +38,7 @@ class Stop(NamedTuple):
     """What a variable-metric method had learnt, for the next subproblem to start from."""
 
 
-Run: TypeAlias = Generator[Step, None, Stop]
+type Run = Generator[Step, None, Stop]
 
 
 class CodeLine(NamedTuple):
@@ -90,7 +90,7 @@ class Method(Configurable, ABC):
         return [CodeLine(label.strip(), text) for label, _, text in rows]
 
     @property
-    def inner_method(self) -> "UnconstrainedMethod | None":
+    def inner_method(self) -> UnconstrainedMethod | None:
         return None
 
     @property

@@ -9,13 +9,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, Self, cast
 
 from optviz.core.errors import OptionError, UnknownOptionError, suggestion
 from optviz.core.text import num, quoted
-
-T = TypeVar("T")
-PartT = TypeVar("PartT", bound="Configurable")
 
 AUTOMATIC = "automatic"
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
@@ -33,7 +30,7 @@ class Option:
     choices: tuple[str, ...] = ()
     rare: bool = False
     """Rarely used options are folded away in the form."""
-    parts: "Callable[[], Mapping[str, type[Configurable]]] | None" = None
+    parts: Callable[[], Mapping[str, type[Configurable]]] | None = None
     read: Callable[[object], object] | None = None
     """Converts a value that is not a plain number, truth or choice."""
     holds_points: bool = False
@@ -58,12 +55,14 @@ class Option:
         )
 
 
-def option(default: T, help: str, **declaration: Any) -> T:
+def option[T](default: T, help: str, **declaration: Any) -> T:
     """Declare an option; the keywords are those of `Option`."""
     return field(default=default, metadata={"option": Option(help, **declaration)})
 
 
-def part(default: PartT, help: str, parts: Callable[[], Mapping[str, type[Any]]]) -> PartT:
+def part[PartT: Configurable](
+    default: PartT, help: str, parts: Callable[[], Mapping[str, type[Any]]]
+) -> PartT:
     """Declare an option whose value is one of `parts`, chosen by id."""
     return option(default, help, parts=parts)
 
@@ -196,5 +195,5 @@ def as_number(given: object) -> float:
             top, slash, bottom = given.replace("−", "-").partition("/")
             return float(top) / (float(bottom) if slash else 1)
         return float(given) if isinstance(given, Real) and not isinstance(given, bool) else math.nan
-    except (ValueError, ArithmeticError):
+    except ValueError, ArithmeticError:
         return math.nan

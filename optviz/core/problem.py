@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,8 +14,6 @@ from optviz.core.errors import StartError
 from optviz.core.function import Function, Stack, negated
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, point
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ class Scale:
     """Roughly where a local optimum seems to be."""
 
     @staticmethod
-    def of_ones(problem: "Problem") -> "Scale":
+    def of_ones(problem: Problem) -> Scale:
         ones = np.ones(problem.size)
         return Scale(ones, ones, 1.0, np.ones(len(problem.constraints)), None, None)
 
@@ -94,7 +91,7 @@ class Problem:
     """The parameters that are 1 only because nothing gave them a value."""
     notes: tuple[str, ...] = ()
     """Where the text could be read in two ways: which was taken, and how to get the other."""
-    survey: Callable[["Problem"], Scale] | None = None
+    survey: Callable[[Problem], Scale] | None = None
     """Finds the scale when that is first needed. Without it, every size is taken to be 1."""
     fit: Fit | None = None
 
@@ -210,7 +207,7 @@ class Problem:
         return ""
 
 
-def once_per_problem(work: Callable[[Problem], T]) -> Callable[[Problem], T]:
+def once_per_problem[T](work: Callable[[Problem], T]) -> Callable[[Problem], T]:
     """Remember each result for as long as its problem lives. It must not refer to that problem."""
     results: WeakKeyDictionary[Problem, T] = WeakKeyDictionary()
 
@@ -227,7 +224,7 @@ def as_point(given: ArrayLike) -> Vector:
     """A start as a fresh array of finite numbers."""
     try:
         x = np.array(given, dtype=float, ndmin=1)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         raise StartError("The start must be a list of numbers, such as [-1.2, 1].") from None
     if x.ndim != 1 or not finite(x):
         raise StartError("The start must be a list of finite numbers, such as [-1.2, 1].")

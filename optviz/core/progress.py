@@ -11,8 +11,8 @@ VANISHED = 1e-18
 """… nor, where f tends to 0, is this share of its whole fall (or of 1, if that is less)."""
 STILL = 1e-4
 """A variable that moves by this share of its size, or of 1, has stayed where it was."""
-ROUNDING, CREEPS = 1e-15, 10
-"""A run that gains only last digits, by moving this share of x, so many times running, is over."""
+SLIGHT, ROUNDING, CREEPS = 1e-9, 1e-15, 10
+"""A run that gains this share of f, by moving this share of x, so many times running, is over."""
 
 
 class Progress:
@@ -52,7 +52,7 @@ class Progress:
 
 
 def _creeps(before: Step, after: Step) -> bool:
-    if not 0 < before.f - after.f <= LAST_DIGITS * abs(after.f):
+    if not 0 < before.f - after.f <= SLIGHT * abs(after.f):
         return False
     return largest(after.x - before.x) <= ROUNDING * largest(after.x)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from types import MappingProxyType
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ UPPER_BOUND = Quantity(
     "upper_bound", "upper", "upper bound on the least value of the function minimised", False
 )
 
-Numbers: TypeAlias = Mapping[Quantity, float | str | Vector]
+type Numbers = Mapping[Quantity, float | str | Vector]
 
 
 class Trial(NamedTuple):
@@ -118,6 +118,6 @@ class Step(NamedTuple):
     afterthought: bool = False
     """Whether its working ends the iteration that is just over, as an update of H does."""
 
-    def within(self, merit: Merit, inner: str) -> "Step":
+    def within(self, merit: Merit, inner: str) -> Step:
         """The same step, as one that an inner method took on `merit`."""
         return self._replace(merit=merit, inner=inner)

@@ -109,7 +109,7 @@ class Trace:
         later_first = [*self.rows[1:], self.rows[0]]
         return list(dict.fromkeys(q for index in later_first for q in self.steps[index].numbers))
 
-    def with_notes(self, notes: tuple[str, ...]) -> "Trace":
+    def with_notes(self, notes: tuple[str, ...]) -> Trace:
         record = self.steps, self.spent, self.evaluations
         return Trace(self.problem, self.method, *record, self.verdict, notes, self.finest)
 

@@ -9,11 +9,11 @@ and are never executed.
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from optviz.core.arrays import Array
 
-Value: TypeAlias = float | Array
+type Value = float | Array
 
 
 class Source(Enum):
@@ -55,7 +55,7 @@ class Worked(NamedTuple):
     """How the value is set out, if it is a tableau."""
 
 
-Working: TypeAlias = Callable[[], Sequence[Worked]]
+type Working = Callable[[], Sequence[Worked]]
 
 
 def given(line: str, symbol: str, value: Value, note: str = "") -> Worked:

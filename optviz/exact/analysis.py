@@ -1,11 +1,11 @@
 """What an exact analysis is asked, and what it finds."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from optviz.formula.evaluation.program import Program
 
-Kind: TypeAlias = Literal["minimum", "maximum", "saddle", "undecided"]
+type Kind = Literal["minimum", "maximum", "saddle", "undecided"]
 
 
 class Question(NamedTuple):
@@ -27,7 +27,7 @@ class Written(NamedTuple):
     latex: str
 
 
-Line: TypeAlias = tuple[str | Written, ...]
+type Line = tuple[str | Written, ...]
 """Words and mathematics, in the order of reading."""
 
 

@@ -24,7 +24,7 @@ def start_near(
     with np.errstate(all="ignore"):
         tried = [x + share * reach * extent * way for share in (1, 0.3) for way in ways]
         digits = (2 - np.floor(np.log10(reach * extent))).astype(int).tolist()
-        rounded = (np.array(list(map(round, each.tolist(), digits))) for each in tried)
+        rounded = (np.array(list(map(round, each.tolist(), digits, strict=True))) for each in tried)
         defined = [each for each in rounded if problem.is_defined(each)]
         inside = (
             e for e in defined if (problem.constraint_values(e) > 0)[~problem.equalities].all()

@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
     """The evaluations of f spent when the job's target was first reached."""
 
     @staticmethod
-    def of(trace: Trace, target: float | None = None) -> "Outcome":
+    def of(trace: Trace, target: float | None = None) -> Outcome:
         reached = (i for i in trace.rows if target is not None and trace.objective_at(i) <= target)
         first = next(reached, None)
         return Outcome(

@@ -44,7 +44,7 @@ class ProblemSpec:
     data: Table | None = None
 
     @staticmethod
-    def of_example(example_id: str, variables: int | None = None) -> "ProblemSpec":
+    def of_example(example_id: str, variables: int | None = None) -> ProblemSpec:
         example = find_example(example_id)
         return ProblemSpec(
             example.objective,
@@ -157,17 +157,17 @@ class Experiment:
     """Which of the pages is open, counting from 0."""
 
     @staticmethod
-    def of_example(example_id: str) -> "Experiment":
+    def of_example(example_id: str) -> Experiment:
         example = find_example(example_id)
         run = RunSpec(example.method, dict(example.options))
         return Experiment(ProblemSpec.of_example(example_id), (run,))
 
-    def at_page(self, number: int) -> "Experiment":
+    def at_page(self, number: int) -> Experiment:
         page = self.pages[number]
         return replace(self, problem=page.problem, runs=page.runs, view=page.view, page=number)
 
-    def with_run(self, index: int, run: RunSpec) -> "Experiment":
+    def with_run(self, index: int, run: RunSpec) -> Experiment:
         return replace(self, runs=(*self.runs[:index], run, *self.runs[index + 1 :]))
 
-    def with_page(self, number: int, page: Page) -> "Experiment":
+    def with_page(self, number: int, page: Page) -> Experiment:
         return replace(self, pages=(*self.pages[:number], page, *self.pages[number + 1 :]))

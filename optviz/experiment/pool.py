@@ -8,9 +8,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar
-
-T = TypeVar("T")
+from typing import Any
 
 MOST_WORKERS = 32
 IDLE_SECONDS = 600
@@ -60,7 +58,7 @@ class Pool:
         """Whether a process has answered since `start`."""
         return self._greeting is not None and self._greeting.done()
 
-    def submit(self, work: Callable[..., T], *arguments: object) -> Future[T]:
+    def submit[T](self, work: Callable[..., T], *arguments: object) -> Future[T]:
         future: Future[T] = self._executor.submit(work, *arguments)
         return future
 

@@ -143,7 +143,10 @@ def side_of(spec: ProblemSpec, index: int, near: Vector) -> Side:
 
 
 def _places(spec: ProblemSpec, problem: Problem, index: int) -> Iterator[Blank | str]:
-    sources = [Source(spec.objective), *map(Source, spec.constraints, range(len(spec.constraints)))]
+    sources = [
+        Source(spec.objective),
+        *(Source(text, line) for line, text in enumerate(spec.constraints)),
+    ]
     sources.sort(key=lambda source: "[" not in source.text and "matrix" not in source.text)
     seen = set()
     for place in blanks(_rows(spec, problem), index, sources):

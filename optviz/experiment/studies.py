@@ -78,7 +78,7 @@ class Study:
     shown: Sequence[str] = ("status", "f", "iterations", "evaluations", "labour")
     """The figures that the table has room for."""
 
-    def up_to(self, variables: int | None) -> "Study":
+    def up_to(self, variables: int | None) -> Study:
         tasks = tuple(task for task in self.tasks if variables is None or task.size <= variables)
         if not tasks:
             least = min(task.size for task in self.tasks)

@@ -15,6 +15,15 @@ from optviz.exporters.subtitles import web_vtt
 from optviz.paint.platform import application
 from optviz.report.tables import FORMATS
 from optviz.scene.model.stage import Stage
+lazy from optviz.exporters import stills
+lazy from optviz.exporters.film import Film
+lazy from optviz.exporters.gif import write_gif
+lazy from optviz.exporters.lesson.pages import share_of, solve_pages
+lazy from optviz.exporters.lesson.slides import write_slides
+lazy from optviz.exporters.lesson.web import write_web_page
+lazy from optviz.exporters.mp4 import write_mp4
+lazy from optviz.exporters.web import write_html
+lazy from optviz.exporters.worked import write_sheet
 
 ANIMATIONS = (".gif", ".mp4")
 CAPTIONS = ".vtt"
@@ -79,10 +88,6 @@ def export_lesson(
             "Give a file with [[pages]], or one of `optviz list lessons`."
         )
     application(window=False)
-    from optviz.exporters.lesson.pages import share_of, solve_pages
-    from optviz.exporters.lesson.slides import write_slides
-    from optviz.exporters.lesson.web import write_web_page
-
     pages = solve_pages(lesson, share_of(progress, 0, 0.1))
     write = write_slides if path.suffix.lower() == ".pdf" else write_web_page
     with atomically(path) as temporary:
@@ -99,8 +104,6 @@ def export(
     kind = path.suffix.lower()
     if settings.layout in SHEETS:
         application(window=False)
-        from optviz.exporters.worked import write_sheet
-
         return write_sheet(stage, path, settings, progress)
     if kind in TABLES:
         # With a byte-order mark, spreadsheets read a CSV as UTF-8.
@@ -113,9 +116,6 @@ def export(
         return [path]
 
     application(window=False)
-    from optviz.exporters import stills
-    from optviz.exporters.film import Film
-
     if kind == ".html":
         settings = replace(
             settings, parts=tuple(p for p in settings.parts if p not in ("caption", "numbers"))
@@ -146,16 +146,10 @@ def export(
                 temporary,
             )
         elif kind == ".gif":
-            from optviz.exporters.gif import write_gif
-
             write_gif(film, temporary, progress)
         elif kind == ".mp4":
-            from optviz.exporters.mp4 import write_mp4
-
             write_mp4(film, temporary, progress)
         else:
-            from optviz.exporters.web import write_html
-
             write_html(film, temporary, progress)
         progress(1.0)
     return [path]

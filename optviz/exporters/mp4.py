@@ -19,12 +19,9 @@ def write_mp4(film: Film, path: Path, progress: Progress) -> None:
     with av.open(str(path), "w", format="mp4", options={"movflags": "+faststart"}) as container:
         stream = container.add_stream("libx264", rate, {"crf": "20", "preset": "superfast"})
         assert isinstance(stream, av.VideoStream)
-        stream.width, stream.height, stream.pix_fmt = (
-            width + width % 2,
-            height + height % 2,
-            "yuv420p",
-        )
-        context = stream.codec_context
+        context = stream.cctx
+        context.width, context.height = width + width % 2, height + height % 2
+        context.pix_fmt = "yuv420p"
         context.colorspace = context.color_primaries = context.color_trc = _BT709
         context.thread_type = "FRAME"
         converter = av.video.reformatter.VideoReformatter()

@@ -22,6 +22,7 @@ from optviz.scene.model.sweep import Station
 from optviz.scene.primitives import Primitive
 from optviz.scene.views.projection import Motion
 from optviz.state.sweeping.sweep import Result, Sweep, outcome_of
+lazy from optviz.exporters.mp4 import write_mp4
 
 SECONDS = 10.0
 OPENING, ENDING = 0.08, 0.15
@@ -155,8 +156,6 @@ def export_sweep(
         if kind == ".gif":
             write_gif(film, temporary, lambda done: None)
         elif kind == ".mp4":
-            from optviz.exporters.mp4 import write_mp4
-
             write_mp4(film, temporary, lambda done: None)
         else:
             still = {".png": stills.write_png, ".svg": stills.write_svg, ".pdf": stills.write_pdf}

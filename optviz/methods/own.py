@@ -152,7 +152,7 @@ class _OwnMethod(UnconstrainedMethod):
                 result = next(points)
             except StopIteration as finished:
                 return Stop(str(finished.value or "its loop had ended"))
-            except (Cancelled, OutOfEvaluations):
+            except Cancelled, OutOfEvaluations:
                 raise
             except (Exception, SystemExit) as error:
                 raise _located(error, file) from None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from optviz.core.arrays import Vector, norm, ratio, unit
 from optviz.core.marks import Arrow, Contour, Line, Mark, Quadratic, Role
@@ -22,7 +22,7 @@ from optviz.methods.line_search.wolfe import Wolfe
 from optviz.methods.line_search.working import SearchWorking, Symbols
 from optviz.methods.stopping import carried_in, measured
 
-Suggestion: TypeAlias = FirstTrial | float | None
+type Suggestion = FirstTrial | float | None
 """A method's first trial, best with its origin. With None, the searcher guesses one."""
 VANISHED = 1e-6
 """A gradient that is this share of the one before has no direction worth drawing."""
@@ -48,7 +48,7 @@ class SearchingMethod(UnconstrainedMethod):
     line_search: LineSearch = line_search_option(Wolfe())
     relaxation: float = relaxation_option()
 
-    def searcher(self, f: Objective) -> "Searcher":
+    def searcher(self, f: Objective) -> Searcher:
         return Searcher(f, self.line_search, self.relaxation)
 
     def code_text(self) -> str:

@@ -5,14 +5,11 @@ order, give the whole image as runs of one colour, and no polygon need be traced
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage, QPainter
 
-from optviz.core.arrays import Array
+from optviz.core.arrays import Array, Integers
 from optviz.scene.primitives import Bands
-
-Integers = NDArray[np.intp]
 
 
 def draw_bands(target: QPainter, bands: Bands) -> None:

@@ -48,7 +48,7 @@ def _needless(points: Array, joins: Mask) -> Mask:
 def lengthened(segments: Array, pixels: float) -> Array:
     along = segments[:, 2:] - segments[:, :2]
     along *= pixels / np.maximum(np.hypot(along[:, :1], along[:, 1:]), 1e-9)
-    return segments + np.concatenate([-along, along], axis=1)
+    return np.asarray(segments + np.concatenate([-along, along], axis=1))
 
 
 def dashed(segments: Array, pattern: Sequence[float]) -> Array:

@@ -45,7 +45,7 @@ class Painter:
     def paint(self, target: QPainter, primitives: Iterable[p.Primitive]) -> None:
         with np.errstate(all="ignore"):
             for primitive in primitives:
-                _method_for(type(primitive))(self, target, primitive)
+                _method_for(type(primitive).__name__)(self, target, primitive)
 
     def image(self, primitives: Iterable[p.Primitive], rect: p.Rect, ratio: float = 1.0) -> QImage:
         image = QImage(
@@ -213,8 +213,8 @@ class Painter:
 
 
 @lru_cache
-def _method_for(kind: type) -> Callable[[Painter, QPainter, Any], None]:
-    method: Callable[[Painter, QPainter, Any], None] = getattr(Painter, f"_{kind.__name__.lower()}")
+def _method_for(kind: str) -> Callable[[Painter, QPainter, Any], None]:
+    method: Callable[[Painter, QPainter, Any], None] = getattr(Painter, f"_{kind.lower()}")
     return method
 
 

@@ -24,7 +24,7 @@ class PlatformError(InputError):
     """Something that the machine lacks."""
 
 
-def application(window: bool) -> "QApplication":
+def application(window: bool) -> QApplication:
     """The one QApplication. Unless a `window` is wanted, it works where there is no display."""
     try:
         from PySide6.QtWidgets import QApplication

@@ -75,7 +75,7 @@ def read_box(lower: Any, upper: Any, whose: str) -> Box:
     """Each end is a number or a list of them; None stands for no bound."""
     try:
         low, high = np.broadcast_arrays(_end(lower, -math.inf), _end(upper, math.inf))
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         raise InputError(
             f"{whose} must be numbers or None, with as many lower as upper ones, not "
             f"{shown(lower)} and {shown(upper)}."

@@ -30,7 +30,7 @@ class UserFunction:
         for follow in (False, True):
             try:
                 signature = inspect.signature(self.function, follow_wrapped=follow)
-            except (TypeError, ValueError):  # some built-in functions do not tell
+            except TypeError, ValueError:  # some built-in functions do not tell
                 continue
             found = [p for p in signature.parameters.values() if p.kind <= p.VAR_POSITIONAL]
             if found and found[0].kind != found[0].VAR_POSITIONAL:

@@ -31,7 +31,7 @@ def numbers(result: Any, who: str) -> Array:
             return np.array([math.nan if value.imag else value.real for value in values])
     except OverflowError:
         return np.full(len(array), math.inf)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         pass
     hint = " Is a return statement missing?" if result is None else ""
     raise InputError(f"{who} must return one number or several, not {shown(result)}.{hint}")
@@ -95,4 +95,4 @@ def _has_truth_value(result: Any) -> bool:
     array = np.asarray(result)
     if array.dtype.kind == "O":
         return any(isinstance(each, bool | np.bool_) for each in array.flat)
-    return array.dtype.kind == "b"
+    return bool(array.dtype.kind == "b")

@@ -84,7 +84,7 @@ def answer_of(trace: Trace) -> Answer | None:
     cautions = problem.fit.cautions if problem.fit else ()
     return Answer(
         heading,
-        tuple(map(estimate, problem.variables, solution.x.tolist(), errors.tolist())),
+        tuple(map(estimate, problem.variables, solution.x.tolist(), errors.tolist(), strict=True)),
         f"{symbol(problem.name)} = {figure(solution.value(problem.objective), 6)}",
         tuple(
             f"{symbol(name)} = {figure(solution.value(function))}"

@@ -37,7 +37,7 @@ def residual(trace: Trace, step: Step) -> Vector:
     problem, x = trace.problem, step.x
     if not problem.constraints:
         return problem.gradient(x)
-    return problem.gradient(x) - multipliers(trace, step, x) @ problem.jacobian(x)
+    return np.asarray(problem.gradient(x) - multipliers(trace, step, x) @ problem.jacobian(x))
 
 
 def at_the_end(trace: Trace) -> tuple[Vector, Vector]:

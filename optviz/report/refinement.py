@@ -71,7 +71,7 @@ def _guesses(problem: Problem, x: Vector) -> Iterator[tuple[Mask, Vector]]:
     a coordinate that is almost at its bound is taken to it.
     """
     distances = boundary_distances(problem, x)
-    limits = np.unique(distances[distances <= NEAR])[::-1]
+    limits = np.unique(distances[distances <= NEAR])[::-1].tolist()
     most = 12 if len(x) <= SMALL_PROBLEM else 1
     for limit in limits[:most]:
         touching = problem.equalities | (distances <= limit)

@@ -61,7 +61,7 @@ class Results:
             "method": entrant.method,
             "variant": entrant.variant,
             "runs": len(outcomes),
-            "solved": sum(map(self.solved, self.study.tasks, outcomes)),
+            "solved": sum(map(self.solved, self.study.tasks, outcomes, strict=True)),
             "iterations": sum(outcome.iterations for outcome in outcomes),
             "evaluations": sum(outcome.evaluations.f for outcome in outcomes),
             "labour": labour,

@@ -68,7 +68,7 @@ class Sample(NamedTuple):
     active: tuple[int, ...] = ()
     price: Price = Price(math.nan, math.nan)
 
-    def is_like(self, other: "Sample") -> bool:
+    def is_like(self, other: Sample) -> bool:
         return (self.status, self.active) == (other.status, other.active)
 
 

@@ -22,7 +22,7 @@ class Box:
     halves: tuple[float, ...]
 
     @staticmethod
-    def of(centre: Array, half: Array) -> "Box":
+    def of(centre: Array, half: Array) -> Box:
         middle = [min(max(each, -1e150), 1e150) for each in np.asarray(centre, float).tolist()]
         sides = zip(middle, np.asarray(half, float).tolist(), strict=True)
         # Finer than this, pixels coincide.
@@ -30,7 +30,7 @@ class Box:
         return Box(tuple(middle), tuple(halves))
 
     @staticmethod
-    def around(points: Array) -> "Box":
+    def around(points: Array) -> Box:
         low, high = points.min(axis=0), points.max(axis=0)
         return Box.of(low / 2 + high / 2, high / 2 - low / 2)
 
@@ -53,12 +53,12 @@ class Box:
     def holds(self, points: Array, share: float = 1.0) -> Mask:
         return np.asarray((np.abs(self.normalised(points)) <= share).all(axis=-1))
 
-    def zoomed(self, factor: float, about: Array | None = None) -> "Box":
+    def zoomed(self, factor: float, about: Array | None = None) -> Box:
         pivot = self.centre if about is None else about
         return Box.of(pivot + factor * (self.centre - pivot), factor * self.half)
 
     @lru_cache(maxsize=8)  # noqa: B019 (a frame asks several times, and boxes are small)
-    def towards(self, other: "Box", share: float) -> "Box":
+    def towards(self, other: Box, share: float) -> Box:
         """Part of the way through a zoom at a steady rate, about the point that stays still."""
         if share <= 0 or self == other:
             return self

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array
 
-Shape: TypeAlias = Literal[
+type Shape = Literal[
     "circle", "ring", "square", "diamond", "triangle", "down", "cross", "plus", "star"
 ]
-Dash: TypeAlias = Literal["solid", "dash", "dot", "long", "dash-dot", "dash-dot-dot"]
+type Dash = Literal["solid", "dash", "dot", "long", "dash-dot", "dash-dot-dot"]
 
 
 class Colour(NamedTuple):
@@ -23,19 +23,19 @@ class Colour(NamedTuple):
     alpha: int = 255
 
     @staticmethod
-    def of(code: str) -> "Colour":
+    def of(code: str) -> Colour:
         return Colour(*bytes.fromhex(code.lstrip("#")))
 
     @property
     def code(self) -> str:
         return "#" + bytes(self[:3]).hex()
 
-    def faded(self, opacity: float) -> "Colour":
+    def faded(self, opacity: float) -> Colour:
         if opacity >= 1:
             return self
         return Colour(*self[:3], round(self.alpha * max(opacity, 0.0)))
 
-    def towards(self, other: "Colour", share: float) -> "Colour":
+    def towards(self, other: Colour, share: float) -> Colour:
         return Colour(*[round(a + share * (b - a)) for a, b in zip(self, other, strict=True)])
 
 
@@ -57,7 +57,7 @@ class Rect(NamedTuple):
     def centre(self) -> Array:
         return np.array([self.left + self.width / 2, self.top + self.height / 2])
 
-    def inset(self, left: float, top: float, right: float, bottom: float) -> "Rect":
+    def inset(self, left: float, top: float, right: float, bottom: float) -> Rect:
         """A smaller rectangle on whole pixels, never less than a few across."""
         width, height = self.width - left - right, self.height - top - bottom
         return Rect(
@@ -70,7 +70,7 @@ class Rect(NamedTuple):
     def contains(self, x: float, y: float) -> bool:
         return self.left <= x <= self.right and self.top <= y <= self.bottom
 
-    def overlap(self, other: "Rect") -> float:
+    def overlap(self, other: Rect) -> float:
         (left, top, width, height), (x, y, other_width, other_height) = self, other
         if x >= left + width or left >= x + other_width:
             return 0.0
@@ -206,7 +206,7 @@ class Raster:
 @dataclass(frozen=True, slots=True, eq=False)
 class Clipped:
     rect: Rect
-    content: Sequence["Primitive"]
+    content: Sequence[Primitive]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -219,10 +219,10 @@ class Cached:
 
     rect: Rect
     key: Hashable | None
-    build: Callable[[], Sequence["Primitive"]]
+    build: Callable[[], Sequence[Primitive]]
 
 
-Primitive: TypeAlias = (
+type Primitive = (
     Strokes
     | Fill
     | Bands

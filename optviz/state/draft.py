@@ -25,13 +25,13 @@ class Draft:
     """An automatic start that is kept, so that it does not jump with a slider or a method."""
 
     @staticmethod
-    def ready_made(experiment: Experiment) -> "Draft":
+    def ready_made(experiment: Experiment) -> Draft:
         """An experiment in which the user chose nothing."""
         runs = (RunSpec(),) * len(experiment.runs)
         return Draft(experiment, Experiment(replace(experiment.problem, start=None), runs))
 
     @staticmethod
-    def of(experiment: Experiment) -> "Draft":
+    def of(experiment: Experiment) -> Draft:
         """All counts as chosen, except a lesson's scene and what an example brings with it."""
         if experiment.pages:
             return Draft.ready_made(experiment)
@@ -58,12 +58,12 @@ class Draft:
         problem = with_text_of(self.experiment.problem, self.chosen.problem)
         return replace(self.experiment, problem=problem, runs=self.chosen.runs)
 
-    def all_chosen(self) -> "Draft":
+    def all_chosen(self) -> Draft:
         """For a page that is being written, whose method and start outlive a retyped formula."""
         now = self.experiment
         return replace(self, chosen=Experiment(now.problem, now.runs, now.view))
 
-    def kept_in_page(self) -> "Draft":
+    def kept_in_page(self) -> Draft:
         """The open page has the present scene. Its first step stays its own."""
         now, scene = self.experiment, self.unabridged
         page = now.pages[now.page]
@@ -71,14 +71,14 @@ class Draft:
         page = replace(page, problem=scene.problem, runs=scene.runs, view=view)
         return replace(self, experiment=now.with_page(now.page, page))
 
-    def viewed(self, by_choice: bool, **changes: Any) -> "Draft":
+    def viewed(self, by_choice: bool, **changes: Any) -> Draft:
         experiment, chosen = self.experiment, self.chosen
         if by_choice:
             chosen = replace(chosen, view=replace(chosen.view, **changes))
         experiment = replace(experiment, view=replace(experiment.view, **changes))
         return replace(self, experiment=experiment, chosen=chosen)
 
-    def edited(self, experiment: Experiment) -> "Draft":
+    def edited(self, experiment: Experiment) -> Draft:
         """The user has changed something other than the formulas: whatever differs is chosen."""
         before, after = self.experiment, experiment
         changes = _differences(before.problem, after.problem)
@@ -92,20 +92,20 @@ class Draft:
         held = None if changes.keys() - {"parameters", "data"} else self.held_start
         return Draft(experiment, chosen, self.retyped, held)
 
-    def with_run(self, number: int, run: RunSpec) -> "Draft":
+    def with_run(self, number: int, run: RunSpec) -> Draft:
         """The run's method is chosen, even if it is the one that was there already."""
         draft = self.edited(self.experiment.with_run(number, run))
         own = replace(run, start=draft.chosen.runs[number].start)
         return replace(draft, chosen=draft.chosen.with_run(number, own))
 
-    def with_rival(self, method: str) -> "Draft":
+    def with_rival(self, method: str) -> Draft:
         """One more run, which is followed. Its method was picked to suit this problem only."""
         runs = self.experiment.runs
         view = replace(self.experiment.view, run=len(runs) + 1)
         draft = self.edited(replace(self.experiment, runs=(*runs, RunSpec(method)), view=view))
         return replace(draft, chosen=draft.chosen.with_run(len(runs), RunSpec()))
 
-    def with_start(self, number: int, start: Coordinates | None, by_choice: bool) -> "Draft":
+    def with_start(self, number: int, start: Coordinates | None, by_choice: bool) -> Draft:
         """Move a run's own start if it has one, and otherwise the start that the runs share."""
 
         def moved(experiment: Experiment, to: Coordinates | None) -> Experiment:
@@ -117,7 +117,7 @@ class Draft:
         chosen = moved(self.settled().chosen, start if by_choice else None)
         return Draft(moved(self.experiment, start), chosen, self.retyped)
 
-    def with_problem(self, **changes: Any) -> "Draft":
+    def with_problem(self, **changes: Any) -> Draft:
         """The keywords are fields of `ProblemSpec`."""
         old = self.experiment.problem
         new = replace(old, **changes)
@@ -133,13 +133,13 @@ class Draft:
             runs = tuple(map(without_points, runs))
         return self.edited(replace(self.experiment, problem=new, runs=runs))
 
-    def fitted(self) -> "Draft":
+    def fitted(self) -> Draft:
         """With the choices that suit the retyped problem. Raises if that cannot be read."""
         if not self.retyped:
             return self
         return Draft(refitted(self.experiment, self.chosen), self.chosen)
 
-    def settled(self) -> "Draft":
+    def settled(self) -> Draft:
         """Without the choices that were set aside because they did not suit the present problem."""
         spec, chosen = self.experiment.problem, self.chosen
         if _formulas(spec) == _formulas(chosen.problem):
@@ -160,7 +160,7 @@ class Draft:
         """The choices, for a problem whose unknowns or values have been given along with it."""
         return replace(self.chosen, problem=spec, runs=tuple(map(without_points, self.chosen.runs)))
 
-    def _retyped(self, spec: ProblemSpec, chosen: Experiment) -> "Draft":
+    def _retyped(self, spec: ProblemSpec, chosen: Experiment) -> Draft:
         """No start and no value is left in the result, since they would affect how it is read."""
         runs: list[RunSpec] = []
         for run in chosen.runs:

@@ -14,7 +14,11 @@ from optviz.experiment.problems import build_problem
 
 MOST_PREDICTORS = 4
 FEWEST_TO_CLASSIFY = 4
-_AS_SIGNS = {(-1.0, 1.0): "{}", (0.0, 1.0): "(2 {} - 1)", (1.0, 2.0): "(2 {} - 3)"}
+_AS_SIGNS: dict[tuple[float, ...], str] = {
+    (-1.0, 1.0): "{}",
+    (0.0, 1.0): "(2 {} - 1)",
+    (1.0, 2.0): "(2 {} - 3)",
+}
 """The usual labels of two classes, and how to make −1 and 1 of them."""
 _COEFFICIENTS = [*"abcdkmpq", *(f"b{i}" for i in range(300))]
 

@@ -1,12 +1,9 @@
 """Undo and redo over immutable states."""
 
-from typing import Generic, TypeVar
-
-State = TypeVar("State")
 DEPTH = 300
 
 
-class History(Generic[State]):
+class History[State]:
     def __init__(self) -> None:
         self._past: list[State] = []
         self._future: list[State] = []

@@ -13,9 +13,7 @@ Work = Callable[["Job"], Any]
 
 
 class Job:
-    def __init__(
-        self, work: Work, patience: float, report: Callable[["Job", object], None]
-    ) -> None:
+    def __init__(self, work: Work, patience: float, report: Callable[[Job, object], None]) -> None:
         self.work = work
         self.dropped = False
         self.superseded = False

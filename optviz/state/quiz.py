@@ -24,7 +24,7 @@ class Prediction:
     """The iteration to be predicted."""
 
     @staticmethod
-    def after(trace: Trace, k: int) -> "Prediction | None":
+    def after(trace: Trace, k: int) -> Prediction | None:
         """The next iteration that is worth asking about."""
         for later in range(k + 1, len(trace.rows)):
             if trace.method.moves or (trace.path[later] != trace.path[later - 1]).any():

@@ -2,12 +2,9 @@
 
 import sys
 from collections.abc import Callable
-from typing import Generic, TypeVarTuple
-
-Values = TypeVarTuple("Values")
 
 
-class Signal(Generic[*Values]):
+class Signal[*Values]:
     def __init__(self) -> None:
         self._observers: list[Callable[[*Values], object]] = []
 

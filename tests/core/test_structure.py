@@ -70,7 +70,7 @@ def test_an_ordinary_programme_has_the_same_answer_unscaled():
             careful = solve_programme(*copies, equalities)
             assert x == pytest.approx(careful.x, abs=1e-9)
             assert multipliers == pytest.approx(careful.multipliers, abs=1e-7)
-            assert all(map(np.array_equal, given, copies))
+            assert all(map(np.array_equal, given, copies, strict=True))
 
 
 def test_a_quadratic_programme_gives_its_multipliers():

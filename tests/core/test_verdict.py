@@ -1,5 +1,7 @@
 """The verdict tells the truth, whatever the method thinks."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -180,7 +182,7 @@ def test_any_method_on_any_problem_ends_with_a_truthful_status(terms, constraint
         "f(x, y) = " + " + ".join(f"{weight}*{term}" for weight, term in terms), constraints
     )
     if reason := METHODS[method].unsuited(problem):
-        with pytest.raises(InputError, match=reason):
+        with pytest.raises(InputError, match=re.escape(reason)):
             solve(problem, method, start)
         return
     sequential = METHODS[method].top.name == "OUTER" or (

@@ -12,7 +12,7 @@ from optviz.state.session import Session
 
 @dataclass
 class Timer:
-    clock: "Clock"
+    clock: Clock
     interval: int
     ring: object
     due: int | None = None

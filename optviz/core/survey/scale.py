@@ -156,12 +156,12 @@ def known_sizes(problem: Problem, floor: Floor, rough: Vector) -> Vector:
     x = np.where(floor.settled, floor.x, 0.0)
     sizes = np.abs(x)
     slopes, bends = np.abs(problem.gradient(floor.x)), np.abs(np.diag(problem.hessian(floor.x)))
-    weight = np.nansum(slopes * sizes + bends * sizes**2)
+    weight = float(np.nansum(slopes * sizes + bends * sizes**2))
     reaches = [np.fmin(weight / slopes, np.sqrt(weight / bends))]
     for each in problem.constraints:
         slopes = np.abs(each.function.gradient(floor.x))
         bends = np.abs(np.diag(each.function.hessian(floor.x)))
-        weight = np.nansum(slopes * sizes) + abs(each.function.value(x))
+        weight = float(np.nansum(slopes * sizes)) + abs(each.function.value(x))
         # At a cusp of the feasible set the slopes vanish, and only a real step shows a size.
         change = abs(each.function.value(0.5 * x) - each.function.value(x))
         weight = change if 1e6 * weight < change < math.inf else weight

@@ -28,7 +28,7 @@ WORTH_WATCHING = 0.4
 """The same, for a start among constraints that leave room for it."""
 MARGINS = (0.15, 0.02, 1e-4, 0.0)
 """How far inside the inequalities to aim, as a share of the variables' sizes."""
-_automatic: "WeakKeyDictionary[Problem, Vector | None]" = WeakKeyDictionary()
+_automatic: WeakKeyDictionary[Problem, Vector | None] = WeakKeyDictionary()
 
 
 def start_for(problem: Problem, given: ArrayLike | None = None) -> Vector:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from optviz.core.errors import InputError
 from optviz.core.tabular.cells import Row
@@ -25,8 +25,6 @@ _BLANK_OR_RULE = re.compile(
 )
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^()\[\]]*[)\]]| / \S+)?(?!\S)|\S+')
 
-Item = TypeVar("Item")
-
 
 class Grid(NamedTuple):
     rows: list[Row]
@@ -35,7 +33,7 @@ class Grid(NamedTuple):
     delimiter: str = ""
 
 
-def sample(items: Sequence[Item]) -> Sequence[Item]:
+def sample[Item](items: Sequence[Item]) -> Sequence[Item]:
     return items[:: len(items) // SAMPLE_ROWS + 1]
 
 

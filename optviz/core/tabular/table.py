@@ -57,14 +57,14 @@ class Table:
         """What must be said wherever the table is named, lest it pass for measurements."""
         return f"{count(len(self.moved_rows), 'point')} moved by hand" if self.moved_rows else ""
 
-    def with_values(self, row: int, values: Mapping[str, float]) -> "Table":
+    def with_values(self, row: int, values: Mapping[str, float]) -> Table:
         """With some cells of one row changed. All the others are shared, not copied."""
         if all(self.columns[name][row] == value for name, value in values.items()):
             return self
         columns = EditedColumns(self.columns, {name: {row: v} for name, v in values.items()})
         return replace(self, columns=columns, moved_rows=self.moved_rows | {row})
 
-    def with_bad_cells_missing(self) -> "Table":
+    def with_bad_cells_missing(self) -> Table:
         if not self.bad_cells:
             return self
         verb = "are" if self.bad_cells[1:] else "is"

@@ -7,6 +7,8 @@ import zipfile
 from collections.abc import Callable
 from typing import Any
 
+lazy import openpyxl
+
 from optviz.core.errors import Cancelled, InputError
 from optviz.core.tabular.cells import Row
 from optviz.core.tabular.splitting import MOST_LINES_ABOVE, Grid, sample
@@ -20,8 +22,6 @@ EXCEL_ROWS = 1_048_576
 
 def grid_of_workbook(data: bytes, cancelled: Callable[[], bool]) -> tuple[Grid, list[str]]:
     """With notes on what was read. A formula counts as the value that was saved with it."""
-    import openpyxl
-
     try:
         _check_unpacked_size(data)
         with warnings.catch_warnings(action="ignore"):  # of styles and other things not needed
@@ -34,7 +34,7 @@ def grid_of_workbook(data: bytes, cancelled: Callable[[], bool]) -> tuple[Grid, 
                 if sum(any(map(is_number, row.cells)) for row in sample(rows)) > 1:
                     which = f"Read the sheet {quoted(sheet.title)}, the first with rows of numbers."
                     return Grid(rows), [which] if len(sheets) > 1 else []
-    except (InputError, Cancelled):
+    except InputError, Cancelled:
         raise
     except Exception:  # a damaged workbook can fail in the library in any way
         raise InputError("it is not an .xlsx workbook that can be read. Save it as CSV.") from None

@@ -45,10 +45,10 @@ def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vect
     """Each constraint's unit normal, gradient length and signed distance, in scaled variables."""
     c = problem.constraint_values(x)
     rows = problem.jacobian(x) * scale
-    lengths = np.hypot.reduce(rows, axis=1, initial=0.0)
+    lengths = np.asarray(np.hypot.reduce(rows, axis=1, initial=0.0))
     if not finite(lengths):
         rows = np.nan_to_num(rows, posinf=1e150, neginf=-1e150)
-        lengths = np.hypot.reduce(rows, axis=1, initial=0.0)
+        lengths = np.asarray(np.hypot.reduce(rows, axis=1, initial=0.0))
     lengths = np.maximum(lengths, 1e-300)
     return rows / lengths[:, None], lengths, c / lengths
 
@@ -179,7 +179,9 @@ class Local:
     def reduced_hessian(self) -> Matrix:
         """The Lagrangian's Hessian along the `tangents`."""
         hessian = self.problem.hessian(self.x, self.multipliers)
-        return self.tangents.T @ (hessian * outer(self.scale, self.scale)) @ self.tangents
+        return np.asarray(
+            self.tangents.T @ (hessian * outer(self.scale, self.scale)) @ self.tangents
+        )
 
     @cached_property
     def principal(self) -> tuple[Vector, Matrix]:

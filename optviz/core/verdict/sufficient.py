@@ -41,7 +41,8 @@ def strict_minimum_at(problem: Problem, x: Vector) -> StrictMinimum | None:
     if not (finite(gradient) and finite(rows) and _is_met(problem, c, lengths, ACTIVE)):
         return None
     normals = rows / np.array(lengths)[:, None]
-    forces = _forces(problem, gradient, normals, list(map(truediv, c.tolist(), lengths)))
+    distances = list(map(truediv, c.tolist(), lengths, strict=True))
+    forces = _forces(problem, gradient, normals, distances)
     multipliers, held = np.zeros(len(c)), np.array(list(forces), np.intp)
     for i, force in forces.items():
         multipliers[i] = force / lengths[i]

@@ -137,7 +137,7 @@ class _Analyst:
             if not outcomes and len(held) <= len(self._x):
                 outcomes.append(("no multipliers exist" if irregular else "no solution",))
             outcomes += irregular
-        except (Unsolved, NotImplementedError, sp.polys.polyerrors.BasePolynomialError):
+        except Unsolved, NotImplementedError, sp.polys.polyerrors.BasePolynomialError:
             self._found.gaps.append(UNSOLVED)
             outcomes.append(("not solved in closed form",))
         if outcomes:

@@ -28,7 +28,7 @@ def derivatives_at(piece: Model, at: Values, borders: Sequence[Expr] = ()) -> De
         slopes = [function.diff(x) for x in piece.x]
         gradients.append([value(slope, at) for slope in slopes])
         hessians.append(np.array([[value(s.diff(x), at) for x in piece.x] for s in slopes]))
-    if not (np.isfinite(gradients).all() and np.isfinite(hessians).all()):
+    if not (np.isfinite(gradients).all() and np.isfinite(np.array(hessians)).all()):
         return None
     return Derivatives(
         np.array(gradients[0]),

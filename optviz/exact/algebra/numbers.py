@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any
 
 import sympy as sp
 
-Expr: TypeAlias = Any
-Values: TypeAlias = Mapping[Expr, Expr]
+type Expr = Any
+type Values = Mapping[Expr, Expr]
 
 COARSE, FINE = 40, 70
 """What differs between evaluations to so many digits is only the rounding of a zero."""
@@ -31,7 +31,7 @@ def value(expression: Expr, at: Values | None = None) -> float:
         decimals = {s: _decimal(at[s], digits) for s in expression.free_symbols if at and s in at}
         try:
             found.append(complex(_decimal(sp.S(expression.xreplace(decimals)), digits)))
-        except (TypeError, ValueError, ArithmeticError):
+        except TypeError, ValueError, ArithmeticError:
             return math.nan
     coarse, fine = found
     if not math.isfinite(abs(fine)):

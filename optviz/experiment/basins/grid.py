@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from optviz.core.arrays import Array, Mask, Matrix
+from optviz.core.arrays import Array, Integers, Mask, Matrix
 from optviz.experiment.basins.minima import End, Minima
 
 COARSEST, FINEST = 8, 64
@@ -30,11 +31,11 @@ class Snapshot(NamedTuple):
     """The cells that have been run, or need not be."""
 
 
-def _strides() -> Array:
+def _strides() -> Integers:
     """The side of the block that each cell stands for, in the pass that first reaches it."""
     i, j = np.indices((FINEST, FINEST))
     both = i | j | FINEST // COARSEST
-    strides: Array = both & -both
+    strides: Integers = both & -both
     return strides
 
 
@@ -103,7 +104,7 @@ class Grid:
         return Snapshot(self.minima.points, basin, cost, (known & ~awaited) | skipped)
 
 
-def _around(values: Array, reach: int) -> Array:
+def _around[T: np.generic](values: NDArray[T], reach: int) -> NDArray[T]:
     """A stack of copies, shifted by up to `reach` each way. Cells beyond the edge are zero."""
     shifted = sliding_window_view(np.pad(values, reach), values.shape)
     return shifted.reshape(-1, *values.shape)

@@ -97,4 +97,4 @@ class Mapping:
 def _cell_of(starts: Array) -> Vector:
     """A cell's size in each variable. One that the grid does not vary takes the least of them."""
     sides = np.abs(starts[-1, -1] - starts[0, 0]) / (len(starts) - 1)
-    return np.where(sides > 0, sides, sides[sides > 0].min())
+    return np.asarray(np.where(sides > 0, sides, sides[sides > 0].min()))

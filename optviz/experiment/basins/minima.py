@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Array, Mask, Vector
+from optviz.core.arrays import Array, Integers, Mask, Vector
 
 FAILED = -1
 WITNESSES = 2
@@ -57,7 +57,9 @@ class Minima:
         index = int(distances.argmin())
         return index, float(distances[index])
 
-    def is_sure(self, index: int | Array, distance: float | Array, iterations: int | Array) -> Mask:
+    def is_sure(
+        self, index: int | Integers, distance: float | Array, iterations: int | Integers
+    ) -> Mask:
         """Whether a run that has come so near will end there, and well within its budget."""
         sure: Mask = (
             (distance <= self.reach[index])

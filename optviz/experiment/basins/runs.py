@@ -87,7 +87,7 @@ class Runs:
                 if not in_full and minima.is_sure(index, distance, len(path)):
                     minimum = minima.points[index]
                     cost = spent[self._arrival(path, minimum)]
-                    value = minima.values[index]
+                    value = float(minima.values[index])
                     return End(tuple(minimum.tolist()), value, cost, len(path), distance)
                 passed[index] = min(distance, passed.get(index, math.inf))
         except StopIteration as finished:

@@ -18,7 +18,10 @@ def dials(solved: SolvedPage) -> list[Dial]:
 def other_values(dial: Dial) -> list[float]:
     """Round values over the range, but for the one nearest to the page's own."""
     low, high = dial.low, dial.high
-    spaced = (np.geomspace if dial.logarithmic else np.linspace)(low, high, POSITIONS).tolist()
+    if dial.logarithmic:
+        spaced = np.geomspace(low, high, POSITIONS).tolist()
+    else:
+        spaced = np.linspace(low, high, POSITIONS).tolist()
     inner = [float(f"{value:.2g}") for value in spaced[1:-1]]
     if len(set(inner)) < len(inner) or not low < min(inner) <= max(inner) < high:
         inner = spaced[1:-1]

@@ -47,7 +47,7 @@ class Code:
     def at(self, x: Vector) -> Any:
         try:
             return self.on_floats(x.tolist())
-        except (ArithmeticError, ValueError):
+        except ArithmeticError, ValueError:
             return self.over(x)
 
     def over(self, points: Any) -> Any:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, reduce
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from optviz.formula.syntax.source import FormulaError, Source, Span
 from optviz.formula.syntax.tree import Node
 from optviz.formula.syntax.vocabulary import CONSTANTS
 
-Constant: TypeAlias = Fraction | float
+type Constant = Fraction | float
 """Whole numbers and their ratios stay exact, so that x^(1/3) is known to be an odd root."""
-Operand: TypeAlias = int | Constant
+type Operand = int | Constant
 """An int is the number of a slot."""
 
 DEFAULT_PARAMETER = 1.0
@@ -65,7 +65,7 @@ class Program:
     def slots(self) -> int:
         return len(self.inputs) + len(self.constants) + len(self.operations)
 
-    def computes_as(self, other: "Program") -> bool:
+    def computes_as(self, other: Program) -> bool:
         steps = (self.inputs, repr(self.constants), self.operations, self.result)
         return steps == (other.inputs, repr(other.constants), other.operations, other.result)
 

@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import Any
 
+lazy import sympy as sp
+
 from optviz.core.function import Function
 from optviz.formula.evaluation.compiled import CompiledFunction
 from optviz.formula.evaluation.primitives import PRIMITIVES
@@ -14,8 +16,6 @@ MOST_OPERATIONS, MOST_VARIABLES = 45, 4
 @lru_cache(maxsize=16)
 def derivatives(function: Function) -> tuple[str, str] | None:
     """LaTeX for ∇f and ∇²f, or None if they would be too long to read."""
-    import sympy as sp
-
     if not isinstance(function, CompiledFunction):
         return None
     program = function.program
@@ -43,7 +43,7 @@ def derivatives(function: Function) -> tuple[str, str] | None:
             )
         gradient = sp.Matrix([slots[program.result].diff(symbol) for symbol in symbols.values()])
         hessian = gradient.jacobian(list(symbols.values())).replace(sp.DiracDelta, lambda *_: 0)
-    except (ValueError, TypeError, ArithmeticError):  # sympy refuses to compare undefined constants
+    except ValueError, TypeError, ArithmeticError:  # sympy refuses to compare undefined constants
         return None
     names = {symbol: name_latex(name) for name, symbol in symbols.items()}
     settings = {"symbol_names": names, "mat_str": "pmatrix", "mat_delim": "", "ln_notation": True}

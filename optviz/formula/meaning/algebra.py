@@ -1,7 +1,7 @@
 """Sums and products of vectors and matrices whose entries are syntax trees."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from optviz.core import limits
 from optviz.formula.evaluation.program import TOO_LARGE, Budget
@@ -21,9 +21,9 @@ class Matrix(NamedTuple):
     rows: tuple[tuple[Node, ...], ...]
 
 
-Array: TypeAlias = Vector | Matrix
-Value: TypeAlias = Node | Array
-Maker: TypeAlias = Callable[..., Node]
+Array = Vector | Matrix
+type Value = Node | Array
+type Maker = Callable[..., Node]
 
 
 class ShapeError(Exception):
@@ -107,7 +107,7 @@ class Algebra:
                 raise ShapeError(f"the sizes differ: {described(first)} and {described(other)}.")
         self.spend(size * len(values))
         columns = [entries(v) if isinstance(v, Array) else (v,) * size for v in values]
-        made = tuple(map(make, *columns))
+        made = tuple(map(make, *columns, strict=True))
         if isinstance(first, Vector):
             return Vector(made, first.transposed)
         width = len(first.rows[0])

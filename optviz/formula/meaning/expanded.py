@@ -46,10 +46,10 @@ class Task:
     def values(self) -> dict[str, float]:
         return {**self.defaults, **self.given}
 
-    def with_length(self, name: str, length: int) -> "Task":
+    def with_length(self, name: str, length: int) -> Task:
         return replace(self, lengths={**self.lengths, name: length})
 
-    def defining(self, relations: Mapping[str, Relation]) -> "Task":
+    def defining(self, relations: Mapping[str, Relation]) -> Task:
         """With these constraints as definitions, and every defined number as a parameter."""
         formulas = {name: Formula(r.source, r.comparison.right) for name, r in relations.items()}
         definitions, defaults = {}, dict(self.defaults)

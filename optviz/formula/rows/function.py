@@ -65,7 +65,7 @@ class RowFunction(Function):
         self._squares: dict[float, SumOfSquares | None] = {}
         self._last_point, self._last_slopes, self._last_hessian = _Last(), _Last(), _Last()
 
-    def on_rows(self, rows: NDArray[np.intp]) -> "RowFunction":
+    def on_rows(self, rows: NDArray[np.intp]) -> RowFunction:
         """With each sum estimated from some rows alone."""
         some, share = copy(self), len(rows) / len(self._row_numbers)
         some._row_numbers = self._row_numbers[rows]
@@ -156,7 +156,9 @@ class RowFunction(Function):
 
     def _slopes_of_sums(self, x: Vector) -> Matrix:
         if squares := self._plain_squares():
-            return 2 * squares.factor * (squares.residuals(x) @ squares.jacobian(x))[None]
+            return np.asarray(
+                2 * squares.factor * (squares.residuals(x) @ squares.jacobian(x))[None]
+            )
         return np.array([each.weight * each.term.gradient(x) for each in self.sums])
 
     def _whole_hessian(self, x: Vector) -> Matrix:

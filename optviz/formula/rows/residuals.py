@@ -23,7 +23,7 @@ class Residuals:
     others: list[tuple[CompiledFunction, float]]
     """Those outside any sum, such as a ridge term's, with their weights."""
 
-    def on_rows(self, rows: NDArray[np.intp]) -> "Residuals":
+    def on_rows(self, rows: NDArray[np.intp]) -> Residuals:
         return replace(self, per_row=[(k, r.on_rows(rows), w) for k, r, w in self.per_row])
 
     def weighted(self, of_sums: Sequence[float]) -> SumOfSquares:

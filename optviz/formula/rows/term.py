@@ -62,7 +62,7 @@ class Term:
         self.degree = degree_of(program, fixed=self.data)
         self._codes: dict[str, Code] = {}
 
-    def on_rows(self, rows: NDArray[np.intp]) -> "Term":
+    def on_rows(self, rows: NDArray[np.intp]) -> Term:
         some = copy(self)
         some.data, some.rows = {name: each[rows] for name, each in self.data.items()}, len(rows)
         return some

@@ -17,7 +17,7 @@ class Source:
     constraint: int | None = None
     """Its position among the constraints, or None for the objective."""
 
-    def error(self, span: Span, cause: str) -> "FormulaError":
+    def error(self, span: Span, cause: str) -> FormulaError:
         return FormulaError(self, span, cause)
 
     @property
@@ -29,7 +29,7 @@ class Place(NamedTuple):
     source: Source
     span: Span
 
-    def error(self, cause: str) -> "FormulaError":
+    def error(self, cause: str) -> FormulaError:
         return FormulaError(self.source, self.span, cause)
 
 

@@ -129,24 +129,24 @@ class Spelling:
     def whole(self) -> Span:
         return self.span(0, len(self.text))
 
-    def __getitem__(self, part: slice) -> "Spelling":
+    def __getitem__(self, part: slice) -> Spelling:
         return Spelling(self.text[part], self.origins[part])
 
-    def __add__(self, more: "Spelling | str") -> "Spelling":
+    def __add__(self, more: Spelling | str) -> Spelling:
         """Plain text that is added stands for the same place as the last character."""
         if isinstance(more, str):
             more = Spelling(more, self.origins[-1:] * len(more))
         return Spelling(self.text + more.text, self.origins + more.origins)
 
-    def group(self, match: re.Match[str], name: int | str = 0) -> "Spelling":
+    def group(self, match: re.Match[str], name: int | str = 0) -> Spelling:
         return self[match.start(name) : match.end(name)]
 
-    def stripped(self) -> "Spelling":
+    def stripped(self) -> Spelling:
         """Without space around it, or the punctuation that ends a sentence."""
         end = len(self.text.rstrip(" \t\n,;."))
         return self[len(self.text) - len(self.text.lstrip()) : end]
 
-    def replaced(self, pattern: re.Pattern[str], replacement: Replacement) -> "Spelling":
+    def replaced(self, pattern: re.Pattern[str], replacement: Replacement) -> Spelling:
         pieces: list[str] = []
         origins: list[Span] = []
         done = 0

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from optviz.formula.syntax.source import Source, Span
 from optviz.formula.syntax.vocabulary import OF_VECTORS, REDUCTIONS
@@ -24,13 +23,13 @@ class Name:
 class Indexed:
     span: Span
     family: str
-    index: "Node"
+    index: Node
 
 
 @dataclass(frozen=True, slots=True)
 class Negative:
     span: Span
-    operand: "Node"
+    operand: Node
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +38,7 @@ class Chain:
 
     span: Span
     rank: str
-    operands: tuple["Node", ...]
+    operands: tuple[Node, ...]
     operators: tuple[str, ...]
     operator_spans: tuple[Span, ...]
 
@@ -47,15 +46,15 @@ class Chain:
 @dataclass(frozen=True, slots=True)
 class Power:
     span: Span
-    base: "Node"
-    exponent: "Node"
+    base: Node
+    exponent: Node
 
 
 @dataclass(frozen=True, slots=True)
 class Call:
     span: Span
     function: str
-    arguments: tuple["Node", ...]
+    arguments: tuple[Node, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,10 +63,10 @@ class Series:
 
     span: Span
     function: str
-    body: "Node"
+    body: Node
     counter: str
-    first: "Node"
-    last: "Node"
+    first: Node
+    last: Node
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,13 +74,13 @@ class Literal:
     """A vector or a matrix, written out."""
 
     span: Span
-    rows: tuple[tuple["Node", ...], ...]
+    rows: tuple[tuple[Node, ...], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Transposed:
     span: Span
-    operand: "Node"
+    operand: Node
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +89,7 @@ class Use:
 
     span: Span
     function: str
-    arguments: tuple["Node", ...]
+    arguments: tuple[Node, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,10 +100,10 @@ class Defined:
     name: str
     """Empty for an entry of a vector or a matrix."""
     source: Source
-    body: "Node"
+    body: Node
 
 
-Node: TypeAlias = (
+type Node = (
     Number
     | Name
     | Indexed

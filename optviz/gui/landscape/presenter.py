@@ -190,7 +190,7 @@ def _number_in(text: str) -> float | None:
     above, slash, below = text.partition("/")
     try:
         number = float(above) / float(below if slash else 1)
-    except (ValueError, ZeroDivisionError):
+    except ValueError, ZeroDivisionError:
         return None
     return number if math.isfinite(number) else None
 

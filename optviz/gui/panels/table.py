@@ -40,7 +40,7 @@ _PADDING = 3
 class _Cell(QStyledItemDelegate):
     """Paints a cell with one call into Python, where Qt's own delegate would make seven."""
 
-    def __init__(self, table: "IterationTable") -> None:
+    def __init__(self, table: IterationTable) -> None:
         super().__init__(table)
         self._rows = table.rows
 

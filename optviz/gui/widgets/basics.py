@@ -1,7 +1,6 @@
 """Labels, buttons and layouts, made the same way everywhere."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction, QPalette
@@ -26,10 +25,7 @@ Item = QWidget | QLayout | None
 """None is stretchable space."""
 
 
-_W = TypeVar("_W", bound=QWidget)
-
-
-def configured(widget: _W, **properties: object) -> _W:
+def configured[W: QWidget](widget: W, **properties: object) -> W:
     """Set Qt properties by name. Constructors do this too, but their types omit inherited ones."""
     for name, value in properties.items():
         getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)

@@ -129,7 +129,7 @@ class Walk:
             decreases.append((yield from self.along(self._heading(i, "search"))))
         return decreases
 
-    def opening_search(self) -> Generator[Step, None, None]:
+    def opening_search(self) -> Generator[Step]:
         """A search along the last direction, whose end is where the first cycle begins."""
         yield from self.along(self._heading(len(self.directions) - 1, "opening"))
         here = self.here

@@ -83,7 +83,7 @@ class HookeJeeves(UnconstrainedMethod):
             state = after
         return Stop("the step had shrunk to nothing")
 
-    def _start(self, state: "_State") -> Step:
+    def _start(self, state: _State) -> Step:
         base, pattern, mesh, _ = state
 
         def caption() -> str:

@@ -27,7 +27,7 @@ def _read_vertices(given: object) -> Vertices:
         given = [row.split() for row in text.split(";") if row.strip()]
     try:
         corners = np.array(given, dtype=float)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         corners = np.zeros(1)
     if corners.size == 0:
         return ()

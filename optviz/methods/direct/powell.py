@@ -101,9 +101,7 @@ class Powell(DirectionSetMethod):
             if not self.cautious or (yield from self._is_confirmed(f, walk, negligible)):
                 return SETTLED
 
-    def _converge(
-        self, f: Objective, walk: Walk, negligible: StepTest
-    ) -> Generator[Step, None, None]:
+    def _converge(self, f: Objective, walk: Walk, negligible: StepTest) -> Generator[Step]:
         while True:
             decreases = yield from walk.sweep()
             first, last = walk.legs[0], walk.here

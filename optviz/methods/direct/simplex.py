@@ -22,10 +22,10 @@ SPREAD = Quantity("spread", "spread", "standard error of the values at the verti
 class Simplex:
     vertices: tuple[Sample, ...]
     """Best first. Among equal values, the older vertex comes first."""
-    earlier: "Simplex | None" = None
+    earlier: Simplex | None = None
 
     @staticmethod
-    def of(vertices: Iterable[Sample], earlier: "Simplex | None" = None) -> "Simplex":
+    def of(vertices: Iterable[Sample], earlier: Simplex | None = None) -> Simplex:
         return Simplex(tuple(sorted(vertices, key=attrgetter("f"))), earlier)
 
     @property
@@ -49,10 +49,10 @@ class Simplex:
         others = [vertex.x for vertex in self.vertices if vertex is not without]
         return sum(others[1:], others[0]) / len(others)
 
-    def replacing(self, old: Sample, new: Sample) -> "Simplex":
+    def replacing(self, old: Sample, new: Sample) -> Simplex:
         return Simplex.of([vertex for vertex in self.vertices if vertex is not old] + [new], self)
 
-    def shrunk(self, f: Objective, factor: float) -> "Simplex":
+    def shrunk(self, f: Objective, factor: float) -> Simplex:
         best = self.best
         moved = [f.sample(best.x + factor * (vertex.x - best.x)) for vertex in self.vertices[1:]]
         return Simplex.of([best, *moved], self)

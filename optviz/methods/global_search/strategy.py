@@ -26,7 +26,7 @@ class Rates(NamedTuple):
     """The mean length of a standard normal vector."""
 
     @staticmethod
-    def of(n: int, size: int) -> "Rates":
+    def of(n: int, size: int) -> Rates:
         weights = math.log((size + 1) / 2) - np.log(np.arange(1, size // 2 + 1))
         weights /= weights.sum()
         mu_eff = 1 / float(weights @ weights)
@@ -52,7 +52,7 @@ class Strategy(NamedTuple):
     """h_σ: false if p_σ was so long that p_c was not fed."""
 
     @staticmethod
-    def around(mean: Vector, deviations: Vector) -> "Strategy":
+    def around(mean: Vector, deviations: Vector) -> Strategy:
         sigma, still = float(deviations.max()), np.zeros(len(mean))
         return Strategy(mean, sigma, np.diag((deviations / sigma) ** 2), still, still)
 
@@ -60,7 +60,7 @@ class Strategy(NamedTuple):
     def deviations(self) -> Vector:
         return self.sigma * np.sqrt(self.covariance.diagonal())
 
-    def adapted(self, chosen: Matrix, root: Matrix, rates: Rates) -> "Strategy":
+    def adapted(self, chosen: Matrix, root: Matrix, rates: Rates) -> Strategy:
         """The next distribution, given the best samples in order, and a root of the covariance."""
         _, weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu, expected = rates
         y = (chosen - self.mean) / self.sigma

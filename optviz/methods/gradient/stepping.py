@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Move(NamedTuple):
     """What the method remembers after this step."""
 
 
-Rule: TypeAlias = Callable[[Iterate], Move]
+type Rule = Callable[[Iterate], Move]
 
 
 def learning_rate(default: float) -> float:

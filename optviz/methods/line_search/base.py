@@ -4,13 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 from optviz.core.options import Configurable, option
 from optviz.core.step import Step
 from optviz.methods.line_search.phi import FirstTrial, Phi
 
-Searching: TypeAlias = Generator[Step, None, float]
+type Searching = Generator[Step, None, float]
 """Yields a step for each trial, and returns the step length to take: 0 if none helps."""
 
 MOST_TRIALS = 100

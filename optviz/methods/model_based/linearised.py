@@ -67,7 +67,7 @@ class Linearised(NamedTuple):
     """The length of the part of r that lies in the range of J."""
 
     @staticmethod
-    def of(r: Vector, jacobian: Matrix, scales: Vector) -> "Linearised":
+    def of(r: Vector, jacobian: Matrix, scales: Vector) -> Linearised:
         """By QR and the singular values of JD⁻¹, since JᵀJ would lose twice the digits."""
         both = np.column_stack([jacobian / scales, r])
         if len(r) > len(scales):

@@ -25,7 +25,7 @@ class Spectrum(NamedTuple):
         return -self.slopes / np.where(self.slopes == 0, 1.0, self.curvatures + damping)
 
     def step(self, damping: float) -> Vector:
-        return self.axes @ self.coordinates(damping)
+        return np.asarray(self.axes @ self.coordinates(damping))
 
     def damping_for(self, radius: float) -> float:
         """The least damping whose step is no longer than `radius`.

@@ -30,7 +30,7 @@ class Fit(NamedTuple):
     q: float
 
     @staticmethod
-    def through(f: Graph, **points: float) -> "Fit":
+    def through(f: Graph, **points: float) -> Fit:
         x, w, v = points.values()
         p = (x - w) ** 2 * (f(x) - f(v)) - (x - v) ** 2 * (f(x) - f(w))
         q = (x - w) * (f(x) - f(v)) - (x - v) * (f(x) - f(w))
@@ -80,7 +80,7 @@ class Probe(NamedTuple):
     least_step: float
 
     @staticmethod
-    def of(fit: Fit, bracket: Bracket, fault: str, least_step: float) -> "Probe":
+    def of(fit: Fit, bracket: Bracket, fault: str, least_step: float) -> Probe:
         x = fit.points["x"]
         towards = _far_end(bracket, x) - x
         u = proposed = x + GOLDEN * towards if fault else fit.vertex

@@ -130,7 +130,7 @@ class _Section(NamedTuple):
     """Which of them the last cut has left."""
 
     @staticmethod
-    def of(f: Graph, bracket: Bracket, share: float, last: "_Section | None") -> "_Section":
+    def of(f: Graph, bracket: Bracket, share: float, last: _Section | None) -> _Section:
         c, d = _left_point(bracket, share), bracket.at(share)
         if last is None:
             return _Section(f, bracket, share, c, d, "")

@@ -28,7 +28,7 @@ def slacks(rows: Polyhedron, x: Vector) -> Vector:
     """a·x − b for each row; exactly 0 where `x` is on it but for rounding."""
     slack = rows.a @ x - rows.b
     terms = np.abs(rows.a) @ (np.abs(x) + 1e-3 * largest(x)) + np.abs(rows.b)
-    return np.where(np.abs(slack) <= ROUNDING * terms, 0.0, slack)
+    return np.asarray(np.where(np.abs(slack) <= ROUNDING * terms, 0.0, slack))
 
 
 def broken(rows: Polyhedron, x: Vector) -> Mask:

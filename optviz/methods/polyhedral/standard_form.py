@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,9 @@ from optviz.core.problem import Problem
 from optviz.core.text import num, subscript
 from optviz.methods.polyhedral.faces import subscripted
 
-Entries: TypeAlias = NDArray[Any]
+type Entries = NDArray[Any]
 """Fractions in a small programme, and floating-point numbers in a large one."""
-Number: TypeAlias = Fraction | float
+type Number = Fraction | float
 
 MOST_EXACT_ENTRIES = 600
 LARGEST_DENOMINATOR = 10**6
@@ -92,7 +92,10 @@ def standard_form(problem: Problem) -> StandardForm:
     for part in parts:
         if part.constraint is not None:
             origin[part.variable] = b[part.constraint] / a[part.constraint, part.variable]
-    owners, signs = [p.variable or 0 for p in parts], numbers(np.array([p.sign for p in parts]))
+    owners, signs = (
+        [p.variable or 0 for p in parts],
+        numbers(np.array([p.sign for p in parts], dtype=float)),
+    )
     unequal = ~rows.equalities[kept]
     letter = unused_letter(problem, "stuvw")
     slacks = [Column(letter + subscript(k + 1), row) for k, row in enumerate(kept) if unequal[k]]

@@ -113,7 +113,7 @@ class Tableau:
     def _nudges(self) -> Vector:
         return np.sqrt(2.0 + np.arange(len(self.basis))) if self.nudges is None else self.nudges
 
-    def pivoted(self, row: int, column: int) -> "Tableau":
+    def pivoted(self, row: int, column: int) -> Tableau:
         """Scale the row to make the pivot 1, and clear the rest of its column with it."""
         entries = self.entries.copy()
         entries[row] = scaled = entries[row] / entries[row, column]
@@ -133,7 +133,7 @@ class Tableau:
         after = replace(self, entries=entries, basis=basis, age=self.age + 1, nudges=nudges)
         return after._afresh() if after.is_large and after.age >= FRESH_FOR else after
 
-    def _afresh(self) -> "Tableau":
+    def _afresh(self) -> Tableau:
         """From the standard form and the inverse of the basis."""
         form, basis, real = self.form, list(self.basis), len(self.form.columns)
         equations = form.equations[np.searchsorted(form.constraints, self.constraints)]
@@ -154,7 +154,7 @@ class Tableau:
         reduced[np.abs(reduced) <= CANCELLED * np.abs(costs[:, basis]) @ np.abs(solved)] = 0.0
         return replace(self, entries=np.vstack([solved, reduced]), age=0)
 
-    def without_artificials(self, liking: Entries | None = None) -> "Tableau":
+    def without_artificials(self, liking: Entries | None = None) -> Tableau:
         """Each one still in the basis is exchanged, if possible for a column with some `liking`.
 
         Where there is nothing to exchange it for, the equation repeats others, and is dropped.

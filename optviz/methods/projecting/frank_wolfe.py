@@ -105,7 +105,7 @@ class FrankWolfe(Method):
         return Stop("rounding error kept the best vertex from being found")
 
     def _length(
-        self, f: CountedObjective, aim: "_Aim"
+        self, f: CountedObjective, aim: _Aim
     ) -> Generator[Step, None, tuple[float, Found | None]]:
         if self.line_search == "diminishing":
             return 2 / (aim.k + 2), None

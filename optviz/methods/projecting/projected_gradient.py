@@ -139,7 +139,7 @@ class _Trial(NamedTuple):
     p: Vector
     value: float
     halvings: int
-    earlier: "_Trial | None"
+    earlier: _Trial | None
 
     def gains(self, rho: float) -> bool:
         return self.value <= self._required(rho) + rounding(self.here.f)

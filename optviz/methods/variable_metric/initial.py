@@ -1,14 +1,12 @@
 """The matrix H₀ that a user may give a variable-metric method to start from."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from optviz.core.arrays import Matrix, finite, largest
 from optviz.core.errors import OptionError
 from optviz.core.text import count
 
-Rows: TypeAlias = tuple[tuple[float, ...], ...]
+type Rows = tuple[tuple[float, ...], ...]
 """A square matrix, one row for a diagonal, one number for a multiple of I, or nothing for I."""
 
 
@@ -19,7 +17,7 @@ def read_rows(given: object) -> Rows:
             text = given.replace("−", "-").translate(str.maketrans("[](),", " ; ; "))
             given = [list(map(_number, row.split())) for row in text.split(";") if row.strip()]
         rows = np.atleast_2d(np.array(given, dtype=float))
-    except (TypeError, ValueError, ArithmeticError):
+    except TypeError, ValueError, ArithmeticError:
         rows = np.full((1, 1), np.nan)
     if rows.size == 0:
         return ()

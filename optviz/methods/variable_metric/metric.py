@@ -33,7 +33,7 @@ class Metric(NamedTuple):
         """Whether H has learnt nothing of the curvature."""
         return self.origin in (Origin.IDENTITY, Origin.DIAGONAL, Origin.GIVEN)
 
-    def because(self, reason: str) -> "Metric":
+    def because(self, reason: str) -> Metric:
         return self._replace(reason=reason)
 
 

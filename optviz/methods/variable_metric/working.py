@@ -4,7 +4,6 @@ An update's lines may use H, s and y. They end with H⁺, which the method has a
 """
 
 from collections.abc import Iterator
-from typing import TypeAlias
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from optviz.core.problem import Scale
 from optviz.core.working import Worked, computed, decided, evaluated, given, remark
 from optviz.methods.variable_metric.metric import Metric, Origin
 
-Lines: TypeAlias = Iterator[Worked]
+type Lines = Iterator[Worked]
 TOO_LARGE = "H has too many entries to keep for every iteration"
 
 

@@ -52,7 +52,7 @@ def matches(row: Given, x: Vector, slack: float) -> Mask:
         cut = may_be_cut and abs(number.value) <= abs(value) and number.value * value >= 0
         return gap <= number.unit / 2 or (cut and gap + 2 * slack < number.unit)
 
-    return np.array(list(map(is_match, row.numbers, x.tolist())))
+    return np.array(list(map(is_match, row.numbers, x.tolist(), strict=True)))
 
 
 def is_cut_short(row: Given, x: Vector, slack: float) -> bool:

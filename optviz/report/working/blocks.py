@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import filterfalse
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from optviz.core.step import Depth
 from optviz.core.trace import Trace
@@ -53,8 +53,8 @@ class NewPage(NamedTuple):
     pass
 
 
-Line: TypeAlias = Words | Equation | Grid
-Block: TypeAlias = Line | Figure | Room | NewPage
+type Line = Words | Equation | Grid
+type Block = Line | Figure | Room | NewPage
 
 
 def iteration_blocks(trace: Trace, index: int) -> list[Line]:

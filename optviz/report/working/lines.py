@@ -155,7 +155,7 @@ class WorkedLine:
         for sides in _sides_compared(self.worked.formula):
             try:
                 a, b = (value_of(side, self.known, {}) for side in sides)
-            except (KeyError, np.linalg.LinAlgError):  # it needs the problem's functions
+            except KeyError, np.linalg.LinAlgError:  # it needs the problem's functions
                 continue
             with np.errstate(all="ignore"):
                 size = np.maximum(np.abs(a), np.abs(b)).max(initial=0.0)

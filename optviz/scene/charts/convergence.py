@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TypeAlias
 from weakref import ref
 
 import numpy as np
@@ -20,7 +19,7 @@ from optviz.scene.model.timeline import Timeline
 from optviz.scene.primitives import Cached, Colour, Primitive, Rect
 from optviz.scene.theme import RUN_SHAPES, Style
 
-Line: TypeAlias = tuple[int, Vector, Series]
+type Line = tuple[int, Vector, Series]
 """A series, after its run and its positions along the horizontal axis."""
 
 

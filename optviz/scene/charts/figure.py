@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from optviz.core.arrays import Vector
 from optviz.scene.overlay.legend import Entry
 from optviz.scene.primitives import Colour, Dash, Shape
 
-Range: TypeAlias = tuple[float, float]
+type Range = tuple[float, float]
 SLIGHT = 1e-4
 """Where y changes by less than this share of its baseline, the axis shows the change."""
 
@@ -57,7 +56,7 @@ class Band:
     height: float = 1.0
 
 
-Layer: TypeAlias = Curve | Markers | Band
+type Layer = Curve | Markers | Band
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class SampledPhi:
         self.search = search
         self._function, self._sketch, self._span = function, sketch, span
 
-    def over(self, span: Range) -> "SampledPhi":
+    def over(self, span: Range) -> SampledPhi:
         return SampledPhi(self.search, self._function, self._sketch, span)
 
     # At one step, without the sketch

@@ -30,7 +30,10 @@ def nearest_reading(drawing: FigureDrawing, x: float, y: float) -> Reading | Non
         pixels = chart.place(points[seen])
         distances = np.hypot(pixels[:, 0] - x, 0.1 * (pixels[:, 1] - y))
         if distances[i := int(distances.argmin())] < least:
-            least, found = distances[i], Reading(pixels[i], curve.reading(seen[i]), curve.colour)
+            least, found = (
+                distances[i],
+                Reading(pixels[i], curve.reading(int(seen[i])), curve.colour),
+            )
     return found
 
 

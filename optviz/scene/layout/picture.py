@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -32,11 +32,9 @@ from optviz.scene.theme import Style
 from optviz.scene.views.contours import ContourProjection
 from optviz.scene.views.projection import Motion, Projection, Viewport
 
-T = TypeVar("T")
-
 TYPICAL_STEPS = 12
 """Where steps go by too quickly to be read, the legend lists what so many of them draw."""
-_settled: "WeakKeyDictionary[Stage, dict[Hashable, Any]]" = WeakKeyDictionary()
+_settled: WeakKeyDictionary[Stage, dict[Hashable, Any]] = WeakKeyDictionary()
 """For each stage and setting, what has been worked out about the ends of its recent steps."""
 _last_lettering: dict[tuple[Rect, Style], Lettering] = {}
 """The words that were last on a map of each size. They stay on it while something is dragged."""
@@ -283,7 +281,7 @@ class _Composer:
 
     # What is settled once for each step
 
-    def _once(self, subject: Hashable, work: Callable[[], T]) -> T:
+    def _once[T](self, subject: Hashable, work: Callable[[], T]) -> T:
         known = self._known
         if subject not in known:
             if len(known) > 48:

@@ -56,7 +56,7 @@ class Slide:
         self.tells_length = True
         """Whether the heading may say how many iterations the run will take."""
 
-    def without(self, part: str) -> "Slide":
+    def without(self, part: str) -> Slide:
         """For a page that shows the part elsewhere."""
         slide = copy(self)
         slide._parts = [each for each in self._parts if each != part]

@@ -130,7 +130,7 @@ class Follower:
         """A passage is cut in parts if its steps would be lost in one view."""
         for count in range(1, min(MOST_PARTS, len(passage)) + 1):
             ends = np.linspace(passage.start, passage.stop, count + 1).round().astype(int).tolist()
-            parts = list(map(range, ends, ends[1:]))
+            parts = list(map(range, ends, ends[1:], strict=False))
             foci = [focus for focus in map(self._focus, parts) if focus]
             if all(
                 self._least(f) <= self._habit.widest * max(f.detail, self._closest) for f in foci

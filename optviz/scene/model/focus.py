@@ -164,7 +164,7 @@ class Focus(NamedTuple):
     """Half that of the thinnest simplex among them."""
 
     @staticmethod
-    def of(points: Array, figure: Array, simplex: Array | None) -> "Focus":
+    def of(points: Array, figure: Array, simplex: Array | None) -> Focus:
         detail, thickness = (_widths(figure)[0] if len(figure) else 0.0), 0.0
         if simplex is not None and finite(simplex):
             widths = _widths(simplex)
@@ -175,7 +175,7 @@ class Focus(NamedTuple):
         )
 
     @staticmethod
-    def of_all(foci: Sequence["Focus"]) -> "Focus":
+    def of_all(foci: Sequence[Focus]) -> Focus:
         lows, highs, diagonals, details, thicknesses = zip(*foci, strict=True)
         return Focus(
             np.min(lows, axis=0),

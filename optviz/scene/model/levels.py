@@ -31,7 +31,8 @@ _PLATEAU = 0.05
 _SPIKE = 6
 """An outer rise that is so many times the next is a pole's, too thin for contours of its own."""
 _SHARES = np.linspace(0, 1, 25)
-_SCATTER = np.outer([0.7548776662466927, 0.5698402909980532], np.arange(1, 2001)) % 1 * 2 - 1
+_STRIDES = np.array([0.7548776662466927, 0.5698402909980532])
+_SCATTER = np.outer(_STRIDES, np.arange(1.0, 2001.0)) % 1 * 2 - 1
 """Points spread evenly over the view, as x and y, in no rows that a valley could fall between."""
 
 

@@ -37,7 +37,7 @@ class RunPath:
         return np.vstack([self.points[first : int(whole) + 1], a + part * (b - a)])
 
 
-_paths: "WeakKeyDictionary[Trace, tuple[RunPath, RunPath | None]]" = WeakKeyDictionary()
+_paths: WeakKeyDictionary[Trace, tuple[RunPath, RunPath | None]] = WeakKeyDictionary()
 
 
 def paths_of(trace: Trace) -> tuple[RunPath, RunPath | None]:

@@ -49,7 +49,7 @@ class Grid:
     counts: tuple[int, ...]
 
     @staticmethod
-    def affordable(plane: Slice, box: Box, counts: Sequence[float], cost: float) -> "Grid":
+    def affordable(plane: Slice, box: Box, counts: Sequence[float], cost: float) -> Grid:
         """A grid with about so many points each way, or fewer if the function is dear."""
         varying = plane.axes.any(axis=0).mean() if len(plane.origin) > 40 else 1.0
         thinning = max(1.0, math.prod(counts) * cost * varying / _WORK) ** (1 / len(counts))

@@ -25,7 +25,7 @@ class Slice:
     """Whether the coordinates are variables, whose values are worth marking."""
 
     @staticmethod
-    def of_variables(through: Vector, chosen: Sequence[int], names: Sequence[str]) -> "Slice":
+    def of_variables(through: Vector, chosen: Sequence[int], names: Sequence[str]) -> Slice:
         if list(chosen) == list(range(len(through))):
             return _whole(tuple(names))
         axes, origin = np.zeros((len(chosen), len(through))), np.array(through, dtype=float)
@@ -34,7 +34,7 @@ class Slice:
         return Slice(origin, axes, axes, tuple(names[i] for i in chosen))
 
     @staticmethod
-    def of_last_directions(trace: Trace, index: int) -> "Slice":
+    def of_last_directions(trace: Trace, index: int) -> Slice:
         """The plane of the last two moves, with the latest pointing to the right."""
         run_path = paths_of(trace)[1] or paths_of(trace)[0]
         last = run_path.reached(index)
@@ -64,10 +64,10 @@ class Slice:
     def coordinates(self, points: Array) -> Array:
         if self._is_identity:
             return np.array(points, dtype=float)
-        return (points - self.origin) @ self.duals.T
+        return np.asarray((points - self.origin) @ self.duals.T)
 
     def point(self, u: Array) -> Array:
-        return self.origin + u @ self.axes
+        return np.asarray(self.origin + u @ self.axes)
 
     def slid(self, x: Vector, towards: Vector) -> Vector:
         """`x` moved parallel to the slice, until it is drawn where `towards` is."""
@@ -84,7 +84,7 @@ class Slice:
             for start, weights in zip(self.origin.tolist(), self.axes.T.tolist(), strict=True)
         ]
 
-    def in_metric_of(self, function: Function, anchor: Vector, share: float) -> "Slice":
+    def in_metric_of(self, function: Function, anchor: Vector, share: float) -> Slice:
         """The same plane, stretched part of the way to where the Hessian is a multiple of I.
 
         There a quadratic's contours are circles, and conjugate directions are perpendicular.

@@ -85,7 +85,7 @@ class Stage:
         self.held_end: Vector | None = None
         """During a drag, what the slices go through in place of the run's last point."""
 
-    def viewed(self, view: View) -> "Stage":
+    def viewed(self, view: View) -> Stage:
         """The same runs seen another way, keeping whatever has been worked out and still holds."""
         cheap = {name: getattr(view, name) for name in _LEAVE_THE_CAMERA_ALONE}
         if replace(self.view, **cheap) != view:
@@ -95,18 +95,18 @@ class Stage:
         stage.view = view
         return stage
 
-    def at_tempo(self, tempo: Tempo) -> "Stage":
+    def at_tempo(self, tempo: Tempo) -> Stage:
         stage = copy(self)
         stage.tempo, stage._followers = tempo, {}
         return stage
 
-    def on_paper(self, stops: Sequence[int]) -> "Stage":
+    def on_paper(self, stops: Sequence[int]) -> Stage:
         """For panels side by side: these stops share a view for as long as their steps show."""
         stage = copy(self)
         stage._panels, stage._followers = tuple(stops), {}
         return stage
 
-    def drawn_with(self, objective: Function) -> "Stage":
+    def drawn_with(self, objective: Function) -> Stage:
         stage = copy(self)
         stage.drawn_problem = with_objective(self.problem, objective)
         return stage

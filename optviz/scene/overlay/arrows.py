@@ -39,7 +39,7 @@ def _as_a_normal(gradient: Vector, projection: Projection) -> Vector:
 
 
 def _normalised(vectors: Array, projection: Projection) -> Array:
-    return vectors @ projection.plane.duals.T / projection.box.half
+    return np.asarray(vectors @ projection.plane.duals.T / projection.box.half)
 
 
 def fitted_vectors(arrows: Sequence[Arrow], projection: Projection) -> dict[Arrow, Vector]:

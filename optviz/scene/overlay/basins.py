@@ -33,7 +33,7 @@ class BasinMap:
     @property
     def starts(self) -> Array:
         """The start of each cell."""
-        return self.start_of(np.stack(np.indices((FINEST, FINEST)), axis=-1))
+        return self.start_of(np.moveaxis(np.indices((FINEST, FINEST), dtype=float), 0, -1))
 
     def start_of(self, cell: Cell | Array) -> Vector:
         return self.plane.point(self.box.centre + self.box.half * self._normalised(np.array(cell)))

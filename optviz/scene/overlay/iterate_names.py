@@ -21,7 +21,7 @@ _ALONE = 1.1
 """Type sizes between an iterate and any other, if a name is to say which it means."""
 _NEIGHBOURS = 60
 """How many of the first iterates are looked at for that."""
-_latest: "WeakKeyDictionary[Trace, tuple[Hashable, list[Label], Array]]" = WeakKeyDictionary()
+_latest: WeakKeyDictionary[Trace, tuple[Hashable, list[Label], Array]] = WeakKeyDictionary()
 """For each run, the view in which it was last named, and the result."""
 
 

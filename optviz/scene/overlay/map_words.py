@@ -40,7 +40,7 @@ class Lettering(NamedTuple):
     base: Decimal = Decimal(0)
     """What the values are measured from, as the user's function has it."""
 
-    def still_true(self, projection: ContourProjection) -> "Lettering":
+    def still_true(self, projection: ContourProjection) -> Lettering:
         """Without the words on curves that have since changed."""
         viewport = projection.viewport
         constraints = viewport.problem.constraints if viewport.constraints else ()
@@ -89,7 +89,7 @@ class _Plan:
         return room
 
 
-_plans: "WeakKeyDictionary[Trace, dict[Hashable, _Plan]]" = WeakKeyDictionary()
+_plans: WeakKeyDictionary[Trace, dict[Hashable, _Plan]] = WeakKeyDictionary()
 
 
 def lettering(

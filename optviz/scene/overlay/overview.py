@@ -37,7 +37,7 @@ WITH_NEEDLE = 2.7
 FRAME_GAP = 4
 """Pixels between the outline of the close view and the edge of the inset, at least."""
 _WRITING = frozenset({Role.CONTOUR_VALUES, Role.CONSTRAINT_NAMES, Role.ANSWER_CONTOUR})
-_miniatures: "WeakKeyDictionary[Stage, dict[Hashable, Projection]]" = WeakKeyDictionary()
+_miniatures: WeakKeyDictionary[Stage, dict[Hashable, Projection]] = WeakKeyDictionary()
 """For each stage, its latest miniature, by its place and style."""
 
 
@@ -178,7 +178,7 @@ def _where_we_are(stage: Stage, main: Projection, small: Projection) -> Strokes:
     corners = small.normalised(main.plane.point(seen.corners)).clip(-1, 1)
     if stage.dimensions == 1:
         x, y = small.place(corners.mean(axis=0, keepdims=True))[0].tolist()
-        wide, tall = np.ptp(corners) * small.rect.width / 2, 0.25 * small.rect.height
+        wide, tall = float(np.ptp(corners)) * small.rect.width / 2, 0.25 * small.rect.height
     else:
         (x1, y1), (x2, y2) = small.place(corners).tolist()
         x, y, wide, tall = (x1 + x2) / 2, (y1 + y2) / 2, abs(x2 - x1), abs(y2 - y1)

@@ -10,7 +10,7 @@ from optviz.scene.model.paths import RunPath
 from optviz.scene.views.projection import Projection
 
 SHORT_PATH = 30
-_last: "WeakKeyDictionary[RunPath, tuple[object, NDArray[np.intp]]]" = WeakKeyDictionary()
+_last: WeakKeyDictionary[RunPath, tuple[object, NDArray[np.intp]]] = WeakKeyDictionary()
 """For each path, the view in which it was last thinned, and the points that were kept."""
 
 

@@ -47,8 +47,10 @@ class ContourLines:
         self._heights = self._bounded(self._scaled(grid.sample(function)))
         self._cell = 2 / (np.array(grid.counts) - 1)
         # As `contour_generator` would make it, but for a slow search for values to mask.
+        x, y = _nodes(*grid.counts)
         self._generator: Any = contourpy.SerialContourGenerator(
-            *_nodes(*grid.counts),
+            x,
+            y,
             self._heights.T,
             cast(Mask, None),
             corner_mask=False,

@@ -61,7 +61,7 @@ class Patch:
         nearest = (np.floor(z.mean(axis=1) / RING_SPACING) + 0.5) * RING_SPACING
         return cut_faces(self.faces, z - nearest[:, None])[1]
 
-    def where_allowed(self, grid: Grid, function: Function) -> "Patch":
+    def where_allowed(self, grid: Grid, function: Function) -> Patch:
         """The part on which the function is not negative."""
         faces, seam = cut_faces(self.faces, _values(grid, function, self.faces))
         edges, rim = (

@@ -50,7 +50,7 @@ class PrimalDual:
 
     @cached_property
     def lagrangian_gradient(self) -> Vector:
-        return self.g - self.z @ self.a_i - self.y @ self.a_e
+        return np.asarray(self.g - self.z @ self.a_i - self.y @ self.a_e)
 
     @property
     def multipliers(self) -> Vector:
@@ -70,11 +70,11 @@ class PrimalDual:
 
     def condensed(self, hessian: Matrix) -> Matrix:
         """The Newton system's matrix once Δs and Δz are eliminated, from the Lagrangian's."""
-        return hessian + (self.a_i.T * (self.z / self.s)) @ self.a_i
+        return np.asarray(hessian + (self.a_i.T * (self.z / self.s)) @ self.a_i)
 
     def pull(self, mu: float, r_i: Vector) -> Vector:
         """The right-hand side that goes with it."""
-        return ((mu - self.z * r_i) / self.s) @ self.a_i + self.y @ self.a_e - self.g
+        return np.asarray(((mu - self.z * r_i) / self.s) @ self.a_i + self.y @ self.a_e - self.g)
 
 
 @lru_cache(maxsize=8)
@@ -161,7 +161,7 @@ def fitted_multipliers(at: PrimalDual) -> Vector:
     """The y that makes the Lagrangian's gradient shortest."""
     if not (finite(at.a_e) and finite(at.lagrangian_gradient)):
         return at.y
-    return at.y + at.lagrangian_gradient @ _split(at.a_e)[0]
+    return np.asarray(at.y + at.lagrangian_gradient @ _split(at.a_e)[0])
 
 
 def to_the_boundary(v: Vector, change: Vector, tau: float) -> float:

@@ -45,11 +45,11 @@ class Linearisation:
     """The least and the greatest of those, or 1 if there are none."""
 
     def lagrangian_gradient(self, multipliers: Vector) -> Vector:
-        return self.g - multipliers @ self.a
+        return np.asarray(self.g - multipliers @ self.a)
 
     def length(self, step: Vector) -> float:
         """The largest change in a variable, as a share of its size."""
-        return float(max(map(abs, map(truediv, step.tolist(), self.sizes.tolist()))))
+        return float(max(map(abs, map(truediv, step.tolist(), self.sizes.tolist(), strict=True))))
 
     @property
     def slope(self) -> float:

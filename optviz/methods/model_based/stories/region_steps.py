@@ -1,7 +1,6 @@
 """The working of each way to find the step p within a trust region."""
 
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from optviz.methods.model_based.subproblem import (
     to_the_edge,
 )
 
-Lines: TypeAlias = Iterator[Worked]
+type Lines = Iterator[Worked]
 WORST_SOLVED = 1e7
 """Beyond this condition number, solving the equations afresh would not give p to eight digits."""
 

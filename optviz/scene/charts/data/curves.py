@@ -6,7 +6,7 @@ from typing import Any
 import contourpy
 import numpy as np
 
-from optviz.core.arrays import Array, Vector
+from optviz.core.arrays import Array, Mask, Vector
 from optviz.scene.charts.chart import Chart
 from optviz.scene.primitives import Colour, Fill
 
@@ -52,7 +52,7 @@ def _closed_in(heights: Callable[[Vector], Vector], x: Array, y: Array) -> tuple
     return np.column_stack([a, a, b]).ravel(), np.column_stack([at_a, between, at_b]).ravel()
 
 
-def _bends(pixels: Vector) -> Array:
+def _bends(pixels: Vector) -> Mask:
     """Which of some evenly spaced heights keep a line within a fraction of a pixel of them all."""
     bending = np.sqrt(np.nan_to_num(np.abs(np.diff(pixels, 2))))
     passed = np.floor(np.cumsum(bending))

@@ -20,7 +20,7 @@ def density(chart: Chart, x: Vector, y: Vector, ink: Colour) -> Raster:
     across, down = ((1 + points * [1, -1]) / 2 * [columns, rows]).astype(int).T
     cells = down.clip(max=rows - 1) * columns + across.clip(max=columns - 1)
     counts = np.bincount(cells, minlength=rows * columns).reshape(rows, columns)
-    fullness = np.sqrt(counts / max(counts.max(), 1))
+    fullness = np.sqrt(counts / max(int(counts.max()), 1))
     pixels = np.empty((rows, columns, 4), np.uint8)
     pixels[..., :3] = ink[:3]
     pixels[..., 3] = ink.alpha * np.where(counts, LONE + (CROWDED - LONE) * fullness, 0)

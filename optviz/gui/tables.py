@@ -16,7 +16,7 @@ from optviz.gui.commands import Commands
 from optviz.gui.dialogs.data import DataDialog
 from optviz.gui.documents import TABLE_PATTERNS, Documents
 from optviz.gui.worker import Worker
-from optviz.state.first_model import first_model
+from optviz.state.first_model import check_model, first_model
 from optviz.state.jobs import Job, Work
 from optviz.state.session import Session
 
@@ -37,7 +37,7 @@ class Tables(QObject):
         self._reader.finished.connect(self._offer)
         self._reader.failed.connect(self._fail)
         self._reader.idle.connect(self._stop_waiting)
-        self.dialog = DataDialog(window)
+        self.dialog = DataDialog(window, self._check)
         self.dialog.accepted.connect(self._take)
         documents.table_chosen.connect(self._open)
         commands.add("open_data", "Open &Data…", self._choose, "Ctrl+Shift+O")
@@ -94,6 +94,9 @@ class Tables(QObject):
     def _offer(self, table: Table) -> None:
         self._documents.text_wanted.emit()
         self.dialog.show_table(table, first_model(table, self._session.experiment.problem))
+
+    def _check(self, table: Table, model: str) -> None:
+        check_model(table, model, self._session.experiment.problem)
 
     def _take(self) -> None:
         if table := self.dialog.offered:

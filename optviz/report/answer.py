@@ -4,13 +4,14 @@ import math
 import re
 from typing import NamedTuple
 
+from optviz.core.arrays import finite
 from optviz.core.problem import Constraint
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, listed
 from optviz.core.trace import Trace
 from optviz.core.verdict.local import is_linear
 from optviz.report.estimates import estimate
-from optviz.report.notation import expression, figure, is_number, statement, symbol
+from optviz.report.notation import expression, figure, is_number, objective_name, statement, symbol
 from optviz.report.solution import Price, Solution, solution_of
 from optviz.report.uncertainty import uncertainty_of
 
@@ -78,14 +79,15 @@ def answer_of(trace: Trace) -> Answer | None:
         heading += (
             f", with {listed([f'{symbol(name)} = 1' for name in problem.unvalued], 3)} assumed"
         )
-    if solution.has_equals:
-        heading += ", one of many that are equally good"
     errors, meaning, warning = uncertainty_of(solution)
+    # The residuals tell unknowns apart where f, which squares them, has lost the digits.
+    if not finite(errors) and solution.has_equals:
+        heading += ", one of many that are equally good"
     cautions = problem.fit.cautions if problem.fit else ()
     return Answer(
         heading,
         tuple(map(estimate, problem.variables, solution.x.tolist(), errors.tolist(), strict=True)),
-        f"{symbol(problem.name)} = {figure(solution.value(problem.objective), 6)}",
+        f"{objective_name(problem)} = {figure(solution.value(problem.objective), 6)}",
         tuple(
             f"{symbol(name)} = {figure(solution.value(function))}"
             for name, function in problem.defined.items()
@@ -135,7 +137,7 @@ def message_of(trace: Trace) -> str:
 
 def _standing(solution: Solution, index: int) -> Standing:
     constraint, price = solution.problem.constraints[index], solution.prices[index]
-    typed, name = statement(constraint), symbol(solution.problem.name)
+    typed, name = statement(constraint), objective_name(solution.problem)
     if not solution.active[index]:
         return Standing(typed, False, f"slack {figure(solution.slacks[index])}")
     if solution.at_kink:

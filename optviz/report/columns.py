@@ -9,6 +9,7 @@ from optviz.core.arrays import Vector
 from optviz.core.step import Depth, Ends, Quantity
 from optviz.core.text import num, point
 from optviz.core.trace import Trace
+from optviz.report.notation import objective_name
 
 Cell = float | int | str | Vector | None
 MOST_SHOWN_VARIABLES = 3
@@ -48,10 +49,15 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
 
     nested = _inner_quantities(trace) if inner else []
     return [
-        Column("k", "k", "iteration", trace.iteration_of),
+        Column("k", "iter" if "k" in names else "k", "iteration", trace.iteration_of),
         Column("move", "move", "what the method did", lambda s: steps[s].kind),
         *map(coordinate, range(len(names))),
-        Column("f", "f", "the objective", trace.objective_at),
+        Column(
+            "f",
+            objective_name(trace.problem) if "f" in names else "f",
+            "the objective",
+            trace.objective_at,
+        ),
         *(own(quantity, False) for quantity in trace.quantities),
         Column("evaluations", "evals", "evaluations of f so far", lambda s: trace.spent[s].f),
         *(own(quantity, True) for quantity in nested),

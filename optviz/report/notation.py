@@ -120,3 +120,11 @@ def glossary(problem: Problem, most: int = 12) -> list[str]:
         clash = "; that is not your h" if _uses(problem, "h") else ""
         lines.append(f"the method writes h for an equality's {letter}{clash}")
     return lines
+
+
+def objective_name(problem: Problem) -> str:
+    """Its letter, unless an unknown or a column has that, as a frequency has f."""
+    columns = problem.fit.table.columns if problem.fit else {}
+    if problem.name in problem.variables or problem.name in columns:
+        return "loss" if problem.fit else "objective"
+    return symbol(problem.name)

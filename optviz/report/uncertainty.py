@@ -71,7 +71,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
 
     spread = np.linalg.norm(directions[seen] / strengths[seen, None], axis=0) / lengths
     errors = np.where(held | lost, math.nan, norm(residuals) / math.sqrt(freedom) * spread)
-    meaning = f"± is one standard error, on {count(freedom, 'degree')} of freedom"
+    meaning = f"± is one standard error, from the scatter, on {count(freedom, 'degree')} of freedom"
     if len(normals):
         meaning += ", if the active constraints hold exactly"
     if norm(residuals) <= 16 * EPSILON * norm(np.abs(jacobian) @ np.abs(x)):

@@ -11,6 +11,8 @@ from optviz.scene.theme import Style
 
 Ticks = Sequence[tuple[float, str]]
 """Positions from 0 to 1 along an axis, with their labels."""
+FEW_TICKS = 5
+"""Asking for at most so many always gives two."""
 
 
 def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
@@ -25,6 +27,11 @@ def linear_ticks(
     widest = max((text_width(label, style.small) for _, label in found), default=0.0)
     if across and widest > 3.2 * style.small:
         found = ticks(low, high, pixels / (widest + 2 * style.small))
+    if len(found) < 2 and len(finer := ticks(low, high, FEW_TICKS)) > 1:  # one gives no scale
+        first, last = finer[0], finer[-1]
+        needed = text_width(last[1], style.small) + style.small if across else 1.6 * style.small
+        if pixels * (last[0] - first[0]) / (high - low) > needed:
+            found = [first, last]
     return [((value - low) / (high - low), label) for value, label in found]
 
 

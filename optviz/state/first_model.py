@@ -33,6 +33,12 @@ def first_model(table: Table, present: ProblemSpec) -> str:
     return _linear(table)
 
 
+def check_model(table: Table, model: str, present: ProblemSpec) -> None:
+    """Raises the `InputError` that fitting it would. The present model keeps its constraints."""
+    spec = present if model == present.objective else ProblemSpec(model)
+    build_problem(replace(spec, data=table, start=None, unknowns=()))
+
+
 def _used(spec: ProblemSpec) -> set[str]:
     with suppress(InputError):
         if fit := build_problem(spec).fit:

@@ -139,3 +139,23 @@ def test_columns_are_copied_and_checked():
     assert table.text_columns == ("who",)
     with pytest.raises(InputError, match="t has 2 values and v has 1 value"):
         table_from_columns({"t": t, "v": [1]})
+
+
+def test_a_prefix_is_not_taken_off_beside_bare_numbers():
+    table = table_from_text("x,r\n1,2k\n2,4.1k\n3,6k\n4,820")
+    assert table.text_columns == ("r",) and table.text_cells["r"] == ("2k", "820")
+    assert held(table_from_text("x,r\n1,0\n2,4.1k\n3,6k\n4,8k"))["r"] == [0, 4.1, 6, 8]
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_points_that_may_part_thousands_are_questioned(delimiter):
+    with pytest.raises(InputError, match=r"'1\.900' in the column y, beside '950'"):
+        table_from_text("x;y\n1;950\n2;1.900\n3;2.850".replace(";", delimiter))
+    table = table_from_text("x;y\n1;1.900\n2;2.850".replace(";", delimiter))
+    assert held(table)["y"] == [1.9, 2.85]
+
+
+@pytest.mark.parametrize("slip", ["5 10", "5;10"])
+def test_a_mistyped_last_row_is_no_closing_remark(slip):
+    with pytest.raises(InputError, match="line 5"):
+        table_from_text(f"x,y\n1,2\n2,4\n3,6\n{slip}")

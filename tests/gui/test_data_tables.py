@@ -138,3 +138,14 @@ def test_a_dragged_value_is_one_undo_and_survives_a_restart(user, qtbot, tmp_pat
     again.type(again.window.problem.objective, "v ~ c")
     assert again.trace.path[-1] == pytest.approx([(1 + 3 + 1 / 3) / 3])
     again.leave()
+
+
+def test_a_broken_model_is_refused_in_the_preview(user):
+    before, dialog = user.session.experiment, user.window.tables.dialog
+    paste(user)
+    user.type(dialog.model, "v ~ a exp(-t/T")
+    assert dialog.isVisible() and "not closed" in dialog.mistake.text()
+    assert user.session.experiment == before
+    user.type(dialog.model, "v ~ a t + b")
+    user.come_back()
+    assert user.trace.x == pytest.approx([2, 1])

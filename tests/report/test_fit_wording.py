@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import fit, solve
 
+import optviz
 from optviz.core.tabular.reading import table_from_text
 from optviz.core.tabular.table import Table
 from optviz.experiment.model import ProblemSpec
@@ -11,6 +12,7 @@ from optviz.experiment.problems import build_problem
 from optviz.experiment.shortlist import shortlist
 from optviz.formula.syntax.latex import name_latex
 from optviz.report.answer import answer_of
+from optviz.report.columns import columns
 from optviz.report.estimates import estimate
 from optviz.scene.layout.answer_card import Card, card_height
 from optviz.scene.primitives import Rect, Text
@@ -104,3 +106,17 @@ def test_the_answer_says_that_a_point_was_moved():
     table = Table({"t": T, "U": U}, moved_rows=frozenset({3}))
     answer = answer_of(solve(build_problem(ProblemSpec("U ~ a + b t", data=table))))
     assert answer.data.startswith("24 rows used, none left out, 1 point moved by hand.")
+
+
+def test_a_line_against_unix_times_is_not_one_of_many():
+    t = 1.8e9 + 60 * np.arange(15)
+    y = 20 + 0.002 * (t - t[0]) + 0.05 * np.sin(np.arange(15))
+    answer = answer_of(solve(optviz.problem("y ~ a + b t", data={"t": t, "y": y})))
+    assert answer.heading == "Answer: a global minimum"
+
+
+def test_the_loss_does_not_share_its_name_with_a_frequency():
+    trace = solve(optviz.problem("y ~ f t + k", data={"t": [1, 2, 3], "y": [2, 4, 7]}))
+    assert answer_of(trace).objective.startswith("loss = ")
+    headings = [column.heading for column in columns(trace)]
+    assert len(set(headings)) == len(headings)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import optviz
 from optviz.core.marks import Batch, Role
 from optviz.core.tabular.table import Table
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec, View
@@ -17,7 +18,7 @@ from optviz.scene.model.sketch import sharpened
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.marks import Drawing
 from optviz.scene.primitives import Dots, Rect
-from optviz.scene.theme import Style
+from optviz.scene.theme import LIGHT, Style
 
 RECT = Rect(0, 0, 1000, 500)
 CHART = Chart(RECT, (-1.0, 1.0), (-2.0, 2.0), Style())
@@ -140,3 +141,19 @@ def test_while_the_start_is_dragged_only_its_curve_is_drawn_anew():
     assert first.key == second.key != other.key
     assert [curve.dash for curve in curves] == ["dash"] * 3
     assert not np.array_equal(curves[0].segments, curves[1].segments)
+
+
+def test_rows_that_pile_up_near_zero_get_a_log_axis():
+    w = np.geomspace(10, 1e6, 21)
+    problem = optviz.problem(
+        "g ~ a/sqrt(1 + (w/c)^2)", data={"w": w, "g": 1 / np.hypot(1, w / 1500)}
+    )
+    stage = Stage([optviz.solve(problem)], View())
+    plot = picture_of(stage, stage.timeline.length, Rect(0, 0, 1280, 600), Style(LIGHT, 1)).data
+    gaps = np.diff(plot.pixels(plot.rows)[:, 0])
+    assert gaps == pytest.approx(gaps.mean())
+    assert np.interp(np.log10(w), *plot.curve(plot.present)) == pytest.approx(
+        problem.fit.observed, abs=0.003
+    )
+    assert plot.dragged(4, gaps[0], 0)["w"] == pytest.approx(w[5], rel=0.02)
+    assert plot.dragged(4, 0, 20)["w"] == w[4]

@@ -14,6 +14,7 @@ from optviz.core.tabular.values import is_number, is_text
 from optviz.core.text import count, quoted
 
 _SUMMARY = re.compile(r"\s*(?:(?:grand )?totals?|sum|mean|average|median|st\.? ?dev|sd):?\s*", re.I)
+_FIGURES = re.compile(r"\s*[-+]?[\d.,]+(?:[\s;,]+[-+]?[\d.]+)+\s*")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%1]?|°.?|deg ?\w?|min|h|sec|days?|years?|rad|.+/.+"
     r"|[nµμumckM]?(?:[smgAVWNJKLlM]|Hz|Pa|mol|Ω|ohm)(?:\^?[23²³])?"
@@ -148,6 +149,8 @@ def _is_closing(row: Row, numeric: list[int]) -> bool:
     """A total, or a remark such as where the data came from."""
     if _SUMMARY.fullmatch(row.cells[0]) or (len(row.cells) == 1 and 0 not in numeric):
         return True
+    if _FIGURES.fullmatch("".join(row.cells)):
+        return False  # a row that was mistyped
     cells = _under(row, numeric)
     is_one_slip = len(numeric) == 1 and any(map(str.isdigit, cells[0])) and " " not in cells[0]
     return any(map(is_text, cells)) and not any(map(is_number, cells)) and not is_one_slip

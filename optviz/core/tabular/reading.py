@@ -23,6 +23,7 @@ from optviz.core.tabular.units import without_units
 from optviz.core.text import count, listed, quoted
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
+_HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 
 
 def is_table_file(path: Path) -> bool:
@@ -152,7 +153,17 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
         tuple(dict.fromkeys(notes)),
         tidy_heading(source),
         bad_cells=tuple(sorted(bad, key=lambda cell: cell.row)),
+        text_cells={names[i]: _unlike(cells[i]) for i in cells if i not in numeric},
     )
+
+
+def _unlike(cells: Sequence[str]) -> tuple[str, ...]:
+    """The first cell, and the first whose letters and signs differ from that one's."""
+    kinds: dict[str, str] = {}
+    for cell in sample(cells):
+        if not values.is_missing(cell):
+            kinds.setdefault(re.sub(r"[-+\d\s.,]", "", cell), cell.strip())
+    return tuple(kinds.values())[:2]
 
 
 def _marked(cells: Sequence[str]) -> Sequence[str]:
@@ -173,7 +184,10 @@ def _decimal_mark(
         return "."
     elif len(of_table) == 1:
         (mark,) = of_table
-    elif not with_comma or grid.delimiter == ",":
+    elif grid.delimiter == ",":
+        mark = "."
+    elif not with_comma:
+        _question_points(marked[0], cells, grid, name, notes)
         mark = "."
     elif grid.delimiter == ";":
         mark = ","
@@ -188,3 +202,17 @@ def _decimal_mark(
         digits = grouped[0].replace(",", "").replace(".", "")
         notes.append(f"In {name}, {quoted(grouped[0])} is read as {digits}.")
     return mark
+
+
+def _question_points(
+    cell: str, cells: Sequence[str], grid: Grid, name: str, notes: list[str]
+) -> None:
+    """Every point in the table has three digits after it, as one between thousands has."""
+    if hundreds := next(filter(_HUNDREDS.fullmatch, map(str.strip, sample(cells))), None):
+        whole = cell.replace(".", "")
+        raise InputError(
+            f"{quoted(cell)} in the column {name}, beside {quoted(hundreds)}, may have a decimal "
+            f"point or a point between thousands. Write it as {cell}0 or as {whole}."
+        )
+    if grid.delimiter == ";":
+        notes.append(f"In {name}, {quoted(cell)} is read with a decimal point.")

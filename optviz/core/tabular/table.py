@@ -47,6 +47,8 @@ class Table:
     """The places of the rows that were dragged, and so are no longer what the source has."""
     bad_cells: tuple[BadCell, ...] = ()
     """Only in a table that was read for a preview. They are NaN, until someone decides."""
+    text_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """A cell or two from each column of text, to show why it is one. They are not saved."""
 
     @property
     def rows(self) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import zip_longest
 
 from optviz.core.tabular.splitting import Grid, sample
@@ -9,6 +10,7 @@ from optviz.core.tabular.values import is_missing, is_number
 from optviz.core.text import quoted
 
 _WITH_UNIT = re.compile(r"\s*(\S*\d)\s?((?:[^\W\d_]|°)[^\s.,:]{0,7})\s*")
+_PREFIXES = tuple("pnuµμmckKMG")
 
 
 def without_units(grid: Grid) -> list[str]:
@@ -22,11 +24,18 @@ def without_units(grid: Grid) -> list[str]:
         ((unit, times),) = units.most_common(1)
         if 2 * times <= units.total():
             continue  # they are labels, such as 1a and 1b
+        if unit.startswith(_PREFIXES) and _has_bare_numbers(cells):
+            continue  # beside 820, 2k is not 2
         for row in grid.rows:
             if i < len(row.cells) and (parts := _parted(row.cells[i]))[1] == unit:
                 row.cells[i] = parts[0]
         notes.append(f"The unit {quoted(unit)} is taken off the numbers.")
     return notes
+
+
+def _has_bare_numbers(cells: Sequence[str]) -> bool:
+    """Apart from zero, which is the same in any unit."""
+    return any(is_number(cell) and re.search("[1-9]", cell) for cell in cells)
 
 
 def _parted(cell: str) -> tuple[str, str]:

@@ -76,10 +76,18 @@ def columns_named(
             notes.append(_reading(name, alike[0]))
     for name, column in found.items():
         if column not in table.columns:
-            raise places[name].error(
-                f"the column {quoted(column)} holds text, not numbers. {what_there_is(table)}"
-            )
+            raise places[name].error(f"{_holds_text(table, column)} {what_there_is(table)}")
     return found
+
+
+def _holds_text(table: Table, column: str) -> str:
+    cells = [quoted(cell, 24) for cell in table.text_cells.get(column, ())]
+    if not cells:
+        return f"the column {quoted(column)} holds text, not numbers."
+    remedy = "For two classes, write 1 and 0."
+    if re.search(r"\d", cells[0]):
+        remedy = "Write one plain number in each cell, all in the same unit."
+    return f"the column {quoted(column)} holds text, such as {listed(cells)}. {remedy}"
 
 
 def read_by_other_case(columns: Mapping[str, str]) -> list[str]:

@@ -1,15 +1,17 @@
 """The preview of a table: how it was read, and for a new one the model to fit to it."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QSizePolicy, QTableView, QWidget
 
+from optviz.core.errors import InputError
 from optviz.core.tabular.table import Table
 from optviz.core.text import count, listed
-from optviz.gui.widgets.basics import button, column, configured, holding, label, row
+from optviz.gui.widgets.basics import Message, button, column, configured, holding, label, row
 from optviz.gui.widgets.fields import exact
 
 Index = QModelIndex | QPersistentModelIndex
@@ -22,8 +24,10 @@ BAD_CELL_TINT = 0.2
 
 
 class DataDialog(QDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, check: Callable[[Table, str], None]) -> None:
+        """`check` raises `InputError` to refuse a model for a table."""
         super().__init__(parent)
+        self._check = check
         self.setWindowTitle("Data")
         self.offered: Table | None = None
         """The new table that is on show, once nothing is wrong with it."""
@@ -41,7 +45,9 @@ class DataDialog(QDialog):
         self.fault.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.model = configured(QLineEdit(), accessibleName="Model")
         hint = label("Names that are not columns are the unknowns.", muted=True)
-        self._model_row = holding(column(row(label("Model"), self.model), hint))
+        self.mistake = Message()
+        self.model.textChanged.connect(lambda: self.mistake.say(""))
+        self._model_row = holding(column(row(label("Model"), self.model), self.mistake, hint))
         self.close_button, self.fit = button("Cancel", self.reject), button("&Fit", self.accept)
         buttons = row(None, self.close_button, self.fit)
         parts = self.summary, self.cells, self._fault_row, self.notes, self._model_row, buttons
@@ -74,6 +80,15 @@ class DataDialog(QDialog):
             first = table.bad_cells[0]
             cell = self._cells.index(first.row, list(table.columns).index(first.column))
             self.cells.scrollTo(cell, QTableView.ScrollHint.PositionAtCenter)
+
+    def accept(self) -> None:
+        try:
+            if self.offered:
+                self._check(self.offered, self.model.text())
+        except InputError as error:
+            self.mistake.say(str(error))
+        else:
+            super().accept()
 
     def _show_bad_cells(self, table: Table) -> None:
         bad = table.bad_cells

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ from optviz.scene.primitives import (
     Rect,
     Shape,
     Strokes,
+    text_width,
 )
 from optviz.scene.theme import Style
 
@@ -33,10 +34,19 @@ class Chart:
     """On a log scale, these are the exponents."""
     style: Style
     log: bool = False
+    margin: float = 0.0
+    """The room for the numbers on the left, in type sizes, if it is more than the usual."""
 
     @cached_property
     def rect(self) -> Rect:
-        return inside_axes(self.frame, self.style, 4.4 if self.log else 3.8)
+        return inside_axes(self.frame, self.style, max(self.margin, 4.4 if self.log else 3.8))
+
+    def with_room_for_numbers(self) -> Chart:
+        """So that long ones need not stand inside the plot."""
+        size = self.style.small
+        numbers = linear_ticks(*self.up, 1.5 * self.rect.height, self.style, False)
+        widest = max((text_width(label, size) for _, label in numbers), default=0.0)
+        return replace(self, margin=min(widest / size + 0.6, 0.25 * self.frame.width / size))
 
     def normalised(self, x: Vector, y: Vector) -> Array:
         low, high = np.array([self.across, self.up]).T
@@ -90,9 +100,10 @@ class Chart:
             across = linear_ticks(*self.across, rect.width, style, True)
         if whole_numbers:
             across = [(share, label) for share, label in across if "." not in label or "e" in label]
-        up = (
-            self._decades() if self.log else linear_ticks(*self.up, 1.5 * rect.height, style, False)
-        )
+        if self.log:
+            up = decade_ticks(*self.up, rect.height / (2.2 * style.small))
+        else:
+            up = linear_ticks(*self.up, 1.5 * rect.height, style, False)
         rules = np.array(
             [[rect.left, y, rect.right, y] for y in (rect.bottom - s * rect.height for s, _ in up)]
         )
@@ -101,20 +112,16 @@ class Chart:
             *draw_axes(self.frame, rect, across, up, names, style),
         ]
 
-    def _decades(self) -> Ticks:
-        low, high = self.up
-        exponents = [
-            e
-            for e, _ in ticks(low, high, self.rect.height / (2.2 * self.style.small))
-            if e == round(e)
-        ]
-        if len(exponents) < 2 and high - low < 2 and max(abs(low), abs(high)) < 300:
-            values = ticks(10.0**low, 10.0**high, self.rect.height / (3 * self.style.small))
-            return [((math.log10(v) - low) / (high - low), label) for v, label in values]
-        return [
-            ((e - low) / (high - low), f"1e{num(e)}" if abs(e) > 2 else num(10.0**e))
-            for e in exponents
-        ]
+
+def decade_ticks(low: float, high: float, most: float) -> Ticks:
+    """For a log axis between two exponents."""
+    exponents = [e for e, _ in ticks(low, high, most) if e == round(e)]
+    if len(exponents) < 2 and high - low < 2 and max(abs(low), abs(high)) < 300:
+        values = ticks(10.0**low, 10.0**high, 2.2 / 3 * most)
+        return [((math.log10(v) - low) / (high - low), label) for v, label in values]
+    return [
+        ((e - low) / (high - low), f"1e{num(e)}" if abs(e) > 2 else num(10.0**e)) for e in exponents
+    ]
 
 
 def log_range(values: Vector) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from optviz.core.arrays import Matrix, Vector
 from optviz.core.marks import Batch, Role
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import num
-from optviz.scene.charts.chart import Chart
+from optviz.scene.charts.chart import Chart, decade_ticks
 from optviz.scene.charts.data.curves import positive_side
 from optviz.scene.charts.data.density import density
 from optviz.scene.charts.data.plot import MOST_DOTS, DataPlot, Rows
@@ -68,7 +68,7 @@ class DataPane:
         self._places = legend.layout(self._entries, strip, style)
         top = max((place.bottom for place in self._places), default=strip.top) - rect.top
         frame = rect.inset(0, top + 1.6 * size, 0.3 * size, 1.5 * size)
-        chart = Chart(frame, *(window or self._scatter.window), style)
+        chart = Chart(frame, *(window or self._scatter.window), style).with_room_for_numbers()
         self.plot = DataPlot(fit, chart, self._unknowns(stage.run))
 
     def _unknowns(self, run: int) -> Vector:
@@ -152,10 +152,12 @@ class DataPane:
         up = fitted(scatter.up.heading, 1.13 * size, room - text_width(moved, size))
         half = 1.13 * text_width(across, size) / 2
         middle = min(chart.rect.centre[0], rect.right - half - size)
+        decades = decade_ticks(*chart.across, chart.rect.width / (3.2 * style.small))
+        axes = chart.axes(("", ""), across=decades if scatter.across.logarithmic else None)
         drawn: list[Primitive] = [
             Panel(rect, style.theme.paper),
             *legend.draw_entries(self._entries, self._places, style),
-            *(each for each in chart.axes(("", "")) if not isinstance(each, Text) or each.text),
+            *(each for each in axes if not isinstance(each, Text) or each.text),
             Text(rect.left + 0.65 * size, above, up, size, ink, bold=True),
             Text(middle, rect.bottom - 0.9 * size, across, size, ink, 0.5, bold=True),
         ]

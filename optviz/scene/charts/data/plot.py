@@ -53,7 +53,8 @@ class DataPlot:
     def curve(self, x: Vector) -> tuple[Vector, Vector]:
         """The model's graph, or where it is half-way between two classes."""
         if self.scatter.classes is None:
-            return curves.graph(lambda at: self._model(x, at, at), self.chart)
+            predictor = self.scatter.across.quantity
+            return curves.graph(lambda at: self._model(x, at, predictor(at)), self.chart)
         return curves.boundary(partial(self.excess, x), self.chart)
 
     def excess(self, x: Vector, across: Array, up: Array) -> Array:
@@ -94,12 +95,14 @@ class DataPlot:
             (self.scatter.across, chart.across, right, chart.rect.width),
             (self.scatter.up, chart.up, -down, chart.rect.height),
         ):
-            value, per_pixel = float(axis.values[row]), (high - low) / length
+            if not axis.column:
+                continue
+            values[axis.column] = float(self.fit.table.columns[axis.column][row])
             if abs(pixels) > TREMOR:
-                digits = -int(np.floor(np.log10(per_pixel)))
-                value = round(min(max(value + pixels * per_pixel, low), high), digits)
-            if axis.column:
-                values[axis.column] = value
+                per_pixel = (high - low) / length
+                place = min(max(float(axis.values[row]) + pixels * per_pixel, low), high)
+                value, further = axis.quantity(np.array([place, place + per_pixel])).tolist()
+                values[axis.column] = round(value, -int(np.floor(np.log10(further - value))))
         return values
 
     def describe(self, row: int) -> list[str]:

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Vector
+from optviz.core.arrays import Array, Vector
 from optviz.core.tabular.fit import Fit
 
 Range = tuple[float, float]
 MARGIN_ACROSS, MARGIN_UP = 0.06, 0.18
 """As shares of the data's range. Above and below there is room to drag a point out of line."""
+PILED, LEAST_DECADES = 0.03, 2.5
+"""A predictor gets a log axis if half the rows are in this share of its range, and it spans so
+many powers of ten."""
 
 
 class Kind(Enum):
@@ -27,6 +30,12 @@ class Axis(NamedTuple):
     values: Vector
     column: str = ""
     """The column that a drag along it changes, if it shows one as it stands."""
+    logarithmic: bool = False
+    """If so, `values` are the column's logarithms."""
+
+    def quantity(self, places: Array) -> Array:
+        """What the column would hold at these places along the axis."""
+        return 10.0**places if self.logarithmic else places
 
     def range(self, margin: float) -> Range:
         known = self.values[np.isfinite(self.values)].clip(-1e150, 1e150)
@@ -60,7 +69,8 @@ def _with_a_model(fit: Fit) -> tuple[Kind, Axis, Axis, Axis | None]:
     if not np.array_equal(observed.values, fit.observed):
         observed = Axis(fit.observed_as, fit.observed)
     if len(predictors) < 2:
-        return Kind.CURVE, predictors[0] if predictors else _row_numbers(fit), observed, None
+        across = _spread_out(predictors[0]) if predictors else _row_numbers(fit)
+        return Kind.CURVE, across, observed, None
     if len(predictors) == 2 and _is_two_valued(observed):
         return Kind.CLASSES, predictors[0], predictors[1], observed
     across = observed._replace(heading=f"observed {observed.heading}")
@@ -78,6 +88,13 @@ def _without_a_model(fit: Fit) -> tuple[Kind, Axis, Axis, Axis | None]:
 def _column(fit: Fit, name: str) -> Axis:
     heading = " ".join(fit.table.headings.get(name, name).split())
     return Axis(heading, fit.table.columns[name], name)
+
+
+def _spread_out(axis: Axis) -> Axis:
+    low, high = float(axis.values.min()), float(axis.values.max())
+    if not 0 < low * 10**LEAST_DECADES < high or np.median(axis.values) > PILED * high:
+        return axis
+    return axis._replace(values=np.log10(axis.values), logarithmic=True)
 
 
 def _row_numbers(fit: Fit) -> Axis:

@@ -64,7 +64,7 @@ def playback() -> Iterator[Result]:
         ours, theirs = taking_turns(
             frames_at(window, times), lambda i: plot.redraw(path[: 1 + i // 45]), len(times), 100
         )
-    yield Result("Playback frame, against a redraw", ours.mean(), theirs.mean(), "ms", at_least=10)
+    yield Result("Playback frame, against a redraw", ours.mean(), theirs.mean(), "ms", at_least=13)
     yield Result(
         "Its 95th percentile, against 60 frames a second",
         np.quantile(ours, 0.95),
@@ -108,7 +108,7 @@ def zoom() -> Iterator[Result]:
             ]
             ours, theirs = taking_turns(frames_at(window, moving), recontour, 300)
         yield Result(
-            f"{work}, against contourf and a redraw", ours.mean(), theirs.mean(), "ms", at_least=4
+            f"{work}, against contourf and a redraw", ours.mean(), theirs.mean(), "ms", at_least=10
         )
 
 
@@ -136,7 +136,7 @@ def orbit() -> Iterator[Result]:
         ours.mean(),
         theirs.mean(),
         "ms",
-        at_least=5,
+        at_least=8,
     )
 
 

@@ -11,11 +11,11 @@ from optviz.scene.layout.modelled_curve import ModelledCurve
 from optviz.scene.layout.picture import picture_of
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.arrows import fitted_vectors
-from optviz.scene.overlay.labels import Label, choose_offsets
+from optviz.scene.overlay.labels import Label, are_clear, choose_offsets
 from optviz.scene.overlay.marks import Drawing
 from optviz.scene.overlay.models.conics import conic
 from optviz.scene.primitives import Dots, Rect, Strokes, Text
-from optviz.scene.theme import Style
+from optviz.scene.theme import LIGHT, Style
 
 RECT, STYLE = Rect(0, 0, 900, 600), Style()
 QUARTIC = "x^4 + x y + (1 + y)^2"
@@ -147,3 +147,15 @@ def test_the_graph_makes_room_for_the_parabolas_vertex(statement):
     assert low < vertex < high
     low, high = ModelledCurve(viewport, stage, 0).height_range
     assert not low < vertex < high
+
+
+def test_labels_stay_where_they_were_while_that_is_clear():
+    style, rect = Style(LIGHT, 1), Rect(0, 0, 400, 300)
+    label = Label(np.array([200.0, 150.0]), "start", LIGHT.text)
+    offsets = choose_offsets([label], np.zeros((0, 2)), rect, style)
+    place = label.place(offsets["start"], style)
+    assert are_clear([label], offsets, rect, style, [], [])
+    assert not are_clear([label], offsets, rect, style, [(*place.centre, 5)], [])
+    assert not are_clear([label], offsets, rect, style, [], [place])
+    assert not are_clear([label._replace(at=np.array([399.0, 1.0]))], offsets, rect, style, [], [])
+    assert not are_clear([label._replace(text="minimum")], offsets, rect, style, [], [])

@@ -101,7 +101,7 @@ class ExactPanel(Scrolling):
         is_new = stage is not None and not _is_same(stage.problem, self._problem)
         if stage and is_new:
             self._problem, self.analysis = stage.problem, None
-        if is_new or not self._is_seen():
+        if is_new or (self.prose.paragraphs and not self._is_seen()):
             self.worker.cancel()
             self._pause.stop()
             self.prose.show_paragraphs([paragraph(("Solving…",))] if self._is_seen() else [])

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -36,8 +37,20 @@ TYPICAL_STEPS = 12
 """Where steps go by too quickly to be read, the legend lists what so many of them draw."""
 _settled: WeakKeyDictionary[Stage, dict[Hashable, Any]] = WeakKeyDictionary()
 """For each stage and setting, what has been worked out about the ends of its recent steps."""
-_last_lettering: dict[tuple[Rect, Style], Lettering] = {}
-"""The words that were last on a map of each size. They stay on it while something is dragged."""
+
+
+@dataclass
+class _Latest:
+    """What was last chosen for a picture. It stays there while something is dragged."""
+
+    lettering: Lettering = field(default_factory=Lettering)
+    offsets: dict[int, Offsets] = field(default_factory=dict)
+    """Those of each pane's labels."""
+
+
+@lru_cache(maxsize=8)
+def _latest_in(rect: Rect, style: Style) -> _Latest:
+    return _Latest()
 
 
 @dataclass(frozen=True)
@@ -137,6 +150,8 @@ class _Composer:
         self._hidden = stage.hidden
         setting = self._body, style, pose.conjugacy, pose.overview, *pose.extra_marks
         self._known = _settled_for(stage, setting)
+        self._latest = _latest_in(self._body, style)
+        self._by_hand = pose.motion is Motion.DRAGGED or pose.grabbed
 
     def picture(self) -> Picture:
         stage, t, panes = self._stage, self._t, self._panes(self._t)
@@ -314,22 +329,20 @@ class _Composer:
             for note in self._notes(number, stop):
                 drawing.avoid(*filter(None, [note.box]))
                 drawing.steer_labels_from(points_along(note.line[None], 4 * view.style.scale))
-            return drawing.label_offsets()
+            return drawing.label_offsets(latest.get(number) if self._by_hand else None)
 
-        return self._once((number, stop, self._fleeting), choose)
+        latest = self._latest.offsets
+        latest[number] = self._once((number, stop, self._fleeting, self._by_hand), choose)
+        return latest[number]
 
     def _lettering(self, stop: int) -> Lettering:
         """Races, basin maps, small maps and whatever is too quick to read have none."""
-        stage, now, size = (
-            self._stage,
-            self._panes(self._t)[0].projection,
-            (self._body, self._style),
-        )
+        stage, now = self._stage, self._panes(self._t)[0].projection
         wanted = len(stage.traces) == 1 and not (self._pose.basins or self._hurried)
         if not (wanted and isinstance(now, ContourProjection) and map_words.has_room(now)):
             return Lettering()
-        if self._pose.motion is Motion.DRAGGED or self._pose.grabbed:
-            return _last_lettering.get(size, Lettering()).still_true(now)
+        if self._by_hand:
+            return self._latest.lettering.still_true(now)
 
         def choose() -> Lettering:
             pane = self._panes(stop)[0]
@@ -340,10 +353,8 @@ class _Composer:
             answer = self._runs(pane, stop)[0].has_answer_contour
             return map_words.lettering(pane.projection, stage.traces[0], marks, answer)
 
-        if len(_last_lettering) > 8:
-            _last_lettering.clear()
-        found = _last_lettering[size] = self._once(("words", stop), choose)
-        return found
+        self._latest.lettering = self._once(("words", stop), choose)
+        return self._latest.lettering
 
     def _roles(self) -> set[Role]:
         """The layers that are in the picture."""
@@ -351,7 +362,7 @@ class _Composer:
         stops = stage.tempo.passage(stop)
         if self._hurried and stage.view.follow and 0 < stop < stage.timeline.length:
             stops = range(1, stage.timeline.length)
-        careful = len(stops) == 1 and not self._fleeting
+        careful = len(stops) == 1 and not (self._fleeting or self._by_hand)
 
         def look() -> set[Role]:
             found: set[Role] = set()

@@ -1,7 +1,6 @@
 """What a stage takes over from the one before it during a drag, so that the picture keeps still."""
 
-import numpy as np
-
+from optviz.core.arrays import largest
 from optviz.scene.model.stage import Stage
 
 SAME = 1e-5
@@ -25,5 +24,5 @@ def keep_the_view(stage: Stage, earlier: Stage) -> None:
     if stage.plane(stage.timeline.length, 0.0).numbered:  # else the plane turns with the run
         stage.home, stage.first_iterates = earlier.home, earlier.first_iterates
         held = earlier.sliced_through(earlier.moment(earlier.timeline.length))
-        if end.trace.is_running or np.allclose(held, end.step.x, 0, SAME * stage.home.half.min()):
+        if end.trace.is_running or largest(held - end.step.x) <= SAME * min(stage.home.halves):
             stage.held_end = held

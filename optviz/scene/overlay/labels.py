@@ -1,5 +1,6 @@
 """Labels placed beside their marks: off the markers and one another, and if possible the lines."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,6 +75,34 @@ def choose_offsets(
                 offsets[label.text] = tuple(shift)
                 break
     return offsets
+
+
+def are_clear(
+    labels: Sequence[Label],
+    offsets: Offsets,
+    rect: Rect,
+    style: Style,
+    markers: Sequence[Sequence[float]],
+    reserved: Sequence[Rect],
+) -> bool:
+    """Whether offsets that were chosen for a like picture keep the same rules in this one."""
+    taken = list(reserved)
+    for label in labels:
+        if label.text not in offsets:
+            if label.minor:
+                continue
+            return False
+        place = label.place(offsets[label.text], style)
+        left, top, right, bottom = place.left, place.top, place.right, place.bottom
+        is_inside = rect.contains(left, top) and rect.contains(right, bottom)
+        touches = any(
+            math.hypot(max(left - x, x - right, 0), max(top - y, y - bottom, 0)) < radius
+            for x, y, radius in markers
+        )
+        if not is_inside or touches or any(map(place.overlap, taken)):
+            return False
+        taken.append(place)
+    return True
 
 
 def _candidates(

@@ -6,7 +6,7 @@ import numpy as np
 
 from optviz.core.arrays import Array, Mask
 from optviz.core.marks import Role
-from optviz.scene.overlay.labels import Label, choose_offsets, draw_labels
+from optviz.scene.overlay.labels import Label, are_clear, choose_offsets, draw_labels
 from optviz.scene.primitives import (
     Clipped,
     Colour,
@@ -102,16 +102,18 @@ class Sheet:
         """Labels will cover as few of these points as they can."""
         self._obstacles.append(pixels)
 
-    def label_offsets(self) -> Offsets:
+    def label_offsets(self, earlier: Offsets | None = None) -> Offsets:
+        """The `earlier` ones, if they still serve."""
         if not self._labels:
             return {}
+        rect, style = self.projection.rect, self._style
+        if earlier and are_clear(self._labels, earlier, rect, style, self._discs, self._reserved):
+            return earlier
         along = [
             (s[:, :2] + _ALONG * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
         ]
         obstacles, discs = np.vstack([*self._obstacles, *along]), np.reshape(self._discs, (-1, 3))
-        return choose_offsets(
-            self._labels, obstacles, self.projection.rect, self._style, discs, self._reserved
-        )
+        return choose_offsets(self._labels, obstacles, rect, style, discs, self._reserved)
 
     def label_places(self, offsets: Offsets) -> list[Rect]:
         placed = [label for label in self._labels if label.text in offsets]

@@ -26,6 +26,8 @@ _ALONG = np.linspace(0, 1, 13)
 """… at these shares of its length."""
 _FLOOR, _CEILING, _RIM, _HOLE = -1.0, 2.0, 2.5, 3.0
 """Heights are scaled so that the view's run from 0 to 1. These stand for what lies beyond."""
+_DIGITS = 7
+"""Heights that agree to so many decimals have the same contour."""
 
 
 class Edges(NamedTuple):
@@ -45,6 +47,8 @@ class ContourLines:
         self._low, self._span = levels.knots[0], np.ptp(levels.knots) or 1.0
         self._levels = self._scaled(levels.values)
         self._heights = self._bounded(self._scaled(grid.sample(function)))
+        self._last_line: tuple[float, Array] | None = None
+        """While the start is dragged, the answer and its contour mostly stay where they are."""
         self._cell = 2 / (np.array(grid.counts) - 1)
         # As `contour_generator` would make it, but for a slow search for values to mask.
         x, y = _nodes(*grid.counts)
@@ -105,8 +109,11 @@ class ContourLines:
 
     def line(self, value: float) -> Array:
         """The contour of a value as segments, one to a row."""
-        segments, levels = self._traced([float(self._scaled(np.array(value)))])
-        return np.asarray(segments[levels == 0])
+        height = round(float(self._scaled(np.array(value))), _DIGITS)
+        if self._last_line is None or self._last_line[0] != height:
+            segments, levels = self._traced([height])
+            self._last_line = height, segments[levels == 0]
+        return self._last_line[1]
 
     def _traced(self, heights: Sequence[float]) -> Edges:
         found = [self._generator.lines(height)[0][0] for height in heights]

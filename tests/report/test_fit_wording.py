@@ -120,3 +120,10 @@ def test_the_loss_does_not_share_its_name_with_a_frequency():
     assert answer_of(trace).objective.startswith("loss = ")
     headings = [column.heading for column in columns(trace)]
     assert len(set(headings)) == len(headings)
+
+
+def test_headings_in_capitals_put_a_pair_of_names_in_doubt():
+    data = {"T": [1, 2, 3], "V": [2, 4, 7]}
+    cautions = optviz.problem("v ~ a exp(-t/T)", data=data).fit.cautions
+    assert "T is the column and t an unknown; if not, swap them." in cautions
+    assert not optviz.problem("V ~ a exp(-T/t)", data=data).fit.cautions

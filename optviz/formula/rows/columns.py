@@ -90,13 +90,22 @@ def _holds_text(table: Table, column: str) -> str:
     return f"the column {quoted(column)} holds text, such as {listed(cells)}. {remedy}"
 
 
-def read_by_other_case(columns: Mapping[str, str]) -> list[str]:
-    """A sentence for each name that matches its column only if letter case is ignored."""
-    return [
+def read_by_other_case(columns: Mapping[str, str], unknowns: Collection[str]) -> list[str]:
+    """A sentence for each name that matches its column only if letter case is ignored.
+
+    If there is one, a name that does match its column may not have been meant to.
+    """
+    sentences = [
         _reading(name, column)
         for name, column in columns.items()
         if canonical(column) not in (name, name.removesuffix("_i"))
     ]
+    doubts = [
+        f"{name} is the column and {name.swapcase()} an unknown; if not, swap them."
+        for name in columns
+        if name.swapcase() in unknowns
+    ]
+    return sentences + doubts if sentences else []
 
 
 def _reading(name: str, column: str) -> str:

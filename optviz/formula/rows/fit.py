@@ -64,7 +64,7 @@ class FormulaFit(Fit):
         self._objective, self._data, self._sign = objective, data, sign
         self.table, self.row_numbers = data.table, data.row_numbers
         self.left_out = data.left_out
-        self.cautions = tuple(read_by_other_case(data.names))
+        self.cautions = tuple(read_by_other_case(data.names, objective.variables))
         residuals = objective.residuals(sign)
         self.is_least_squares = (
             residuals is not None and len(residuals.per_row) == 1 and not residuals.others

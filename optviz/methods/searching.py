@@ -226,7 +226,7 @@ class _Departure(NamedTuple):
         if not phi.accepted:
             return [Arrow(phi.origin.x, direction.d, Role.DIRECTION, "d", free=True)]
         alpha = phi.signed(phi.accepted)
-        arrow = Arrow(phi.origin.x, alpha * direction.d, Role.DIRECTION, "d")
+        arrow = Arrow(phi.origin.x, alpha * direction.d, Role.DIRECTION, "αd")
         return [*direction.marks(alpha), arrow]
 
 
@@ -310,7 +310,8 @@ class _Downhill(NamedTuple):
     why: str
 
     def sentence(self) -> str:
-        return f"{self.why} straight downhill, d = −g, where ‖g‖ = {num(norm(self.here.g))}"
+        length = num(norm(self.here.g))
+        return f"{self.why} straight downhill, d = −g, from where ‖g‖ = {length}"
 
     def working(self) -> list[Worked]:
         return [computed(self.line, "d", "-g", -self.here.g)]

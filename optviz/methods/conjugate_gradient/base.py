@@ -262,10 +262,10 @@ def worked_descent(g: Vector, d: Vector) -> list[Worked]:
 
 
 def summands(here: Iterate, alpha: float, terms: list[tuple[Vector, str]]) -> list[Mark]:
-    """−g and the terms added to it, head to tail, at the scale of the step."""
-    arrows = [Arrow(here.x, -alpha * here.g, Role.GRADIENT, "−g")]
+    """−g and the terms added to it, head to tail, each times α so that they add up to the step."""
+    arrows = [Arrow(here.x, -alpha * here.g, Role.GRADIENT, "−αg")]
     for term, label in terms:
-        arrows.append(Arrow(arrows[-1].head, alpha * term, Role.MEMORY, label))
+        arrows.append(Arrow(arrows[-1].head, alpha * term, Role.MEMORY, f"α{label}"))
     return [*arrows]
 
 

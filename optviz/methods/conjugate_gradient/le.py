@@ -127,7 +127,7 @@ class Le(SearchingMethod):
 
 def _triangle(here: Sample, w: Sample, z: Sample) -> list[Mark]:
     return [
-        Arrow(here.x, w.x - here.x, Role.GRADIENT, "−g"),
+        Arrow(here.x, w.x - here.x, Role.GRADIENT, "along −g"),
         Arrow(w.x, z.x - w.x, Role.MEMORY),
         Point(here.x, Role.VERTEX, "x"),
         Point(w.x, Role.TRIAL, "w"),
@@ -175,7 +175,7 @@ def _overshot(here: Iterate, w: Sample, overshoot: Overshoot, first_probe: float
         "overshoot",
         caption,
         lambda: [
-            Arrow(here.x, w.x - here.x, Role.GRADIENT, "−g"),
+            Arrow(here.x, w.x - here.x, Role.GRADIENT, "along −g"),
             Point(w.x, Role.TRIAL, "w", here.x),
         ],
         working=working,

@@ -10,7 +10,7 @@ LEAST_DAMPING = 1e-30
 """Marquardt's rule stops dividing here, since it could never multiply its way back from 0."""
 
 RATIO = Quantity("ratio", "ρ", "actual decrease as a share of the decrease that the model promised")
-RADIUS = Quantity("radius", "Δ", "radius of the trust region for the next step")
+RADIUS = Quantity("radius", "next Δ", "radius of the trust region for the next step")
 
 
 def is_lost_in_rounding(gained: float, promised: float, value: float) -> bool:

@@ -27,7 +27,7 @@ from optviz.methods.polyhedral.edges import (
     stub,
 )
 from optviz.methods.polyhedral.faces import broken, is_vertex, lit, named, size_at, violation
-from optviz.methods.polyhedral.standard_form import Number, written
+from optviz.methods.polyhedral.standard_form import Number, as_amount, written
 from optviz.methods.polyhedral.tableau import Tableau
 
 PHASE = Quantity("phase", "phase", "I seeks a feasible vertex, and II the best one")
@@ -171,7 +171,7 @@ class Story:
             if not rise:
                 return f"{swap}. It is degenerate: θ = 0, so it stays at {point_in(after, x)}."
             way = "rises" if sign_of(before) < 0 else "falls"
-            old, new = (written(sign_of(before) * each.objective) for each in (before, after))
+            old, new = (as_amount(sign_of(before) * each.objective) for each in (before, after))
             return f"{swap}. At {point_in(after, x)}, {aim_of(before)} {way} from {old} to {new}."
 
         moved = Arrow(before.x, x - before.x, Role.DIRECTION)

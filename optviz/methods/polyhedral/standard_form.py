@@ -137,6 +137,15 @@ def written(number: Number) -> str:
     return num(float(number), 6)
 
 
+def as_amount(number: Number) -> str:
+    """As `written`, but 19.35 for 387/20, whose size is hard to see."""
+    if not isinstance(number, Fraction) or number.is_integer():
+        return written(number)
+    has_short_decimal = 10_000 % number.denominator == 0
+    is_awkward = 100 <= abs(number.numerator) < 10**6
+    return num(float(number), 10) if has_short_decimal and is_awkward else written(number)
+
+
 def _fraction(value: float) -> Fraction:
     """The fraction that was meant: 1/10 for 0.1, and 1/3 for 0.333…."""
     return Fraction(value).limit_denominator(LARGEST_DENOMINATOR)

@@ -52,8 +52,8 @@ def quasi_newton(
         model = model_of_metric(here, h) or beside_the_truth(here.x, h, ELLIPSE_RADIUS * length)
         if origin is Origin.IDENTITY:
             return [*model]
-        steepest = Arrow(here.x, -here.g * (0.6 * length / norm(here.g)), Role.GRADIENT, "−g")
-        return [*model, steepest]
+        steepest = -0.6 * length * unit(here.g)
+        return [*model, Arrow(here.x, steepest, Role.GRADIENT, "along −g")]
 
     if not metric.is_initial:
         kind = "quasi-Newton"

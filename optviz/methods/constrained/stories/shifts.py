@@ -90,13 +90,13 @@ class Shifting(NamedTuple):
             self.solved,
             {"done": "minimiser", "shift": "shift"}.get(line, "raise"),
             line,
-            lambda: self._caption(line, miss, tolerances.epsilon, lagging),
+            lambda: self._caption(line, miss, tolerances.epsilon, lagging, after.theta),
             working,
             {SIGMA: largest(sigma), MISS: miss.m, THETA: theta},
             lambda: self._marks(after.theta, "θ⁺") if line == "shift" else self._marks(theta, "θ"),
         )
 
-    def _caption(self, line: str, miss: Miss, epsilon: float, lagging: Mask) -> str:
+    def _caption(self, line: str, miss: Miss, epsilon: float, lagging: Mask, theta: Vector) -> str:
         best, m, name = self.before.best_miss, miss.m, "the scaled miss m" if self.scaled else "m"
         if line == "done":
             return f"The constraints are met: {compare(name, m, 'ε', epsilon)}."
@@ -106,10 +106,10 @@ class Shifting(NamedTuple):
                 worst = np.abs(miss.psi / self.solved.merit.problem.scale.constraints).argmax()
                 size = f"{num(abs(miss.psi[worst]))} ({size} of the constraint's size)"
             down = f", down from m = {num(best)}" if best < math.inf else ""
-            return (
-                f"The {self.solved.found} misses by {size}{down}, "
-                "so shift the boundaries by the miss."
-            )
+            shift = "the boundaries by the miss"
+            if len(theta) == 1:
+                shift = f"the boundary by the miss, to θ⁺ = {num(theta[0])}"
+            return f"The {self.solved.found} misses by {size}{down}, so shift {shift}."
         steepen = f"make the penalty ten times as steep{'' if lagging.all() else ' where it lags'}"
         if line == "raise":
             share = "a quarter" if self.progress == 1 / 4 else num(self.progress)

@@ -94,7 +94,7 @@ class InteriorPoint(Method):
         unit = min(mu, 1.0)
         here = _outset(f, x, mu)
         story = Story(Rules(self.sigma, self.tau, NEAR_THE_PATH, unit if self.superlinear else 0.0))
-        yield story.started(here, mu)
+        yield story.started(here, mu, f.problem.sign)
         last: Advance | None = None
         short_steps = restorations = 0
         while not (error := here.error(0.0)) <= self.tolerance * unit:

@@ -42,10 +42,12 @@ class Story:
         self._advances: list[Advance] = []
         self._traced: tuple[int, dict[float, Vector]] = 0, {}
 
-    def started(self, here: PrimalDual, mu: float) -> Step:
+    def started(self, here: PrimalDual, mu: float, sign: float) -> Step:
+        """`sign` is −1 if f is maximised."""
+
         def caption() -> str:
             broken = f" and a constraint is broken by {num(here.violation)}"
-            opening = f"Start at {point(here.x)}, where ƒ = {num(here.f)}"
+            opening = f"Start at {point(here.x)}, where f = {num(sign * here.f)}"
             opening += broken if here.violation else ""
             if not len(here.s):
                 return f"{opening}. With no inequality, there is no barrier."

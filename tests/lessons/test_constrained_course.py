@@ -14,7 +14,7 @@ def multipliers(trace):
 
 def test_kkt():
     slide, push, price, pull, corner = pages("kkt")
-    assert -slide.trace.problem.gradient(slide.trace.path[0]) == approx([1, 2])
+    assert -slide.trace.problem.gradient(slide.trace.path[0]) == approx([2, 4])
     assert norm(slide.trace.path, axis=1) ** 2 == approx(5)
     assert slide.end.finished and slide.trace.x == approx(slide.question.answer)
 
@@ -24,6 +24,7 @@ def test_kkt():
 
     assert price.trace.path[0] == approx(push.trace.x)
     assert round(push.trace.f - price.trace.f, 2) == price.question.answer
+    assert "from −15 to −15.59" in price.at(price.question.step).caption
     assert price.question.is_right(1.5 * 0.4)
     assert multipliers(price.trace)[0] < 1.5
     assert (with_parameters(price, b=5.001).f + 15) / 0.001 == approx(-1.5, abs=1e-3)
@@ -39,7 +40,7 @@ def test_kkt():
 
 def test_vertices_and_central_path():
     edge, pivots, middle, tie, many = pages("vertices-and-central-path")
-    assert edge.end.step.x == approx(edge.question.answer)
+    assert "s₁, leaves" in edge.end.caption and pivots.step.x == approx(edge.question.answer)
     assert "+4 per unit of y, or +1 per unit of x" in edge.at(1).caption
 
     assert column(pivots, "f") == approx([0, 8, 18, 20])
@@ -52,6 +53,7 @@ def test_vertices_and_central_path():
     assert all(a > b for a, b in pairwise(column(middle, "gap")))
     assert middle.trace.x == approx([8, 3])
 
+    assert "where f = 4." in tie.moment.caption
     assert tie.choice == "Part of the way along it"
     assert tie.trace.f == approx(26) and 3 < tie.trace.x[0] < 7
     assert tuple(with_run(tie, "lp-simplex").x) in [(2, 4), (8, 3)]
@@ -60,6 +62,7 @@ def test_vertices_and_central_path():
     assert [len(multipliers(trace)) for trace in (pivots.trace, simplex)] == [5, 14]
     assert (pivots.trace.iterations, simplex.iterations) == (3, 12)
     assert [middle.trace.iterations, interior.iterations] == approx([12, 12], abs=1)
+    assert "from 19.35 to 20.35" in many.end.caption
     assert interior.x == approx(simplex.x)
 
 
@@ -77,7 +80,8 @@ def test_projections():
     assert box.end.step.x == approx(box.question.answer) == np.clip(trial, 0, 2)
 
     assert "λ₃ = −2" in guess.moment.caption and "λ₅ = −1" in guess.moment.caption
-    assert guess.choice == "It pays to leave a wall" and "most negative" in guess.at(2).caption
+    assert guess.choice == "It pays to leave a wall"
+    assert "most negative" in guess.at(guess.question.step).caption
     assert "Holding y ≥ 0" in guess.end.caption
 
     assert "λ₅ = −5" in blocked.at(blocked.stops[0] - 1).caption
@@ -91,6 +95,7 @@ def test_projections():
 def test_sqp():
     straight, newton, maratos, corrected = pages("sqp")
     assert straight.choice == "Outside the disc"
+    assert "lowest at (1.745, 1.993)" in straight.at(straight.question.step).caption
     violations = [straight.trace.problem.violation(x) for x in straight.trace.path]
     assert min(violations[:6]) > 0 and "Go to the QP's answer" in straight.end.caption
 
@@ -104,6 +109,7 @@ def test_sqp():
     assert norm(full - minimum) < norm(start - minimum) / 4
     assert problem.objective.value(full) > problem.objective.value(start)
     assert problem.violation(full) > problem.violation(start)
+    assert "φ rises" in maratos.at(maratos.question.step).caption
     assert maratos.choice == "Raises it" and column(maratos, "alpha")[1] < 0.2
 
     assert "Correct the step" in corrected.end.caption

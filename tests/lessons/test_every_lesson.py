@@ -33,6 +33,12 @@ def test_every_page_names_its_steps_and_its_panels(name):
         assert page.view.cursor is not None and page.view.cursor <= page.last, page.title
 
 
+def test_a_deciding_step_is_one_of_its_page(name):
+    for page in lesson(name).pages:
+        if page.question and page.question.step is not None:
+            assert page.view.cursor < page.question.step < page.last, page.title
+
+
 def test_its_maths_is_typeset(name):
     texts = [text for page in lesson(name).pages for text in texts_of(page)]
     for span in (span for text in texts for block in blocks_of(text) for span in block.spans):

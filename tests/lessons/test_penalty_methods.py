@@ -13,7 +13,7 @@ from optviz.scene.theme import THEMES, Style
 
 
 def test_penalties_and_barriers():
-    light, rising, steep, barrier = pages("penalties-and-barriers")
+    light, rising, steep, inside, barrier = pages("penalties-and-barriers")
     assert light.trace.problem.violation(light.end.step.x) > 1 and light.choice == "Beyond the wall"
 
     assert all(b["f"] > a["f"] and b["violation"] > 0 for a, b in pairwise(rising.history[1:]))
@@ -32,7 +32,7 @@ def test_penalties_and_barriers():
     low, high = bounds.figure(Style(THEMES["light"], 1)).up
     assert low < rows[0]["lower_bound"] < rows[0]["f"] < high
     assert series(barrier.trace, "condition")[0].values[-1] > 1e6
-    assert "ill-conditioned" in barrier.choice
+    assert "ill-conditioned" in inside.choice
 
 
 def test_multipliers():
@@ -46,6 +46,10 @@ def test_multipliers():
     assert marks_of(shifted.trace, shifted.moment.index, Boundary)[0].level == pytest.approx(0.8)
     misses = [row["violation"] for row in shifted.history[1:6]]
     assert misses == pytest.approx([0.8 * 0.4**k for k in range(5)])
+    assert "θ⁺ = −0.8." in shifted.moment.caption and "θ⁺ = −1.32." in shifted.end.caption
+    for row, following in pairwise(shifted.history[1:]):
+        assert row["multipliers"][0] == pytest.approx(-2 * following["shifts"][0])
+    assert shifted.history[-1]["shifts"] == pytest.approx([-4 / 3], abs=1e-5)
     assert {shifted.at(stop).step.kind for stop in shifted.stops} == {"shift"}
 
     powell, plain = gentle.traces

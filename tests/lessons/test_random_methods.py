@@ -49,6 +49,9 @@ def test_global():
 
     assert [trace.f == approx(-2) for trace in multistart.traces] == [False, False, False, True]
     assert len({tuple(trace.x.round(2)) for trace in multistart.traces}) == 4
+    x, y = multistart.page.view.notes[0].at
+    ends = [with_run(multistart, start=(x + nudge, y)).x[0] for nudge in (-0.01, 0.01)]
+    assert ends == approx([0, 2.76], abs=0.01)
 
     assert "a chance of 19%" in annealing.moment.caption
     assert annealing.question.is_right(100 * 0.2**2) and annealing.question.is_right(100 * 0.19**2)
@@ -62,4 +65,5 @@ def test_global():
 
     assert well.trace.problem.objective.value(np.array(well.page.view.notes[0].at)) < -6
     assert well.choice == "At the centre, as before" and well.trace.f == approx(-2)
-    assert well.trace.evaluations.f > 2000
+    assert not well.end.finished and norm(well.end.step.x) < 0.3
+    assert column(well, "spread")[well.stops[-1]] < column(well, "spread")[1] / 3

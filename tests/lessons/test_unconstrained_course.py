@@ -34,6 +34,7 @@ def test_stationary_points():
 
     assert slope(ridge, 0) == approx([-math.sin(0.6), 0])
     assert ridge.end.step.x == approx(ridge.question.answer, abs=0.01)
+    assert "where f = 0, but this is a saddle" in ridge.end.caption
     assert ridge.hessian == approx(np.diag([1, -1]))
 
     saddle, minimum = (note.at for note in nudge.page.view.notes)
@@ -60,7 +61,7 @@ def test_one_variable():
     assert (widths[0], round(widths[cuts], 2)) == (3.5, 0.32)
 
     assert bisection.history[1]["bracket"] == approx([0.75, 2.5])
-    assert bisection.at(2).step.x == approx([bisection.question.answer])
+    assert bisection.at(bisection.question.step).step.x == approx([bisection.question.answer])
 
     assert "golden section" in brent.at(2).caption
     assert all("parabola's vertex" in brent.at(stop).caption for stop in brent.stops)
@@ -91,7 +92,7 @@ def test_newton():
     assert [*jump.step.x, *slope(jump, 0), *curvatures(jump.trace, jump.step.x)] == approx(
         [2.5, 9.2, 12.2], abs=0.02
     )
-    assert jump.at(1).step.x == approx([jump.question.answer], abs=0.005)
+    assert jump.at(jump.question.step).step.x == approx([jump.question.answer], abs=0.005)
 
     assert [f"{slope(digits, k)[0]:.0e}" for k in digits.stops] == ["4e-02", "3e-04", "1e-08"]
 
@@ -122,8 +123,9 @@ def test_trust_regions():
     (trial,) = refused.page.view.notes
     assert trial.text == f"f = {problem.objective.value(np.array(trial.at)):.2f}"
     assert norm(trial.at - refused.step.x) == approx(4, abs=0.01)
-    assert "rise from 2.201 to 2.262" in refused.at(3).caption
-    assert "so stay, and Δ shrinks to 1." in refused.at(3).caption
+    assert "to Δ = 4." in refused.moment.caption
+    verdict = refused.at(refused.question.step).caption
+    assert "rise from 2.201 to 2.262" in verdict and "so stay, and Δ shrinks to 1." in verdict
     assert refused.choice.startswith("Stays, and shrinks") and "ρ = 0.96" in refused.end.caption
 
     (radius,) = dogleg.page.view.sliders
@@ -138,11 +140,16 @@ def test_trust_regions():
 
 
 def test_least_squares():
-    curves, line, wild, damped, outlier = pages("least-squares")
+    curves, line, full, wild, damped, outlier = pages("least-squares")
     assert curves.end.step.f < curves.step.f / 20
 
     assert line.trace.iterations == line.question.answer
     assert with_run(line, start=(-40.0, 7.0)).path[1] == approx(line.trace.x)
+
+    (jump,) = full.page.view.notes
+    assert jump.tail == approx(wild.trace.path[0]) and jump.at == approx(full.step.x)
+    assert wild.trace.path[0] + 2 * wild.steps[0] == approx(jump.at, abs=0.005)
+    assert (round(wild.history[0]["f"], 1), round(full.step.f, 1)) == (10.5, 11.4)
 
     assert column(wild, "alpha")[1:4] == [0.5, 1, 1]
     assert wild.trace.path[0] + 2 * wild.steps[0] == approx(wild.page.view.notes[0].at, abs=0.005)
@@ -152,6 +159,7 @@ def test_least_squares():
     assert norm(damped.steps[0]) < 2 * norm(wild.steps[0])
     assert "With damping" in damped.moment.caption and damped.choice == "It falls to zero"
     assert all("Gauss–Newton step" in damped.at(stop).caption for stop in damped.stops[1:])
+    assert column(damped, "damping").index(0) == damped.question.step
 
     data = outlier.experiment.problem.data.columns
     *near, worst = sorted(abs(data["y"] - 1 - 0.8 * data["x"]))
@@ -171,6 +179,9 @@ def test_momentum():
     assert lengths[0] / lengths[1] == approx(race.question.answer, abs=0.01)
     ahead, behind = (norm(trace.path[race.stops[-1]]) for trace in race.traces)
     assert ahead < behind / 10
+    swing, plain = (abs(trace.path[10:16, 1]).max() for trace in race.traces)
+    assert swing < plain / 2 and (np.diff(np.sign(race.traces[1].path[:16, 1])) != 0).all()
+    assert 0.9 < race.experiment.runs[1].options["rate"] / (2 / 25) < 1
 
     assert max(heavy.trace.path[:, 0]) > 1.5 and norm(heavy.end.step.x) < 0.5
     assert heavy.choice == "It rolls past, and returns"
@@ -181,7 +192,7 @@ def test_momentum():
     assert min(iterations, key=iterations.get) == 0.7
 
     assert slope(adam, 0) == approx([-4, 25])
-    assert adam.trace.path[1] == approx(adam.question.answer)
+    assert adam.at(adam.question.step).step.x == approx(adam.question.answer)
 
     assert turned.step.f == approx(adam.step.f, rel=0.01) and cond(turned.hessian) == approx(25)
     assert adam.stops[-1] == turned.stops[-1] == 8

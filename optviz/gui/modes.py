@@ -1,5 +1,6 @@
-"""Presenting and predicting: what each hides, and what the keys for playing do in each."""
+"""Presenting, predicting and asking: what each hides, and what the keys for playing do in each."""
 
+import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
@@ -11,6 +12,9 @@ from optviz.gui.basins import Basins
 from optviz.gui.commands import Commands
 from optviz.gui.docks import Docks
 from optviz.gui.landscape import Landscape
+from optviz.gui.panels.convergence import ConvergencePlot
+from optviz.gui.panels.scoreboard import Scoreboard
+from optviz.gui.panels.table import IterationTable
 from optviz.state import sliders
 from optviz.state.session import Session
 
@@ -24,12 +28,29 @@ class Modes:
     basins: Basins
     answer: AnswerCard
     docks: Docks
-    table: QWidget
+    table: IterationTable
     """It keeps the keyboard through a step, so that its rows can be walked."""
     bars: list[QWidget]
     """Hidden while presenting."""
     spoilers: list[QWidget]
     """Hidden while presenting, and also while predicting."""
+
+    def __post_init__(self) -> None:
+        session = self.session
+        self._plots = self.window.findChildren(ConvergencePlot)
+        self._scoreboards = self.window.findChildren(Scoreboard)
+        for signal in (session.lesson.changed, session.viewer.viewed, session.player.stepped):
+            signal.connect(self._guard_the_answer)
+
+    def _guard_the_answer(self) -> None:
+        """Until an open question is decided, the panels tell of no step after the cursor."""
+        hidden = self.session.lesson.keeps_back_after(math.ceil(self.session.playback.t))
+        self.table.keep_back_the_future(hidden)
+        for plot in self._plots:
+            plot.keep_back_the_future(hidden)
+        for scoreboard in self._scoreboards:
+            for result in range(1, scoreboard.columnCount()):
+                scoreboard.setColumnHidden(result, hidden)
 
     def add_commands(self, commands: Commands) -> None:
         commands.add("escape", "Sto&p", self.stop, "Esc")

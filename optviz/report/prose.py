@@ -3,10 +3,13 @@
 import re
 from typing import NamedTuple
 
+_MATHS = r"\$(?P<maths>[^\s$](?:[^$]*[^\s$])?)\$(?!\d)"
+"""As in Pandoc, no space stands inside either dollar and no digit after: $5 or $6 is money."""
+_WORD = re.compile(rf"(?:\\\$|\$\$[^$]+\$\$|{_MATHS}|\S)+")
 _TOKEN = re.compile(
     r"\\(?P<escaped>[$*])"
     r"|\$\$(?P<displayed>[^$]+)\$\$"
-    r"|\$(?P<maths>[^$]+)\$"
+    rf"|{_MATHS}"
     r"|(?P<bold>\*\*)"
     r"|(?<![\w*])\*(?P<italic>[^\s*$](?:[^*$]*[^\s*$])?)\*(?![\w*])"
 )
@@ -36,6 +39,11 @@ def blocks_of(text: str) -> list[Block]:
         for number, item in zip(items[::2], items[1::2], strict=True):
             blocks.append(Block(spans_of(item), f"{number}." if number else "•"))
     return blocks
+
+
+def words_of(text: str) -> list[str]:
+    """Split at the spaces that are outside its maths."""
+    return [word[0] for word in _WORD.finditer(text)]
 
 
 def spans_of(text: str) -> tuple[Span, ...]:

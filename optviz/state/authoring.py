@@ -1,9 +1,13 @@
 """Writing a lesson: its pages and their order, words, steps, panels, sliders and questions."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
+from optviz.core.arrays import Array
 from optviz.core.errors import InputError
 from optviz.experiment.model import Experiment, Page
 from optviz.experiment.teaching import Question, Reply, Slider
@@ -198,7 +202,7 @@ class Authoring:
             if kind == "click":
                 if trace is None:
                     raise InputError("A click needs a landscape. Mend the problem first.")
-                answer = tuple(trace.path[0 if trace.status == "diverged" else -1].tolist())
+                answer = _end_of(trace.path[:1] if trace.status == "diverged" else trace.path)
             choices = ("",) * FEWEST_CHOICES if kind == "choice" else ()
             self._rewrite_page(question=replace(old, answer=answer, choices=choices, within=()))
 
@@ -289,3 +293,12 @@ class Authoring:
         self._note_the_page()
         self._lesson.changed.emit()
         self.changed.emit()
+
+
+def _end_of(path: Array) -> tuple[float, ...]:
+    """Without the digits that are too small to see beside the way there."""
+    end = []
+    for value, way in zip(path[-1].tolist(), np.abs(path[-1] - path[0]).tolist(), strict=True):
+        scale = way if way > 1e-9 * max(abs(value), 1e-3) else max(abs(value), 1e-3)
+        end.append(round(value, 4 - math.floor(math.log10(scale))) + 0.0)
+    return tuple(end)

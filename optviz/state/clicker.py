@@ -7,21 +7,17 @@ from optviz.experiment.model import Page
 from optviz.state.lesson import Outcome
 from optviz.state.request import Request
 from optviz.state.session import Session
-from optviz.state.signals import Signal
 
 
 class Clicker:
     def __init__(self, session: Session) -> None:
-        self.changed: Signal[()] = Signal()
-        self.ended = False
-        """Whether it was pressed once more after the last page."""
         self._session = session
         self._waiting: tuple[Request, Callable[[], None]] | None = None
         """The solving of a page, and what is to follow it."""
         self._reveals_at: int | None = None
         """The deciding step, while a press is on its way there."""
         session.solver.answered.connect(self._arrive)
-        session.player.stepped.connect(lambda: self._set_ended(False))
+        session.player.stepped.connect(lambda: session.lesson.set_ended(False))
         session.player.moved.connect(self._reveal_on_arrival)
         session.lesson.changed.connect(self._follow_lesson)
         session.lesson.replied.connect(lambda: self._when_solved(self._play_to_the_answer))
@@ -78,8 +74,8 @@ class Clicker:
         elif ahead:
             self._reveals_at = deciding if is_open and ahead[0] == deciding else None
             self._go_on_to(ahead[0])
-        elif not lesson.turn(1):
-            self._set_ended(True)
+        else:
+            lesson.go_on()
 
     def _go_on_to(self, stop: int) -> None:
         player = self._session.player
@@ -94,8 +90,8 @@ class Clicker:
         lesson, player = self._session.lesson, self._session.player
         here, was_answered = player.playback.stop, lesson.outcome is not None
         behind = [stop for stop in self.stops if stop < here]
-        if self.ended:
-            self._set_ended(False)
+        if lesson.ended:
+            lesson.set_ended(False)
             return
         if was_answered and (not behind or behind[-1] < (self._deciding_step or 0)):
             lesson.set_outcome(None)
@@ -125,7 +121,6 @@ class Clicker:
 
     def _follow_lesson(self) -> None:
         self._reveals_at = None
-        self._set_ended(False)
 
     def _when_solved(self, do: Callable[[], None]) -> None:
         solver = self._session.solver
@@ -137,8 +132,3 @@ class Clicker:
         if self._waiting and request is self._waiting[0]:
             do, self._waiting = self._waiting[1], None
             do()
-
-    def _set_ended(self, ended: bool) -> None:
-        if ended != self.ended:
-            self.ended = ended
-            self.changed.emit()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from optviz.experiment import files
 from optviz.experiment.model import Experiment, Page
 from optviz.experiment.teaching import Reply
 from optviz.state.document import Document
@@ -25,6 +26,11 @@ class Lesson:
         """Another page is open, the pages differ, or the question has another outcome."""
         self.replied: Signal[()] = Signal()
         """The reader has replied, or has asked for the answer."""
+        self.end_changed: Signal[()] = Signal()
+        self.next_wanted: Signal[str] = Signal()
+        """The reader goes on to the lesson with this id."""
+        self.ended = False
+        """Whether the reader has tried to turn past the last page."""
         self.outcome: Outcome | None = None
         """None until the page's question is answered."""
         self._document, self._editor, self._viewer = document, editor, viewer
@@ -65,6 +71,36 @@ class Lesson:
         has_question = self.page is not None and self.page.question is not None
         return has_question and self.outcome is None and not self._document.writing
 
+    def keeps_back_after(self, stop: int) -> bool:
+        """Whether the steps after this stop would give away the answer to an open question."""
+        page, stage = self.page, self._viewer.stage
+        if not (page and stage and self.is_asking):
+            return False
+        return stop < page.deciding_step(stage.timeline.length)
+
+    @property
+    def following(self) -> str | None:
+        """The id of the lesson after the open one, if that is one of the course."""
+        if not self.pages or self._document.writing:
+            return None
+        titles, own = files.lesson_titles(), self._document.experiment.title
+        pairs = zip(titles.values(), list(titles)[1:], strict=False)
+        return next((then for title, then in pairs if title == own), None)
+
+    def go_on(self) -> None:
+        """To the next page. After the last it says so, and only then goes to the next lesson."""
+        if self.turn(1):
+            return
+        if not self.ended:
+            self.set_ended(True)
+        elif following := self.following:
+            self.next_wanted.emit(following)
+
+    def set_ended(self, ended: bool) -> None:
+        if ended != self.ended:
+            self.ended = ended
+            self.end_changed.emit()
+
     def go_to(self, number: int) -> bool:
         """Open a page as it was written. False if there is no such page."""
         if not 0 <= number < len(self.pages):
@@ -94,6 +130,7 @@ class Lesson:
     def set_outcome(self, outcome: Outcome | None) -> None:
         """`Outcome()` shows the answer, and None asks the question again."""
         self.outcome = outcome
+        self.set_ended(False)
         self.changed.emit()
 
     def _follow(self, request: Request) -> None:

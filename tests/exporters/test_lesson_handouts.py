@@ -250,6 +250,10 @@ def test_the_lesson_in_a_real_browser(web_page, device):
 
         page.click("#next")
         is_on(2)
+        expect(page.locator(".ask:visible")).to_be_in_viewport()
+        if device is PHONE:
+            asked, shown = (page.locator(s).bounding_box() for s in (".ask:visible", "#picture"))
+            assert asked["y"] < shown["y"]
         question = loads(LESSON).pages[1].question
         for x, y, right in [(2.2, 70, True), (2, 80, True), (2.2, 80, False), (2.3, 70, False)]:
             assert question.is_right((x, y), (2, 100)) == right

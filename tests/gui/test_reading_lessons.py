@@ -108,10 +108,19 @@ def test_questions_are_answered_explained_and_tried_again(user):
         user.click(box.again)
 
     user.click(user.window.lesson.forward)
+    table, plot = user.window.table.rows, user.window.convergence.plot
+
+    def iterations_shown():
+        return table.rowCount() - 1, plot.describe(plot.look).layers[0].x[-1]
+
+    assert iterations_shown() == (0, 0)
+    user.session.player.seek(2)
+    assert iterations_shown() == (2, 2)
     user.type(box.typed, "1")
     assert "Type 2 numbers" in box.error.text()
     user.type(box.typed, "-1,5; 0")
     assert box.result.text() == "✕ Not (−1.5, 0), but (1, 0)."
+    assert iterations_shown() == (12, 12)
     user.click(box.again)
     user.click_plot((1, 0))
     assert box.result.text() == "✓ Right: (1, 0)." and user.trace.path[0].tolist() == [-2, 1]
@@ -126,6 +135,14 @@ def test_the_course_is_numbered_and_runs_on(user):
     assert user.window.lesson.forward.text() == "Next Lesson"
     user.click(user.window.lesson.forward)
     assert (user.session.experiment.title, user.session.lesson.number) == (second, 0)
+
+    panel, third = user.window.lesson, list(titles.values())[2]
+    user.session.lesson.go_to(len(user.session.lesson.pages) - 1)
+    user.wait()
+    user.press("Ctrl+Right")
+    assert panel.end.isVisible() and third in panel.end.text()
+    user.press("Ctrl+Right")
+    assert user.session.experiment.title == third and not panel.end.isVisible()
 
 
 def test_a_first_launch_offers_a_beginning_until_the_first_action(user):

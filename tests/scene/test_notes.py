@@ -1,5 +1,6 @@
 """Notes on the landscape: in every view, inside the plot, and clear of other writing."""
 
+import numpy as np
 import pytest
 
 from optviz.experiment.model import Experiment, ProblemSpec, View
@@ -8,7 +9,7 @@ from optviz.experiment.teaching import Note
 from optviz.scene.layout.picture import picture_of
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.lettering import box_of
-from optviz.scene.primitives import Clipped, Rect, Text
+from optviz.scene.primitives import Clipped, Prose, Rect, Text
 from optviz.scene.theme import Style
 
 
@@ -41,3 +42,25 @@ def test_notes_are_whole_and_nothing_is_written_under_them(size, kind):
         assert not note.box.contains(*note.tip)
         over = [text.text for text in texts(picture.primitives) if box_of(text).overlap(note.box)]
         assert over == list(note.lines)
+
+
+def noted(note):
+    traces = solve_experiment(Experiment(ProblemSpec("x^2 + 2y^2", start=(1.0, 1.0))))
+    stage = Stage(traces, View(notes=(note,)))
+    return picture_of(stage, stage.timeline.length, Rect(0, 0, 800, 560), Style())
+
+
+def test_words_at_a_tail_leave_it_rather_than_cover_the_answer():
+    picture = noted(Note((0.8, 0.2), "a wall", tail=(0.02, 0.0)))
+    view = picture.panes[0].projection
+    (star,) = view.place(view.normalised(np.zeros((1, 2))))
+    assert not picture.notes[0][0].box.contains(*star)
+
+
+@pytest.mark.parametrize(
+    ("text", "typeset"),
+    [("a long steep wall $x^2 + 2 y^2$", ["$x^2 + 2 y^2$"]), ("costs $5 or $6", [])],
+)
+def test_maths_is_typeset_whole_and_money_is_not(text, typeset):
+    drawn = noted(Note((0.5, 0.5), text)).primitives[-1].content
+    assert [each.text for each in drawn if isinstance(each, Prose)] == typeset

@@ -4,7 +4,7 @@ import pytest
 
 from optviz.core.errors import InputError
 from optviz.experiment import files
-from optviz.experiment.model import Experiment
+from optviz.experiment.model import Experiment, ProblemSpec
 from optviz.experiment.teaching import Note, Slider
 
 
@@ -108,6 +108,13 @@ def test_the_first_step_never_follows_the_last(session, author):
     session.player.seek(5)
     author.begin_at_cursor()
     assert (author.page.view.cursor, author.page.last) == (5, None)
+
+
+def test_a_clicks_first_answer_is_the_end_without_its_rounding_errors(session, author, tasks):
+    author.take_scene(Experiment(ProblemSpec("(x-1)^2 + 4(y-x^2/2)^2")))
+    tasks.finish()
+    author.set_kind("click")
+    assert author.page.question.answer == (1, 0.5) != tuple(session.trace.x)
 
 
 @pytest.mark.parametrize("kind", ["choice", "number", "click"])

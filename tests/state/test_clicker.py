@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from presented_lesson import LESSON
 
+from optviz.experiment import files
 from optviz.state import sliders
 from optviz.state.clicker import Clicker
 
@@ -36,10 +37,23 @@ def test_it_goes_through_steps_answer_and_page_and_back_the_same_way(
         return place(session)
 
     assert [place(session), *(press(1) for _ in FORWARDS[1:])] == FORWARDS
-    assert not clicker.ended
-    assert press(1) == press(1) == FORWARDS[-1] and clicker.ended
+    assert not session.lesson.ended
+    assert press(1) == press(1) == FORWARDS[-1] and session.lesson.ended
     assert [press(-1) for _ in FORWARDS] == FORWARDS[::-1]
-    assert press(-1) == FORWARDS[0] and not clicker.ended
+    assert press(-1) == FORWARDS[0] and not session.lesson.ended
+
+
+def test_past_the_end_of_a_lesson_it_says_so_and_then_goes_on(session, clicker, tasks):
+    first, second, *_ = files.lesson_ids()
+    session.editor.open(replace(LESSON, title=files.lesson_titles()[first]).at_page(2))
+    tasks.finish()
+    wanted = []
+    session.lesson.next_wanted.connect(wanted.append)
+    clicker.press(1)  # the answer
+    clicker.press(1)
+    assert session.lesson.ended and not wanted
+    clicker.press(1)
+    assert wanted == [second]
 
 
 def test_a_long_stretch_begins_slowly_and_a_press_finishes_it(session, clicker, tasks, clock):

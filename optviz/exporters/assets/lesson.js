@@ -87,7 +87,6 @@ function openPage() {
   main.querySelectorAll("[data-page]").forEach(part => part.hidden = Number(part.dataset.page) !== page);
   main.style.setProperty("--shape", reel.shape);
   main.classList.toggle("charted", reel.charts.length > 0);
-  main.classList.toggle("tapped", Boolean(questions[page]?.canBeTapped));
   byId("charts").replaceChildren(...reel.charts.map(name =>
     Object.assign(document.createElement("canvas"), { role: "img", ariaLabel: `The ${name} panel` })));
   byId("place").textContent = `Page ${page + 1} of ${reels.length}`;
@@ -123,6 +122,7 @@ player.listen({
 byId("figure").onclick = event => {
   const question = questions[page], box = byId("picture").getBoundingClientRect();
   if (!question?.awaitsTap) return;
+  if (!question.hasBeenSeen) return question.show();
   const x = (event.clientX - box.left) / box.width, y = (event.clientY - box.top) / box.height;
   const point = pointAt(shown.plots, x, y);
   if (point) question.tap(point);

@@ -30,6 +30,9 @@ class Question {
       event.preventDefault();
       this.readField();
     };
+    new IntersectionObserver(sightings => {
+      this.wasInView ||= sightings.some(sighting => sighting.isIntersecting);
+    }).observe(this.part("ask"));
     if (rules.kind === "click") {
       this.part("hint").textContent = canBeTapped
         ? "Tap or click the place in the picture, or type it."
@@ -39,6 +42,15 @@ class Question {
 
   get awaitsTap() {
     return this.canBeTapped && !this.answered;
+  }
+
+  // A tap is no reply to a question that is still below the window.
+  get hasBeenSeen() {
+    return this.wasInView || this.part("ask").getBoundingClientRect().top < innerHeight;
+  }
+
+  show() {
+    this.form.scrollIntoView({ block: "center" });
   }
 
   tap(point) {

@@ -165,7 +165,8 @@ class Reel:
             frame["plots"] = _flat_plots(picture, rect, stage.dimensions)
         if t != math.ceil(t):
             return frame
-        sides, paper = SidePanels(stage, self._parts), Panel(CHART, style.theme.paper)
+        sides = SidePanels(stage, self._parts, foresight=take.solved.deciding if question else 0)
+        paper = Panel(CHART, style.theme.paper)
         frame["charts"] = [
             self._album.add(part, [paper, *sides.draw(part, t, CHART, style)], CHART)
             for part in self._parts

@@ -12,6 +12,7 @@ from optviz.core.errors import InputError
 from optviz.core.text import num
 from optviz.experiment.teaching import Question
 from optviz.gui.widgets.canvas import Canvas
+from optviz.scene.layout.badge import badge
 from optviz.scene.layout.lesson_slide import EMPHASIS, LessonSlide, view_parts
 from optviz.scene.layout.page_column import Knob, track_of
 from optviz.scene.layout.panes import Pane
@@ -43,13 +44,13 @@ class Presenter:
         """The slider that is being dragged, and its track."""
         self._hint = QTimer(canvas, singleShot=True, interval=HINT_MILLISECONDS)
         self._hint.timeout.connect(canvas.update)
-        self.clicker.changed.connect(canvas.update)
+        session.lesson.end_changed.connect(canvas.update)
         session.player.stepped.connect(self._hint.stop)
         session.lesson.changed.connect(self._forget_typing)
 
     def set_active(self, active: bool) -> None:
         self.active, self._typed, self._slide, self._made_for = active, "", None, None
-        self.clicker.ended = False
+        self._session.lesson.set_ended(False)
         if active:
             self._hint.start()
 
@@ -74,15 +75,26 @@ class Presenter:
         slide, area = self._slide_of(stage), self._canvas.area
         if isinstance(slide, Slide):
             slide.formula_scale = style.scale / EMPHASIS
-        slide.hint = "Esc leaves" if self._hint.isActive() else ""
-        if self.clicker.ended:
-            slide.hint = "The end. Esc leaves"
+        else:
+            slide.hint = self._advice
         picture = slide.picture(t, area, style, pose)
-        picture = replace(picture, layers=())  # a slide's legend is not a row of switches
+        drawn, plot = list(picture.primitives), picture.panes[0].projection.rect
+        if isinstance(slide, Slide) and self._advice:
+            row = plot.inset(0, 0.4 * style.small, 0, 0)._replace(height=1.7 * style.small)
+            drawn += badge(self._advice, row, style.theme)
         if error := self._session.solver.error:
-            banner = _banner(str(error), picture.panes[0].projection.rect, style)
-            return replace(picture, primitives=[*picture.primitives, *banner])
-        return picture
+            drawn += _banner(str(error), plot, style)
+        # A slide's legend is not a row of switches.
+        return replace(picture, primitives=drawn, layers=())
+
+    @property
+    def _advice(self) -> str:
+        lesson = self._session.lesson
+        if lesson.ended and lesson.following:
+            return "The end. Press again for the next lesson"
+        if lesson.ended:
+            return "The end. Esc leaves"
+        return "Esc leaves" if self._hint.isActive() else ""
 
     def _slide_of(self, stage: Stage) -> Slide | LessonSlide:
         """A page stays as it is until the next has been solved."""

@@ -11,7 +11,7 @@ from optviz.gui.lessons.course import Course
 from optviz.gui.lessons.question import QuestionBox
 from optviz.gui.lessons.subject import Subject
 from optviz.gui.lessons.text import LessonText
-from optviz.gui.widgets.basics import Scrolling, button, column, configured, holding, row
+from optviz.gui.widgets.basics import Scrolling, button, column, configured, holding, label, row
 from optviz.state.session import Session
 
 LONGEST_TITLE = 60
@@ -34,6 +34,7 @@ class LessonPanel(QWidget):
         self.restore = button(
             "Return to the Page as Written", self._restore, "Put back all that you have changed"
         )
+        self.end = configured(label(wrap=True), visible=False)
         self.back = button("Back", lambda: self.turn(-1))
         self.back.setMinimumWidth(3 * self.fontMetrics().height())
         self.forward = button("Next", self._go_on)
@@ -45,7 +46,9 @@ class LessonPanel(QWidget):
         self.edit.setToolTip(commands["write"].toolTip())
         self.edit.clicked.connect(lambda: commands["write"].trigger())
         steps = row(self.back, None, self.place, self.edit, None, self.forward, spacing=2)
-        self.setLayout(column(self.sheet, column(self.restore, steps, margin=5), spacing=0))
+        self.setLayout(
+            column(self.sheet, column(self.restore, self.end, steps, margin=5), spacing=0)
+        )
         self._shown: object = None
         self._scroll_to_answer = QTimer(self, singleShot=True, interval=30)
         self._scroll_to_answer.timeout.connect(
@@ -54,13 +57,14 @@ class LessonPanel(QWidget):
         self.question.answered.connect(self._scroll_to_answer.start)
         self.question.answered.connect(self._move_on)
         session.lesson.changed.connect(self._show)
+        session.lesson.end_changed.connect(self._tell_of_the_end)
         for signal in (session.solver.started, session.viewer.viewed, session.player.moved):
             signal.connect(self._offer_the_way_back)
         self._add_commands(commands)
 
     def _add_commands(self, commands: Commands) -> None:
         for name, text, do, key in (
-            ("next_page", "&Next Page", partial(self.turn, 1), "Ctrl+Right"),
+            ("next_page", "&Next Page", self._session.lesson.go_on, "Ctrl+Right"),
             ("previous_page", "Pre&vious Page", partial(self.turn, -1), "Ctrl+Left"),
             ("restore_page", "Return to the Page as &Written", self._restore, "Ctrl+Home"),
         ):
@@ -82,8 +86,15 @@ class LessonPanel(QWidget):
             action.setChecked(number == self.number)
 
     def _go_on(self) -> None:
-        if not self.turn(1) and (following := self._course.following()):
+        if not self.turn(1) and (following := self._session.lesson.following):
             self._course.open(following)
+
+    def _tell_of_the_end(self) -> None:
+        lesson, words = self._session.lesson, "The end."
+        if following := lesson.following:
+            words += f" Press again for “{files.lesson_titles()[following]}”."
+        self.end.setText(words)
+        self.end.setVisible(lesson.ended)
 
     def _move_on(self) -> None:
         if not self._session.authoring.writing:
@@ -108,7 +119,7 @@ class LessonPanel(QWidget):
             self._move_on()
         self.place.setText(f"{self.number + 1} of {len(pages)}")
         is_last = self.number == len(pages) - 1
-        following = self._course.following() if is_last else None
+        following = self._session.lesson.following if is_last else None
         self.back.setEnabled(self.number > 0)
         self.forward.setEnabled(not is_last or following is not None)
         self.forward.setText("Next Lesson" if following else "Next")

@@ -19,18 +19,36 @@ class ConvergencePlot(Plot):
         super().__init__(viewer, "Convergence")
         self._player = player
         self.chart: ConvergenceChart | None = None
-        player.stepped.connect(self.move_cursor)
+        self._only_so_far = False
+        player.stepped.connect(self._follow_cursor)
+
+    def keep_back_the_future(self, on: bool) -> None:
+        if on != self._only_so_far:
+            self._only_so_far = on
+            self.redraw()
+
+    def _follow_cursor(self) -> None:
+        if self._only_so_far:
+            self.redraw()
+        self.move_cursor()
+
+    @property
+    def _visible(self) -> ConvergenceChart | None:
+        stage, chart = self._viewer.stage, self.chart
+        if stage and chart and self._only_so_far:
+            return chart.so_far(stage.timeline, self._player.playback.t)
+        return chart
 
     def describe(self, style: Style) -> Figure | str:
-        stage = self._viewer.stage
-        return self.chart.figure(style, stage.run) if stage and self.chart else ""
+        stage, chart = self._viewer.stage, self._visible
+        return chart.figure(style, stage.run) if stage and chart else ""
 
     def describe_cursor(self, style: Style) -> Cursor:
-        stage = self._viewer.stage
-        if not (stage and self.chart and (drawing := self.drawing)):
+        stage, chart = self._viewer.stage, self._visible
+        if not (stage and chart and (drawing := self.drawing)):
             return Cursor()
         t = self._player.playback.t
-        return self.chart.cursor(style, stage.timeline, t, stage.run, drawing.chart.across)
+        return chart.cursor(style, stage.timeline, t, stage.run, drawing.chart.across)
 
     def drag_cursor(self, x: float) -> None:
         stage = self._viewer.stage

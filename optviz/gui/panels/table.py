@@ -78,7 +78,7 @@ class IterationTable(QTableView):
             tabKeyNavigation=False,
         )
         self._viewer, self._player = viewer, player
-        self._following = False
+        self._following = self._only_so_far = False
         self._longest: list[str] = []
         self._page = 0
         self.rows = IterationModel()
@@ -121,6 +121,20 @@ class IterationTable(QTableView):
         rows = selected if len(selected) > 1 else list(range(self.rows.rowCount()))
         QApplication.clipboard().setText(self.rows.as_spreadsheet(rows))
 
+    def keep_back_the_future(self, on: bool) -> None:
+        if on != self._only_so_far:
+            self._only_so_far = on
+            self._limit_rows()
+            self._follow()
+
+    def _limit_rows(self) -> None:
+        if stage := self._viewer.stage:
+            moment = stage.moment(self._player.playback.t)
+            if moment.trace is self.rows.trace:
+                was_following, self._following = self._following, True
+                self.rows.show_up_to(moment.index if self._only_so_far else None)
+                self._following = was_following
+
     def _follow(self) -> None:
         stage = self._viewer.stage
         if not stage or self._following or not self.isVisible():
@@ -131,6 +145,7 @@ class IterationTable(QTableView):
             self.rows.show(moment.trace)
         if self.rows.nests and stage.timeline.depths[stage.run] > Depth.OUTER:
             self.rows.unfold(min(moment.trace.iteration_of(moment.index), moment.trace.iterations))
+        self._limit_rows()
         index = self.rows.index(self.rows.row_of(moment.index), 0)
         flags = QItemSelectionModel.SelectionFlag
         self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
@@ -154,6 +169,7 @@ class IterationTable(QTableView):
     def _go_to(self, row: int) -> None:
         self._following = True
         self._viewer.show_step(self.rows.step_at(row))
+        self._limit_rows()
         self._following = False
         if not QApplication.mouseButtons():
             self._reveal(row)

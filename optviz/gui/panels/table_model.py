@@ -26,17 +26,45 @@ class IterationModel(QAbstractTableModel):
         """The columns that the user has switched on or off, by key."""
         self.unfolded: int | None = None
         """The iteration whose inner iterations are shown."""
+        self._horizon: int | None = None
         self._inner: list[int] = []
         self._texts: dict[tuple[int, str], str] = {}
 
     def show(self, trace: Trace | None) -> None:
         self.beginResetModel()
         if trace is not self.trace:
-            self.unfolded, self._inner = None, []
+            self.unfolded, self._inner, self._horizon = None, [], None
         self.trace, self._texts = trace, {}
         self.all_columns = columns(trace, inner=True) if trace else []
         self._choose_columns()
         self.endResetModel()
+
+    def show_up_to(self, horizon: int | None) -> None:
+        """Keep back all that comes after this step, or with None nothing."""
+        before, after = self.rowCount(), self._count(horizon)
+        if after > before:
+            self.beginInsertRows(_ROOT, before, after - 1)
+        elif after < before:
+            self.beginRemoveRows(_ROOT, after, before - 1)
+        changed, self._horizon = horizon != self._horizon, horizon
+        if after > before:
+            self.endInsertRows()
+        elif after < before:
+            self.endRemoveRows()
+        if changed and after:
+            self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(self.columns) - 1))
+
+    def _count(self, horizon: int | None) -> int:
+        if not self.trace:
+            return 0
+        if horizon is None:
+            return len(self.trace.rows) + len(self._inner)
+        row = self.row_of(horizon)
+        return row + 1 + (len(self._inner) if row == self.unfolded else 0)
+
+    def _is_to_come(self, row: int) -> bool:
+        """An iteration that is under way has a row, but not yet its numbers."""
+        return self._horizon is not None and self.step_at(row) > self._horizon
 
     def _choose_columns(self) -> None:
         relevant = [c for c in self.all_columns if self._inner or not c.inner]
@@ -85,6 +113,8 @@ class IterationModel(QAbstractTableModel):
             if self.nests and k:
                 fold = "▾ " if k == self.unfolded else "▸ "
             return f"{fold}{k}" if number is None else f"{k}.{number}"
+        if self._is_to_come(row):
+            return ""
         if (index, shown.key) not in self._texts:
             self._texts = self._texts if len(self._texts) < 5000 else {}
             self._texts[index, shown.key] = self.written(shown, index)
@@ -96,11 +126,12 @@ class IterationModel(QAbstractTableModel):
 
     def as_spreadsheet(self, rows: list[int]) -> str:
         """Tab-separated, with every digit."""
+        rows = [row for row in rows if not self._is_to_come(row)]
         body = ([in_full(c.cell(self.step_at(row))) for c in self.columns] for row in rows)
         return delimited([[in_full(c.heading) for c in self.columns], *body], "\t")
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.trace.rows) + len(self._inner) if self.trace and not parent.isValid() else 0
+        return 0 if parent.isValid() else self._count(self._horizon)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(self.columns)

@@ -1,6 +1,6 @@
 """The convergence chart: a measure of error against iterations or evaluations."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -15,12 +15,16 @@ from optviz.report.convergence import Series, measures_for, observed_rate, serie
 from optviz.scene.charts.chart import log_range, notice
 from optviz.scene.charts.drawing import FigureDrawing
 from optviz.scene.charts.figure import Cursor, Curve, Figure, Layer, Markers, Range
+from optviz.scene.model.run_names import short_names
 from optviz.scene.model.timeline import Timeline
-from optviz.scene.primitives import Cached, Colour, Primitive, Rect
+from optviz.scene.overlay.legend import Entry
+from optviz.scene.primitives import Cached, Colour, Dash, Primitive, Rect
 from optviz.scene.theme import RUN_SHAPES, Style
 
 type Line = tuple[int, Vector, Series]
 """A series, after its run and its positions along the horizontal axis."""
+SHORTEST_SO_FAR = 5.0
+"""The least length of the horizontal axis, while the rest of the run is kept back."""
 
 
 class ConvergenceChart:
@@ -32,6 +36,20 @@ class ConvergenceChart:
         self.by_evaluations = by_evaluations
         self._closer: tuple[Range, list[Line]] | None = None
         self._drawn: tuple[tuple[Rect, Style, int], FigureDrawing] | None = None
+        self._done: list[int] | None = None
+        """If the rest is kept back, how many of each run's rows are shown."""
+        self._part: ConvergenceChart | None = None
+
+    def so_far(self, timeline: Timeline, t: float) -> ConvergenceChart:
+        """The chart up to a time. Neither its axes nor its note tell of what comes later."""
+        done = [
+            max(1, bisect_right(trace.rows, timeline.moment(run, t).index))
+            for run, trace in enumerate(self.traces)
+        ]
+        if not self._part or self._part._done != done:
+            part = self._part = ConvergenceChart(self.traces, self.measure, self.by_evaluations)
+            part._done, part.lines = done, [_first(line, done[line[0]]) for line in self.lines]
+        return self._part
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -46,7 +64,7 @@ class ConvergenceChart:
 
     def _lines_within(self, across: Range | None) -> list[Line]:
         """A long run is sampled, so a closer look has more of its iterations."""
-        if across is None or across == self._ranges[0]:
+        if across is None or across == self._ranges[0] or self._done:
             return self.lines
         if not self._closer or self._closer[0] != across:
             self._closer = across, [self._resampled(line, across) for line in self.lines]
@@ -70,8 +88,13 @@ class ConvergenceChart:
 
     @cached_property
     def _ranges(self) -> tuple[Range, Range]:
-        longest = max(1.0, *(float(x[-1]) for _, x, _ in self.lines))
+        longest = max(
+            SHORTEST_SO_FAR if self._done else 1.0, *(float(x[-1]) for _, x, _ in self.lines)
+        )
         values = np.concatenate([each.values for _, _, each in self.lines])
+        if self._zeros_stand_apart and (values == 0).any():
+            floor, ceiling = log_range(values[values != 0])
+            return (-0.02 * longest, 1.03 * longest), (floor - 1, ceiling)
         if self.measure != "bounds":
             return (-0.02 * longest, 1.03 * longest), log_range(values)
         bounds = values[np.isfinite(values)].clip(-1e300, 1e300)
@@ -79,17 +102,26 @@ class ConvergenceChart:
         margin = max(0.08 * (high - low), 1e-9 * abs(high)) or 1.0
         return (-0.02 * longest, 1.03 * longest), (low - margin, high + margin)
 
+    @cached_property
+    def _zeros_stand_apart(self) -> bool:
+        """A zero that is not the limit of the values before it needs no line down to it."""
+        if self.measure == "bounds":
+            return False
+        return any(each.name == "violation" or each.values[0] == 0 for _, _, each in self.lines)
+
     def figure(self, style: Style, run: int = 0) -> Figure | str:
         if not any(
             np.isfinite(each.values).any() and each.values.any() for _, _, each in self.lines
         ):
-            return "This measure is zero or undefined all through the run."
+            when = "so far" if self._done else "all through the run"
+            return f"This measure is zero or undefined {when}."
         return Figure(
             *self._ranges,
             self._layers(style),
             names=("evaluations" if self.by_evaluations else "k", ""),
             title=self._title(run),
             notes=self._notes(run),
+            legend=self._legend(style, run),
             log=self.measure != "bounds",
             whole_numbers=True,
             layers_within=lambda across, _: self._layers(style, across),
@@ -99,9 +131,12 @@ class ConvergenceChart:
         layers: list[Layer] = []
         for number, (owner, xs, each) in enumerate(self._lines_within(across)):
             values, ink = self._floored(each.values), self._ink(number, style)
-            dash = "dash" if each.name == "upper" else style.theme.run_dash(owner)
             reading = partial(_reading, each, xs if self.by_evaluations else None)
-            layers.append(Curve(xs, values, ink, 2.0, dash, reading))
+            apart = (each.values == 0) & self._zeros_stand_apart
+            joined = np.where(apart, np.nan, values)
+            layers.append(Curve(xs, joined, ink, 2.0, self._dash(number, style), reading))
+            if apart.any():
+                layers.append(Markers(xs[apart], values[apart], ink, 2.8, RUN_SHAPES[owner], ["0"]))
             few = len(xs) <= 30
             if few or len(self.traces) > 1:  # in a race, markers tell the lines apart
                 every = 1 if few else len(xs) // 6
@@ -153,6 +188,19 @@ class ConvergenceChart:
             self.lines[number][0] if len(self.traces) > 1 else 1 - number % 2
         )
 
+    def _dash(self, number: int, style: Style) -> Dash:
+        owner, _, each = self.lines[number]
+        return "dash" if each.name == "upper" else style.theme.run_dash(owner)
+
+    def _legend(self, style: Style, run: int) -> list[Entry]:
+        """For a run that has two curves."""
+        own = [
+            Entry(each.name, self._ink(number, style), 2.0, self._dash(number, style))
+            for number, (owner, _, each) in enumerate(self.lines)
+            if owner == run
+        ]
+        return own if len(own) > 1 else []
+
     def _floored(self, values: Vector) -> Vector:
         """An error of exactly zero is drawn on the floor of a log scale."""
         if self.measure == "bounds":
@@ -167,17 +215,32 @@ class ConvergenceChart:
         return title
 
     def _notes(self, run: int) -> Sequence[str]:
-        """The rate of convergence, whose first word says the most."""
-        if self.traces[run].status == "running":
+        """In a race, each says whose it is."""
+        remarks = self._remarks(run)
+        if len(self.traces) == 1:
+            return remarks
+        name = short_names(self.traces)[run]
+        return [f"{name}: {remark[0].lower()}{remark[1:]}" for remark in remarks]
+
+    def _remarks(self, run: int) -> Sequence[str]:
+        """The rate of convergence, and shorter forms of it. Its first word says the most."""
+        if self._done or self.traces[run].status == "running":
             return []
         if self.traces[run].is_running:
             return ["The run goes on"]
         if self.traces[run].status != "optimum":
-            return ["No optimum was reached"]
+            return ["No optimum was reached", "No optimum"]
         if self.measure not in ("error", "gradient", "step"):
             return []
         rate = observed_rate(self.traces[run], self.measure)
-        return [rate, rate.split()[0].rstrip(":,")] if rate else []
+        ratio = [rate[rate.index("×") :]] if "×" in rate and len(self.traces) > 1 else []
+        return [rate, *ratio, rate.split()[0].rstrip(":,")] if rate else []
+
+
+def _first(line: Line, rows: int) -> Line:
+    run, xs, each = line
+    kept = each.rows < rows
+    return run, xs[kept], Series(each.name, each.rows[kept], each.values[kept])
 
 
 def _reading(line: Series, evaluations: Vector | None, i: int) -> str:

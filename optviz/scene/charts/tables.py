@@ -10,7 +10,8 @@ from optviz.core.text import num
 from optviz.report.columns import columns, for_reading
 from optviz.report.optimality import facts
 from optviz.scene.model.stage import Stage
-from optviz.scene.primitives import Dots, Panel, Primitive, Rect, Text, fitted, text_width
+from optviz.scene.overlay.legend import fitted_name
+from optviz.scene.primitives import Dots, Panel, Primitive, Rect, Text, text_width
 from optviz.scene.theme import RUN_SHAPES, Style
 
 LEAST_TYPE = 10
@@ -131,7 +132,7 @@ def _table(
         y, colour = rect.top + (i + 0.5) * pitch, theme.text if i else theme.muted
         for j, (cell, right) in enumerate(zip(row, accumulate(ems), strict=True)):
             if named and not j:
-                name = fitted(cell, size, ems[0] * unit)
+                name = fitted_name(cell, size, ems[0] * unit)
                 drawn.append(Text(rect.left + 0.2 * size, y, name, size, colour))
             else:
                 drawn.append(Text(rect.left + unit * right - 0.3 * size, y, cell, size, colour, 1))

@@ -24,7 +24,7 @@ _FINAL = Role.SIMPLEX, Role.VERTEX, Role.GRADIENT, Role.NORMAL
 
 
 class Header:
-    """It keeps a place for every layer of the steps, so that neither it nor an entry moves."""
+    """It keeps room for every layer of the steps, so that the plot under it does not move."""
 
     def __init__(
         self,
@@ -45,7 +45,10 @@ class Header:
         last = []
         if titled and stage.problem.constraints and len(stage.traces) == 1 and not basins:
             # Even without a legend, the title and the arrows speak of c.
-            last.append(legend.definitions_entry(stage.problem, strip.width, style))
+            if Role.CONSTRAINT in unlisted and Role.CONSTRAINT not in stage.hidden:
+                last.append(legend.rule_entry(stage.problem, style))
+            else:
+                last.append(legend.definitions_entry(stage.problem, strip.width, style))
         layers = ([role for role in roles if role not in unlisted] for roles in _layers(stage))
         during, after = (self._entries(roles) if listed else [] for roles in layers)
         self._during, self._after = self._laid_out(during + last), self._laid_out(after + last)
@@ -72,13 +75,11 @@ class Header:
         return runs + own + [entry for entry in entries if entry.role is Role.CONSTRAINT]
 
     def listing(self, roles: Collection[Role], at_verdict: bool) -> Listing:
-        """The entries for these layers and for those switched off, closed up at the verdict."""
-        listed = tuple(
-            (entry, place)
-            for entry, place in (self._after if at_verdict else self._during)
-            if entry.role is None or entry.role in roles or entry.off
+        """The entries for these layers and for those switched off, with no gaps between them."""
+        entries = (entry for entry, _ in (self._after if at_verdict else self._during))
+        return self._laid_out(
+            [entry for entry in entries if entry.role is None or entry.role in roles or entry.off]
         )
-        return self._laid_out([entry for entry, _ in listed]) if at_verdict else listed
 
     def draw(
         self, listing: Listing, projection: Projection, base: Decimal, stretched: bool
@@ -124,6 +125,8 @@ class Header:
         stage, shown = self._stage, projection.viewport.drawn_function.function
         lead = {"space": "level surface", "surface": "surface"}.get(stage.kind, "contours")
         function = shown.formula() if isinstance(shown, Merit) else "f"
+        if _shows_several_functions(stage):
+            function = "each run's own function"
         title = f"{'graph' if stage.dimensions == 1 else lead} of {function}"
         if not projection.plane.is_whole:
             others = count(stage.problem.size - stage.dimensions, "more dimension")
@@ -131,6 +134,15 @@ class Header:
         if stretched:
             title += ", in the Hessian's metric"
         return title[0].upper() + title[1:]
+
+
+def _shows_several_functions(stage: Stage) -> bool:
+    """Side by side, a run that minimises a merit function has its own landscape."""
+    if not stage.view.side_by_side or len(stage.traces) == 1:
+        return False
+    moments = (stage.timeline.moment(run, t) for run in range(len(stage.traces)) for t in (0, 1))
+    drawn = (stage.drawn_function(moment, alone=True).function for moment in moments)
+    return any(isinstance(function, Merit) for function in drawn)
 
 
 @lru_cache(maxsize=32)

@@ -61,12 +61,15 @@ class LessonSlide:
         self.stage, self._experiment, self._knobs = stage, experiment, tuple(knobs)
         self._page = page = experiment.pages[experiment.page]
         self.hint = ""
+        """A few words for the presenter, in place of the lesson's name."""
         self._parts = [part for part in parts if part not in PAGE_PANELS]
         asked = [part for part in parts if part in PAGE_PANELS]
         self._panels = tuple(dict.fromkeys([*lesson_parts(page, stage), *asked]))
         self._first = page.first_step(stage.timeline.length)
         self._steps = range(self._first, page.last_step(stage.timeline.length) + 1)
-        self._sides = SidePanels(stage, self._panels)
+        is_asking = page.question is not None and not answered
+        self._foresight = page.deciding_step(stage.timeline.length) if is_asking else 0
+        self._sides = SidePanels(stage, self._panels, foresight=self._foresight)
         self._slides: dict[tuple[str, ...], Slide] = {}
         self._marks: Sequence[Mark] = ()
         right = None
@@ -86,7 +89,7 @@ class LessonSlide:
         scene = rect.inset(column.rect.width, 0, 0, 0)
         slide = self._slide(tuple(part for part in self._panels if part != under))
         is_open = self._page.question is not None and math.ceil(t) <= self._first
-        slide.formula_scale, slide.hint = column.unit, self.hint
+        slide.formula_scale = column.unit
         slide.tells_length = not self._page.question or self._response.answered
         pose = pose or Pose()
         pose = replace(
@@ -96,12 +99,10 @@ class LessonSlide:
             extra_marks=[*pose.extra_marks, *self._marks],
         )
         picture = slide.picture(t, scene, style, pose)
-        key = column, under, self._response, self._knobs, theme
+        state = self._response, self._knobs, theme, self.hint
         drawn = [
             *picture.primitives,
-            Cached(
-                column.rect, key, lambda: column.draw(places, self._response, self._knobs, theme)
-            ),
+            Cached(column.rect, (column, under, *state), lambda: column.draw(places, *state)),
         ]
         if under:
             gap = 0.6 * style.small
@@ -142,7 +143,8 @@ class LessonSlide:
         if panels not in self._slides:
             slide = self._slides[panels] = Slide(self.stage, self._parts)
             is_wide = self.stage.problem.fit or self.stage.view.side_by_side
-            slide.sides = SidePanels(self.stage, panels, 0.4, math.inf if is_wide else 1.2)
+            upright = math.inf if is_wide else 1.2
+            slide.sides = SidePanels(self.stage, panels, 0.4, upright, self._foresight)
         return self._slides[panels]
 
 

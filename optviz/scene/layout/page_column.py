@@ -9,6 +9,7 @@ import numpy as np
 
 from optviz.core.text import num, point
 from optviz.experiment.teaching import Question, Reply
+from optviz.scene.layout.badge import badge
 from optviz.scene.layout.prose_size import prose_height
 from optviz.scene.primitives import Colour, Dots, Panel, Primitive, Prose, Rect, Text, text_width
 from optviz.scene.theme import Theme
@@ -106,16 +107,19 @@ class PageColumn:
         return Places(size, title, text, ask, choices, explanation, sliders, spare)
 
     def draw(
-        self, places: Places, response: Response, knobs: Sequence[Knob], theme: Theme
+        self, places: Places, response: Response, knobs: Sequence[Knob], theme: Theme, hint: str
     ) -> list[Primitive]:
         rect, size, question = self.rect, places.size, self.question
         small, left, right = 15 * self.unit, places.title.left, places.title.right
-        name = Rect(left, rect.top + 0.5 * small, right - left, 2 * small)
-        name = name._replace(width=name.width - text_width(self.where, small) - small)
-        drawn: list[Primitive] = [
-            Panel(rect, theme.paper),
+        row = Rect(left, rect.top + 0.5 * small, right - left, 2 * small)
+        name = row._replace(width=row.width - text_width(self.where, small) - small)
+        heading: list[Primitive] = [
             Prose(name, self.lesson, small, theme.muted, align=0.5),
             Text(right, name.centre[1], self.where, small, theme.muted, 1),
+        ]
+        drawn: list[Primitive] = [
+            Panel(rect, theme.paper),
+            *(badge(hint, row, theme) if hint else heading),
             Prose(places.title, self.title, round(TITLE * size), theme.inks["blue"], bold=True),
             Prose(places.text, self.text, size, theme.text),
         ]

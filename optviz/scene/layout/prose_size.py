@@ -1,32 +1,15 @@
-"""How much room text and maths will take, estimated without a typeface at hand."""
+"""How much room a lesson's text will take, estimated without a typeface at hand."""
 
 import re
 from functools import lru_cache
 
+from optviz.report.latex_size import latex_width
 from optviz.report.prose import Span, blocks_of
 from optviz.scene.primitives import BOLD_WIDTH, PROSE_GAP, PROSE_INDENT, PROSE_LEADING, text_width
 
-_UNSEEN = re.compile(r"\\(?:left|right|text|math\w+|operatorname|[dt]?frac|begin|end)\b|[{}\s^_]")
-_SCRIPT = re.compile(r"[_^](\{[^{}]*\}|\\[A-Za-z]+|.)")
-_WIDE = re.compile(r"[=<>+-]|\\(?:[lg]eq?|approx|to|times|in|neq?|quad|sum)\b")
 _TALL = re.compile(r"\\(?:[dt]?frac|sqrt|sum|begin)|\^.*_|_.*\^")
 _PROSE_WIDTH = 0.93
 """Sentences have more narrow letters than the numbers that `text_width` is tuned for."""
-
-
-def latex_width(latex: str) -> float:
-    """In units of the formula's own type size."""
-    scripts = "".join(_SCRIPT.findall(latex))
-    return 0.5 * _symbols(latex) - 0.12 * _symbols(scripts) + 0.7 * len(_WIDE.findall(latex))
-
-
-def _symbols(latex: str) -> int:
-    named = re.sub(r"\\(sin|cos|exp|log|ln|min|max)\b", r" \1", latex)
-    return len(_UNSEEN.sub("", re.sub(r"\\[A-Za-z]+|\\.", _one_symbol, named)))
-
-
-def _one_symbol(command: re.Match[str]) -> str:
-    return "" if _UNSEEN.match(command[0]) else "x"
 
 
 @lru_cache(maxsize=1024)

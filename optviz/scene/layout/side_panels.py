@@ -36,9 +36,18 @@ _UPRIGHT = 1.35
 
 class SidePanels:
     def __init__(
-        self, stage: Stage, parts: Collection[str], share: float = 0.34, upright: float = _UPRIGHT
+        self,
+        stage: Stage,
+        parts: Collection[str],
+        share: float = 0.34,
+        upright: float = _UPRIGHT,
+        foresight: int = 0,
     ) -> None:
-        """`share` is how much of the room a single strip of panels takes."""
+        """`share` is how much of the room a single strip of panels takes.
+
+        Before the stop `foresight`, no panel shows a step that is still to come.
+        """
+        self._foresight = foresight
         self._stage, self._share, self._upright = stage, share, upright
         self.parts = [part for part in (*SIDE_PARTS, *_TABLES) if part in parts]
 
@@ -50,7 +59,10 @@ class SidePanels:
     def draw(self, part: str, t: float, rect: Rect, style: Style) -> list[Primitive]:
         stage = self._stage
         if part == "convergence":
-            return self._convergence.draw(rect, style, stage.timeline, t, stage.run)
+            chart = self._convergence
+            if math.ceil(t) < self._foresight:
+                chart = chart.so_far(stage.timeline, t)
+            return chart.draw(rect, style, stage.timeline, t, stage.run)
         if part == "shadow-price":
             priced = part, ref(stage.traces[stage.run]), stage.view.priced, rect, style
             return [Cached(rect, priced, lambda: ShadowPriceChart.draw(stage, rect, style))]

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
-from weakref import ref
 
+from optviz.core.marks import Role
 from optviz.core.problem import Problem
 from optviz.scene.layout.answer_card import Card, card_at
 from optviz.scene.layout.picture import Picture, Pose, picture_of
@@ -12,16 +12,17 @@ from optviz.scene.layout.problem_band import problem_band, problem_clauses
 from optviz.scene.layout.side_panels import SIDE_PARTS, SidePanels
 from optviz.scene.layout.upright_card import upright_card
 from optviz.scene.model.captions import Narration, narrate
+from optviz.scene.model.run_names import short_names
 from optviz.scene.model.stage import Stage
+from optviz.scene.overlay.curve_names import MOST_NAMES, names_of
+from optviz.scene.overlay.legend import fitted_name
 from optviz.scene.primitives import (
     Cached,
-    Formula,
     Panel,
     Paragraph,
     Primitive,
     Rect,
     Text,
-    fitted,
     text_width,
 )
 from optviz.scene.theme import Style, Theme
@@ -50,9 +51,7 @@ class Slide:
         self._titled = bool(parts)
         self.sides = SidePanels(stage, parts)
         self.formula_scale: float | None = None
-        """If given, the formula keeps this scale, and takes a second row rather than shrink."""
-        self.hint = ""
-        """A few words for the presenter, beside a formula that has a scale."""
+        """Of a slide that is presented. Any other has its formula in proportion to its plot."""
         self.tells_length = True
         """Whether the heading may say how many iterations the run will take."""
 
@@ -64,10 +63,9 @@ class Slide:
 
     def picture(self, t: float, rect: Rect, style: Style, pose: Pose | None = None) -> Picture:
         stage, parts, size = self.stage, self._parts, style.small
-        header = 3.4 * size if "formula" in parts else 0.0
-        band = None
-        if header and self.formula_scale:
-            band = problem_band(stage, rect, self.formula_scale, style, self.hint)
+        band, header = None, 0.0
+        if "formula" in parts:
+            band = problem_band(stage, rect, self.formula_scale or size / 15, style, self._title)
             header = band.rect.height
         footer = 2.1 * size if "numbers" in parts else 0.0
         if "caption" in parts:
@@ -90,7 +88,7 @@ class Slide:
         pose = replace(
             pose,
             legend="legend" in parts,
-            unlisted=pose.unlisted.union(stage.hidden),
+            unlisted=pose.unlisted.union(stage.hidden, self._said_elsewhere),
             overview=pose.overview and "overview" in parts,
             titled=self._titled,
         )
@@ -98,15 +96,6 @@ class Slide:
         drawn += picture.primitives
         if band:
             drawn.append(band)
-        elif header:
-            top = Rect(rect.left, rect.top, rect.width, body.top - rect.top)
-            drawn.append(
-                Cached(
-                    top,
-                    (ref(stage.traces[0]), self._title, top, style),
-                    lambda: self._header(top, style),
-                )
-            )
         bottom = Rect(rect.left, body.bottom, rect.width, rect.bottom - body.bottom)
         if upright:
             drawn += upright
@@ -136,28 +125,24 @@ class Slide:
         tries = (upright_card(card, column, each, style.theme) for each in (size, style.small))
         return next(filter(None, tries), None)
 
-    def _header(self, rect: Rect, style: Style) -> list[Primitive]:
-        stage, size, theme = self.stage, style.small, style.theme
-        name = self._title or (stage.traces[0].method.title if len(stage.traces) == 1 else "")
-        name = fitted(name, 1.5 * size, 0.42 * rect.width)
-        room = rect.inset(size, 0.3 * size, text_width(name, 1.5 * size) + 2.5 * size, 0.2 * size)
-        latex, y = problem_latex(stage.problem), rect.top + rect.height / 2
-        plain = fitted(stage.problem.title or stage.problem.text, 1.35 * size, room.width)
-        return [
-            Panel(rect, theme.window),
-            Formula(room, latex, 1.6 * size, theme.text, plain)
-            if latex
-            else Text(room.left, y, plain, 1.35 * size, theme.text),
-            Text(rect.right - size, y, name, 1.3 * size, theme.text, 1, bold=True),
-        ]
+    @property
+    def _said_elsewhere(self) -> list[Role]:
+        """Several constraints that stand in the formula and beside their curves need no list."""
+        stage, problem = self.stage, self.stage.problem
+        total, is_map = len(problem.constraints), stage.kind == "contours" and problem.size == 2
+        if not (self.formula_scale and is_map and len(stage.traces) == 1):
+            return []
+        are_named = 2 < total <= MOST_NAMES and all(names_of(problem, i)[1:] for i in range(total))
+        return [Role.CONSTRAINT] if are_named else []
 
     def _footer(self, words: Narration, rect: Rect, style: Style) -> list[Primitive]:
         size, theme = style.small, style.theme
         heading, caption = words.heading, words.caption
         if len(self.stage.traces) > 1:
-            heading = (
-                f"{fitted(self.stage.names[self.stage.run], size, 0.4 * rect.width)}: {heading}"
-            )
+            name, widest = self.stage.names[self.stage.run], 0.4 * rect.width
+            if text_width(name, size) > widest:
+                name = fitted_name(short_names(self.stage.traces)[self.stage.run], size, widest)
+            heading = f"{name}: {heading}"
         y = rect.top + 1.2 * size
         drawn: list[Primitive] = [
             Panel(rect, theme.window),

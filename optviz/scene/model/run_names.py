@@ -22,3 +22,11 @@ def run_names(traces: Sequence[Trace]) -> list[str]:
         extra = ", ".join(differences) or (f"run {number}" if twins else "")
         names.append(f"{trace.method.title}, {extra}" if extra else trace.method.title)
     return names
+
+
+def short_names(traces: Sequence[Trace]) -> list[str]:
+    """Where all the runs have one method, only what tells them apart."""
+    titles, names = {trace.method.title for trace in traces}, run_names(traces)
+    if len(titles) > 1:
+        return names
+    return [name.removeprefix(f"{traces[0].method.title}, ") for name in names]

@@ -43,6 +43,20 @@ def role_entry(role: Role, style: Style, off: bool) -> Entry:
     return Entry(role.value, style.theme.ink(role), width, pen.dash, pen.shape, role, off)
 
 
+def fitted_name(name: str, size: float, width: float) -> str:
+    """A run's name, cut short in its method rather than in what tells it from another run."""
+    method, comma, difference = name.partition(", ")
+    room = width - text_width(comma + difference, size)
+    if comma and room >= 3 * size:
+        return fitted(method, size, room) + comma + difference
+    return name if text_width(name, size) <= width else fitted(difference or name, size, width)
+
+
+def rule_entry(problem: Problem, style: Style) -> Entry:
+    """How each c is made from its constraint."""
+    return Entry(",  ".join(definitions(problem, most=0)), style.theme.text)
+
+
 def definitions_entry(problem: Problem, width: float, style: Style) -> Entry:
     """What each c is, on one line; or the rule for it, if they would not fit."""
     whole = ",  ".join(definitions(problem, most=8))
@@ -52,7 +66,8 @@ def definitions_entry(problem: Problem, width: float, style: Style) -> Entry:
         else whole.replace(" ≥ 0,  ", ", ").replace(" ≥ 0", "; each ≥ 0")
     )
     fitting = (text for text in (whole, brief) if text_width(text, style.small) <= width)
-    return Entry(next(fitting, "") or ",  ".join(definitions(problem, most=0)), style.theme.text)
+    text = next(fitting, "")
+    return Entry(text, style.theme.text) if text else rule_entry(problem, style)
 
 
 def _swatch(entry: Entry, style: Style) -> float:
@@ -89,7 +104,7 @@ def draw_entries(entries: Sequence[Entry], places: Sequence[Rect], style: Style)
                 Dots(np.array([[place.left + swatch / 2, y]]), ink, 0.38 * size, entry.shape)
             )
         x = place.left + swatch + 0.35 * size if entry.width or entry.shape else place.left
-        name = fitted(entry.name, size, place.right - x)
+        name = (fitted_name if entry.shape else fitted)(entry.name, size, place.right - x)
         drawn.append(Text(x, y, name, size, theme.text.faded(opacity)))
         if entry.off:
             drawn.append(Strokes(np.array([[x, y, x + text_width(name, size), y]]), theme.muted))
@@ -138,7 +153,7 @@ def _ramp(left: float, y: float, style: Style) -> list[Panel]:
 def nameplate(name: str, run: int, rect: Rect, style: Style) -> Primitive:
     """A run's name in the corner of its own plot."""
     size, theme = style.small * 1.08, style.theme
-    text = fitted(name, size * 1.12, rect.width - 1.5 * size)
+    text = fitted_name(name, size * 1.12, rect.width - 1.5 * size)
     return Text(
         rect.right - 0.6 * size,
         rect.top + size,

@@ -9,6 +9,8 @@ import numpy as np
 from optviz.core.arrays import Array
 from optviz.core.trace import Trace
 from optviz.experiment.teaching import Note
+from optviz.report.latex_size import latex_width
+from optviz.report.prose import spans_of, words_of
 from optviz.scene.geometry import clipped, joined
 from optviz.scene.overlay.arrows import head_corners
 from optviz.scene.overlay.lettering import box_of, points_along
@@ -18,6 +20,7 @@ from optviz.scene.primitives import (
     Fill,
     Panel,
     Primitive,
+    Prose,
     Rect,
     Strokes,
     Text,
@@ -42,6 +45,8 @@ _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 25)).view(float).reshape(-1, 2)
 _ANGLES = np.radians([-45, -135, 45, 135, -90, 90, 0, 180])
 _SIDES = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _MOST_ITERATES = 300
+_MATHS_WIDTH = 1.2
+"""Of maths beside bold words, in proportion to `latex_width`, with a little to spare."""
 
 
 class PlacedNote(NamedTuple):
@@ -77,7 +82,10 @@ def place_notes(
     worded: bool = True,
     like: Sequence[PlacedNote] = (),
 ) -> list[PlacedNote]:
-    """Those whose point is in view. Words keep off the runs' paths, or the sides of `like`."""
+    """Those whose point is in view. Words keep off the runs' paths, or the sides of `like`.
+
+    Even those that were put at an arrow's tail leave it rather than cover a run's start or end.
+    """
     sides = {each.number: each.side for each in like}
     taken = [*map(box_of, projection.lettering), *filter(None, [projection.viewport.covered])]
     ends = {number: _ends(note, projection) for number, note in enumerate(notes)}
@@ -86,10 +94,12 @@ def place_notes(
         return bare
     tips = [np.tile(each.tip, (20, 1)) for each in bare]
     obstacles = np.vstack([*tips, *(_along_path(trace, projection) for trace in traces)])
+    markers = _markers(traces, projection)
     placed = {}
     for note in sorted(bare, key=lambda each: each.tail is None):
         if lines := _wrapped(notes[note.number].text, projection):
-            note = _with_words(note, lines, projection, taken, obstacles, sides.get(note.number))
+            side = sides.get(note.number)
+            note = _with_words(note, lines, projection, taken, obstacles, markers, side)
             taken += filter(None, [note.box])
         placed[note.number] = note
     return [placed[each.number] for each in bare]
@@ -120,21 +130,41 @@ def _along_path(trace: Trace, projection: Projection) -> Array:
     return points_along(np.nan_to_num(segments), projection.style.small)
 
 
+def _markers(traces: Sequence[Trace], projection: Projection) -> Array:
+    """Where the runs start and end, if that is in view."""
+    points = projection.normalised(np.vstack([trace.path[[0, -1]] for trace in traces]))
+    return projection.place(points[(np.abs(points) <= 1).all(axis=1)])
+
+
+def _is_typeset(line: str) -> bool:
+    return r"\$" in line or any(span.maths for span in spans_of(line))
+
+
+def _width(line: str, size: float) -> float:
+    if not _is_typeset(line):
+        return BOLD_WIDTH * text_width(line, size)
+    return size * sum(
+        _MATHS_WIDTH * latex_width(span.text) if span.maths else text_width(span.text, BOLD_WIDTH)
+        for span in spans_of(line)
+    )
+
+
 def _wrapped(text: str, projection: Projection) -> list[str]:
     """As many lines as fill half of the plot's height."""
     size, rect = type_size(projection.style), projection.rect
-    width = min(WIDEST * size, rect.width - 4 * MARGIN * size) / BOLD_WIDTH
+    width = min(WIDEST * size, rect.width - 4 * MARGIN * size)
     lines: list[str] = []
     for paragraph in text.splitlines():
-        for count, word in enumerate(paragraph.split()):
-            if count and text_width(f"{lines[-1]} {word}", size) <= width:
+        for count, word in enumerate(words_of(paragraph)):
+            if count and _width(f"{lines[-1]} {word}", size) <= width:
                 lines[-1] += f" {word}"
             else:
                 lines.append(word)
     most = max(1, int(rect.height / (2 * LINE * size)))
     if len(lines) > most:
         lines = [*lines[: most - 1], lines[most - 1] + "…"]
-    return [fitted(line, size, (rect.width - 4 * MARGIN * size) / BOLD_WIDTH) for line in lines]
+    room = (rect.width - 4 * MARGIN * size) / BOLD_WIDTH
+    return [line if _is_typeset(line) else fitted(line, size, room) for line in lines]
 
 
 def _with_words(
@@ -143,10 +173,11 @@ def _with_words(
     projection: Projection,
     taken: Sequence[Rect],
     obstacles: Array,
+    markers: Array,
     side: int | None,
 ) -> PlacedNote:
     size, rect = type_size(projection.style), projection.rect
-    longest = BOLD_WIDTH * max(text_width(line, size) for line in lines)
+    longest = min(max(_width(line, size) for line in lines), rect.width - 4 * MARGIN * size)
     half = np.array([longest / 2 + MARGIN * size, (LINE * len(lines) + MARGIN) * size / 2])
     room = (np.array(rect[2:]) / 2 - half - MARGIN * size).clip(0)
 
@@ -157,13 +188,17 @@ def _with_words(
     def crowds_the_tip(box: Rect) -> bool:
         return bool((np.abs(box.centre - note.tip) < half + 0.6 * GAP * size).all())
 
+    def hides_a_marker(box: Rect) -> bool:
+        return bool((np.abs(markers - box.centre) < half + 0.5 * size).all(axis=1).any())
+
     def cost(box: Rect) -> float:
         covered = (np.abs(obstacles - box.centre) < half + MARGIN * size).all(axis=1).sum()
-        return float(covered + 1000 * crowds_the_tip(box) + sum(map(box.overlap, taken)) / size)
+        faults = 1000 * crowds_the_tip(box) + 500 * hides_a_marker(box)
+        return float(covered + faults + sum(map(box.overlap, taken)) / size)
 
     if note.tail is not None:
         box, inset = box_at(note.tail), projection.viewport.covered
-        if not crowds_the_tip(box) and not (inset and box.overlap(inset)):
+        if not (crowds_the_tip(box) or hides_a_marker(box) or (inset and box.overlap(inset))):
             return note._replace(box=box, lines=lines)
     reach = 1 / (np.abs(_SIDES) / (half + GAP * size)).max(axis=1, keepdims=True)
     boxes = [box_at(middle) for middle in note.tip + reach * _SIDES]
@@ -222,13 +257,21 @@ def _words(note: PlacedNote, style: Style) -> list[Primitive]:
     theme, size, box, rim = style.theme, type_size(style), note.box, 1.5 * style.scale
     filling = theme.inks["amber"].towards(theme.paper, 0.78 if theme.tinted else 1.0)
     inner = Rect(box.left + rim, box.top + rim, box.width - 2 * rim, box.height - 2 * rim)
-    x, y = box.centre.tolist()
-    first = y - LINE * size * (len(note.lines) - 1) / 2
+    first = box.centre[1] - LINE * size * (len(note.lines) - 1) / 2
     return [
         Panel(box, theme.text, 0.4 * size),
         Panel(inner, filling, 0.4 * size - rim),
         *(
-            Text(x, first + LINE * size * row, line, size, theme.text, 0.5, bold=True)
+            _line(line, inner, first + LINE * size * row, style)
             for row, line in enumerate(note.lines)
         ),
     ]
+
+
+def _line(line: str, box: Rect, y: float, style: Style) -> Primitive:
+    size, ink, x = type_size(style), style.theme.text, float(box.centre[0])
+    if not _is_typeset(line):
+        return Text(x, y, line, size, ink, 0.5, bold=True)
+    left = max(x - _width(line, size) / 2, box.left)
+    place = Rect(left, y - 0.8 * size, box.right - left, 1.6 * size)
+    return Prose(place, line, size, ink, bold=True, align=0.5)

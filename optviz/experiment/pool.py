@@ -2,12 +2,14 @@
 
 import gc
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 MOST_WORKERS = 32
@@ -41,6 +43,7 @@ class Pool:
                 self._greeting = self.submit(os.getpid)
                 return
         self.close()
+        _provide_streams()
         self.workers = max(1, min(loky.cpu_count(), self._most, MOST_WORKERS))
         self._method_files = own.loaded()
         self._lifeline = loky.backend.get_context().Pipe(duplex=False)
@@ -73,6 +76,7 @@ class Pool:
 
 def _prepare(lifeline: Connection, method_files: Sequence[str]) -> None:
     """In each worker. The slow imports come last, when they can no longer hold up the window."""
+    _provide_streams()
     if hasattr(os, "nice"):
         os.nice(5)
     threading.Thread(target=_end_with_caller, args=(lifeline,), daemon=True).start()
@@ -82,6 +86,13 @@ def _prepare(lifeline: Connection, method_files: Sequence[str]) -> None:
     for path in method_files:
         own.load(path)
     gc.freeze()  # or every full collection would go through all that was imported
+
+
+def _provide_streams() -> None:
+    """Without a console they are None, but loky flushes them, and reports faults to one."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
 
 
 def _end_with_caller(lifeline: Connection) -> None:

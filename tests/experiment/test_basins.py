@@ -1,5 +1,6 @@
 """The basin map's short cuts, against following and judging every run; and its processes."""
 
+import os
 import subprocess
 import sys
 
@@ -78,11 +79,12 @@ def test_a_run_that_comes_near_but_cannot_finish_within_the_limit_fails():
     assert [end.minimum is None for end in ends] == failed.tolist()
 
 
-def test_the_processes_end_by_themselves_when_their_caller_is_killed():
+@pytest.mark.parametrize("work", ["pool.submit(time.sleep, 100)", "pass"], ids=["busy", "idle"])
+def test_the_processes_end_by_themselves_when_their_caller_is_killed(work):
     script = (
         "import os, time; from optviz.experiment.pool import Pool\n"
         "pool = Pool(1); pool.start(); worker = pool.submit(os.getpid).result()\n"
-        "pool.submit(time.sleep, 100); print(worker, flush=True); time.sleep(100)"
+        f"{work}; print(worker, flush=True); time.sleep(100)"
     )
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
@@ -94,3 +96,16 @@ def test_the_processes_end_by_themselves_when_their_caller_is_killed():
             caller.kill()
         caller.communicate(timeout=60)  # until all who share its output have ended
     assert psutil.wait_procs([worker], 0.5)[0] or worker.status() == psutil.STATUS_ZOMBIE
+
+
+def test_the_processes_work_for_a_caller_with_no_console(tmp_path):
+    """As under pythonw, where each process starts with no streams."""
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.stdout = sys.stderr = None")
+    script = (
+        "import sys; from optviz.experiment.pool import Pool; assert sys.stderr is None\n"
+        "pool = Pool(1); pool.start(); answer = pool.submit(pow, 2, 5).result(); pool.close()\n"
+        "sys.exit(answer)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    ended = subprocess.run([sys.executable, "-c", script], env=environment, check=False, timeout=60)
+    assert ended.returncode == 32

@@ -1,5 +1,6 @@
 """Where each part of the window declares its own commands. `menus.py` puts them in order."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from optviz.state.signals import Signal
 
 Keys = str | QKeySequence.StandardKey
 Condition = Callable[[], bool]
+TAKEN_BY_MACOS = {"Ctrl+M": "Ctrl+T", "F1": "Ctrl+/"}
+"""Keys that never reach the window there, each with another that does the same on every system."""
 
 
 class Entry(NamedTuple):
@@ -46,7 +49,8 @@ class Commands(dict[str, QAction]):
         enabled: Condition | None = None,
     ) -> QAction:
         action = self[name] = QAction(text, self._window, iconVisibleInMenu=False)
-        action.setShortcuts(_shortcuts(keys))
+        action.setMenuRole(QAction.MenuRole.NoRole)  # or macOS would move it if its text suggested
+        action.setShortcuts(shortcuts(keys, sys.platform))
         action.triggered.connect(lambda: self._run(do))
         tip = text.replace("&", "")
         if shortcut := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
@@ -109,12 +113,14 @@ class Commands(dict[str, QAction]):
         self.refresh()
 
 
-def _shortcuts(keys: Sequence[Keys]) -> list[QKeySequence]:
+def shortcuts(keys: Sequence[Keys], platform: str) -> list[QKeySequence]:
     """Each only once, though it may also be one of the platform's standard keys."""
     sequences = []
     for key in keys:
-        if isinstance(key, str):
-            sequences.append(QKeySequence(key))
-        else:
+        if not isinstance(key, str):
             sequences.extend(QKeySequence.keyBindings(key))
+        elif other := TAKEN_BY_MACOS.get(key):
+            sequences.extend(map(QKeySequence, [other] if platform == "darwin" else [key, other]))
+        else:
+            sequences.append(QKeySequence(key))
     return list({sequence.toString(): sequence for sequence in sequences}.values())

@@ -1,6 +1,7 @@
 """The docks around the landscape: where they go, and which of them suit the runs."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise
 from typing import cast
 
@@ -9,20 +10,19 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from optviz.core.trace import Trace
+from optviz.gui.columns import LEFT, RIGHT, Columns
 from optviz.gui.commands import Commands
 from optviz.gui.panels.optimality import OptimalityTabs
 from optviz.gui.widgets.basics import Scrolling, configured
 from optviz.scene.charts.shadow_price import why_uncharted
 from optviz.state.session import Session
 
-_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _OF_ONE_RUN = ("Pseudo-code", "Working", "Optimality")
 """Tabs that share a place, and that a race hides."""
 _CHARTS = ("Convergence", "Line search", "Shadow price")
 """Tabs that give their room to the working, or the exact analysis, while that is in front."""
-
-
+_HEIGHTS = {"Iterations": 175, "Pseudo-code": 255, "Convergence": 220}
 _FOR_WRITING = ("problem", "method", "writing")
 _USUAL = ("Problem", "Method", "Iterations", "Convergence", *_OF_ONE_RUN)
 """If one of these is missing from a saved layout, the user closed it."""
@@ -65,6 +65,12 @@ class Docks(QObject):
         self._named: tuple[str, ...] | None = None
         """The panels on show, if a lesson has named them."""
         self._widths: dict[Qt.DockWidgetArea, int] = {}
+        self._commands = commands
+        self._columns = Columns(window)
+        self._columns.changed.connect(self._refold)
+        self._was_writing = False
+        self._folded: list[str] = []
+        """The docks of the user's own layout that a narrow window has no room for."""
         tidy = QTimer(self, singleShot=True, interval=0)
         tidy.timeout.connect(self._hide_stray_tab_bars)
         for title, panel in panels.items():
@@ -105,7 +111,7 @@ class Docks(QObject):
             action = dock.toggleViewAction()
             if number < 10:
                 action.setShortcut(QKeySequence(f"Ctrl+{number}"))
-            action.triggered.connect(dock.raise_)
+            action.triggered.connect(partial(self._toggled, dock))
             menu.addAction(action)
         menu.addSeparator()
         reset = commands.add(
@@ -116,9 +122,51 @@ class Docks(QObject):
             enabled=lambda: not viewer.predicting,
         )
         menu.addAction(reset)
+        columns = self._columns
+        commands.add_switch(
+            "results",
+            "Right-hand Pane&ls",
+            lambda on: columns.turn_to(RIGHT if on else LEFT),
+            "R",
+            checked=lambda: columns.shown == RIGHT,
+            enabled=self._shows_one_column,
+            button_text="Panels",
+        )
+
+    def _shows_one_column(self) -> bool:
+        """A page that names its panels has them all."""
+        is_named = self._named not in (None, _FOR_WRITING)
+        return self._columns.narrow and self._put_away is None and not is_named
+
+    def _toggled(self, dock: QDockWidget) -> None:
+        if not dock.isHidden():
+            self.reveal(dock.objectName())
+
+    def _refold(self) -> None:
+        self._named, self._widths = None, {}
+        self.suit()
+        self._set_widths()
+        self._commands.refresh()
+
+    def _set_widths(self) -> None:
+        area, width_of = self._window.dockWidgetArea, self._columns.width_of
+        shown = [d for d in self.all.values() if not d.isHidden() and area(d) in (LEFT, RIGHT)]
+        if shown:
+            alone = len(set(map(area, shown))) == 1
+            self._window.resizeDocks(shown, [width_of(area(d), alone) for d in shown], _ACROSS)
+
+    def _has_room_for(self, title: str) -> bool:
+        return title == "Lesson" or self._columns.has_room_for(self.all[title])
+
+    def prepare_to_be_saved(self) -> None:
+        """Bring back the user's own layout, whole: a dock that it lacks counts as closed."""
+        self.leave_lesson()
+        for title in self._folded:
+            self.all[title].show()
 
     def arrange(self) -> None:
         self._window.restoreState(self._usual)
+        self._columns.shown = LEFT
         self._size()
         self._suited, self._heights, self._front = {}, {}, "Pseudo-code"
         self._before_lesson, self._named, self._widths = None, None, {}
@@ -130,9 +178,7 @@ class Docks(QObject):
         for title in docks.keys() & {"Lesson", "Scoreboard", "Shadow price", "Writing"}:
             docks[title].hide()  # first, or the window would grow to hold them all in a stack
         for title, dock in docks.items():
-            window.addDockWidget(
-                _LEFT if title in ("Lesson", "Problem", "Method") else _RIGHT, dock
-            )
+            window.addDockWidget(LEFT if title in ("Lesson", "Problem", "Method") else RIGHT, dock)
         for group in (_OF_ONE_RUN, _CHARTS):
             for front, behind in pairwise(group):
                 window.tabifyDockWidget(docks[front], docks[behind])
@@ -141,12 +187,14 @@ class Docks(QObject):
 
     def _size(self) -> None:
         window, docks = self._window, self.all
-        unit = window.fontMetrics().height()
-        window.resizeDocks([docks["Problem"], docks["Iterations"]], [19 * unit, 29 * unit], _ACROSS)
+        widths = [self._columns.width_of(LEFT), self._columns.width_of(RIGHT)]
+        window.resizeDocks([docks["Problem"], docks["Iterations"]], widths, _ACROSS)
         window.resizeDocks([docks["Problem"], docks["Method"]], [100, 100], _DOWN)
-        window.resizeDocks(
-            [docks[t] for t in ("Iterations", "Pseudo-code", "Convergence")], [175, 255, 220], _DOWN
-        )
+        self._set_heights()
+
+    def _set_heights(self) -> None:
+        docks = [self.all[title] for title in _HEIGHTS]
+        self._window.resizeDocks(docks, list(_HEIGHTS.values()), _DOWN)
 
     def _share_height(self) -> None:
         """A form that has outgrown its dock takes the room that the other form does not use."""
@@ -173,7 +221,10 @@ class Docks(QObject):
             self.leave_lesson()
         elif self._before_lesson is None:
             self._before_lesson = self._window.saveState(), self._suited
-        if self._session.authoring.writing:
+        if (writing := self._session.authoring.writing) != self._was_writing:
+            self._was_writing, self._columns.shown = writing, RIGHT if writing else LEFT
+            self._commands.refresh()
+        if writing:
             self._show_only(_FOR_WRITING)
             return
         if page and page.panels is not None:
@@ -195,6 +246,10 @@ class Docks(QObject):
             "Shadow price": charted and not why_uncharted(stage.traces[stage.run]),
         }
         suited |= {title: False for title in self.all if title == "Writing"}
+        folded = [title for title in suited if suited[title] and not self._has_room_for(title)]
+        suited |= dict.fromkeys(folded, False)
+        if not teaching:
+            self._folded = folded
         changed = [title for title, wanted in suited.items() if wanted != self._suited.get(title)]
         first_time, self._suited = not self._suited, suited
         if changed and not first_time:
@@ -211,7 +266,15 @@ class Docks(QObject):
         if changed:
             self.all["Shadow price" if is_priced else "Convergence"].raise_()
             self._wanted = ""
+            if (
+                not first_time
+                and suited["Iterations"]
+                and {"Iterations", "Pseudo-code"} & {*changed}
+            ):
+                self._set_heights()
             self._restore_heights()
+            if self._columns.narrow:
+                self._set_widths()
 
     def _follow_page(self) -> None:
         if not self._session.solver.busy:
@@ -223,6 +286,8 @@ class Docks(QObject):
         if panels == self._named:
             return
         suited = {title: _name_of(title) in panels for title in self.all}
+        if panels == _FOR_WRITING:
+            suited = {title: suited[title] and self._has_room_for(title) for title in suited}
         self._named, self._suited = panels, suited
         self._widths |= {
             window.dockWidgetArea(dock): dock.width()
@@ -230,13 +295,16 @@ class Docks(QObject):
             if _in_front(dock)
         }
         if self.all["Lesson"].isHidden():
-            self._widths[_LEFT] = max(self._widths.get(_LEFT, 0), window.width() // 4)
+            self._widths[LEFT] = max(self._widths.get(LEFT, 0), window.width() // 4)
         for title, wanted in suited.items():
             self.all[title].setVisible(wanted)
         shown = [self.all[title] for title, wanted in suited.items() if wanted]
         sized = [dock for dock in shown if window.dockWidgetArea(dock) in self._widths]
         window.resizeDocks(sized, [self._widths[window.dockWidgetArea(d)] for d in sized], _ACROSS)
         window.resizeDocks(shown, [window.height() // 2] * len(shown), _DOWN)
+        if self._columns.narrow:
+            self._set_widths()
+            self._commands.refresh()
         self._wanted = ""
 
     def leave_lesson(self) -> None:
@@ -291,7 +359,7 @@ class Docks(QObject):
     def _restore_heights(self) -> None:
         if heights := self._heights.get(self._on_show()):
             self._window.resizeDocks(list(heights), list(heights.values()), _DOWN)
-        elif not self._suited["Convergence"]:
+        elif self._suited["Iterations"] and not self._suited["Convergence"]:
             front = "Optimality" if _in_front(self.all["Optimality"]) else "Working"
             self._window.resizeDocks([self.all["Iterations"], self.all[front]], [1, 3], _DOWN)
 
@@ -319,6 +387,8 @@ class Docks(QObject):
                 bar.move(-bar.width() - 500, -500)  # where Qt itself parks those it does not need
 
     def reveal(self, title: str) -> None:
+        if self._shows_one_column() and title != "Lesson":
+            self._columns.make_room_for(self.all[title])
         self.all[title].show()
         self.all[title].raise_()
 
@@ -329,6 +399,7 @@ class Docks(QObject):
 
     def put_away(self, away: bool) -> None:
         """Hide every dock, or bring back those that were hidden so."""
+        self._columns.put_away = away
         if away and self._put_away is None:
             self._put_away = self._window.saveState()
             for dock in self.all.values():
@@ -337,3 +408,4 @@ class Docks(QObject):
             self._window.restoreState(self._put_away)
             self._put_away = None
             self.suit()
+        self._commands.refresh()

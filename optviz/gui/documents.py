@@ -1,21 +1,21 @@
-"""Opening and saving experiments, the recent files, and the state kept between launches."""
+"""Opening and saving experiments, and choosing what to keep of them between launches."""
 
-import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from optviz.core.errors import InputError
+from optviz.core.files import WriteError
 from optviz.core.tabular.reading import SUFFIXES, is_table_file
-from optviz.core.tabular.table import Table
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, View
 from optviz.gui.commands import Commands, Entry
+from optviz.gui.memory import Memory, Recalled
 from optviz.state import recovery
 from optviz.state.document import File
 from optviz.state.draft import Draft
@@ -24,7 +24,6 @@ from optviz.state.session import Session
 FILTER = "Experiments (*.toml);;All files (*)"
 TABLE_PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 OPEN_FILTER = f"Experiments and tables (*.toml {TABLE_PATTERNS});;All files (*)"
-MOST_RECENT = 8
 FIRST_EXAMPLE = "rosenbrock"
 
 
@@ -34,6 +33,8 @@ class Documents(QObject):
     text_wanted = Signal()
     """The experiment is about to be saved or left, so what is being typed must go into it now."""
     announced = Signal(str)
+    not_saved = Signal(str)
+    """The file could not be written, for this reason. Another might be."""
     table_chosen = Signal(object)
     """The file that is to be opened, at this path, is a table of data."""
 
@@ -42,15 +43,11 @@ class Documents(QObject):
     ) -> None:
         """`folder` is where settings and the last state are kept; with None, nothing is."""
         super().__init__(window)
-        self._session, self._window, self._folder = session, window, folder
-        self.settings = (
-            QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat, self)
-            if folder
-            else None
-        )
+        self._session, self._window = session, window
+        self.memory = Memory(folder) if folder else None
+        self.settings = self.memory.settings if self.memory else None
         self._saved: dict[Path, Experiment] = {}
         """What each file held when it was last opened or saved."""
-        self._recent: list[str] = []
         self._autosave = QTimer(self, singleShot=True, interval=700)
         self._autosave.timeout.connect(self.keep_state)
         for signal in (session.solver.started, session.player.moved, session.authoring.changed):
@@ -58,10 +55,6 @@ class Documents(QObject):
         for signal in (session.solver.started, session.viewer.solved, session.authoring.changed):
             signal.connect(self.changed.emit)
         self._autosave.timeout.connect(self.changed)  # a page also keeps the moves of the camera
-        if self.settings:
-            self._recent = [
-                path for path in str(self.settings.value("recent", "")).split("\n") if path
-            ]
         self._add_commands(commands)
 
     def _add_commands(self, commands: Commands) -> None:
@@ -83,7 +76,7 @@ class Documents(QObject):
         )
 
     def _recent_entries(self) -> list[Entry]:
-        unsaved = recovery.kept_in(self._folder) if self._folder else []
+        unsaved = self.memory.unsaved() if self.memory else []
         return [
             *(Entry(recovery.describe(path), partial(self.recover, path)) for path in unsaved),
             *(Entry(path.name, partial(self.open, path)) for path in self.recent),
@@ -102,7 +95,7 @@ class Documents(QObject):
 
     @property
     def recent(self) -> list[Path]:
-        return [Path(path) for path in self._recent]
+        return self.memory.recent() if self.memory else []
 
     @property
     def modified(self) -> bool:
@@ -114,25 +107,19 @@ class Documents(QObject):
             return (saved.title, saved.pages) != (present.title, present.pages)
         if self.path is None:
             return False
-        saved, present = (replace(e, view=View(notes=e.view.notes)) for e in (saved, present))
-        return saved != present
+        return _without_camera(saved) != _without_camera(present)
 
     def restore(self) -> None:
         """The state at the last quit or crash, or else a good first example."""
-        draft, file = Draft.ready_made(Experiment.of_example(FIRST_EXAMPLE)), File()
-        writing = False
-        if self._folder and self.settings:
-            with suppress(InputError):
-                experiment = files.load(self._folder / "last.toml")
-                draft = _recalled(experiment, str(self.settings.value("choices", "")))
-                writing = bool(experiment.pages and self.settings.value("writing", ""))
-                if unsaved := str(self.settings.value("unsaved", "")):
-                    file.recovery = Path(unsaved)
-                else:
-                    file.original = experiment
-                if name := str(self.settings.value("file", "")):
-                    self._saved[Path(name)] = files.load(Path(name))
-                    file.path = Path(name)
+        last = self.memory.recall() if self.memory else None
+        if last is None:
+            last = Recalled(Draft.ready_made(Experiment.of_example(FIRST_EXAMPLE)), File(), False)
+        draft, file, writing = last
+        if file.path:
+            try:
+                self._saved[file.path] = files.load(file.path)
+            except InputError:
+                file.path = None
         self._session.editor.open(draft, file)
         if writing:
             self._session.authoring.resume()
@@ -147,16 +134,17 @@ class Documents(QObject):
             self._open(opened, path)
 
     def recover(self, path: Path) -> None:
-        """Open a lesson that was left unsaved."""
-        self._open(files.load(path), unsaved=path)
+        """Open work that was left unsaved."""
+        if self.memory:
+            self._open(files.load(path), unsaved=self.memory.file_of(path))
 
     def _open(
-        self, opened: Experiment | Draft, path: Path | None = None, unsaved: Path | None = None
+        self, opened: Experiment | Draft, path: Path | None = None, unsaved: File | None = None
     ) -> None:
         """A lesson opens at its first page, unless it was saved at another."""
         self.text_wanted.emit()
         left_unsaved = self._keep_unsaved()
-        file = File(recovery=unsaved)
+        file = unsaved or File()
         if isinstance(opened, Experiment):
             on_a_page = any(opened.at_page(i) == opened for i in range(len(opened.pages)))
             if opened.pages and not on_a_page and opened.view == View():
@@ -198,12 +186,17 @@ class Documents(QObject):
                 path or Path(self.folder(), self.stem + ".toml"),
                 FILTER,
             )
-        if path:
+        if path is None:
+            return
+        try:
             files.save(experiment, path)
-            self._note_saved(self._session.document.file, path, experiment)
-            self.keep_state()
-            self.changed.emit()
-            self.announced.emit(f"Saved {self.path}.")
+        except WriteError as error:
+            self.not_saved.emit(str(error))
+            return
+        self._note_saved(self._session.document.file, path, experiment)
+        self.keep_state()
+        self.changed.emit()
+        self.announced.emit(f"Saved {self.path}.")
 
     @property
     def stem(self) -> str:
@@ -218,12 +211,13 @@ class Documents(QObject):
         return self.path.stem if self.path else "-".join(filter(str.strip, parts))
 
     def folder(self) -> str:
-        return str(self.recent[0].parent) if self.recent else ""
+        return str(recent[0].parent) if (recent := self.recent) else ""
 
     def _note_saved(self, file: File, path: Path, saved: Experiment) -> None:
         file.path = path = path.resolve()
         self._saved[path] = saved
-        self._recent = list(dict.fromkeys([str(path), *self._recent]))[:MOST_RECENT]
+        if self.memory:
+            self.memory.note_recent(path)
 
     def _schedule(self) -> None:
         if not self._autosave.isActive():
@@ -233,47 +227,34 @@ class Documents(QObject):
         """Whether the lesson has unsaved changes, which are now in a file of their own."""
         file = self._session.document.file
         with suppress(InputError, OSError):
-            if self._folder and self._session.experiment.pages and self.modified:
-                recovery.keep(self._session.editor.snapshot(), file, self._folder)
+            if self.memory and self._session.experiment.pages and self.modified:
+                self.memory.keep_lesson(self._session.editor.snapshot(), file)
                 return True
             recovery.discard(file)
         return False
 
+    def _is_only_copy(self) -> bool:
+        """Whether there is work on screen that no file, example or lesson's copy has."""
+        experiment = self._session.experiment
+        if experiment.pages:
+            return False
+        if self.path:
+            return self.modified
+        if example := experiment.problem.example:
+            with suppress(InputError):
+                return _without_camera(experiment) != Experiment.of_example(example)
+        return True
+
     def keep_state(self) -> None:
         self._autosave.stop()
         self._keep_unsaved()
-        if self._folder and self.settings:
-            with suppress(InputError, OSError):  # a read-only home must not get in the way
-                self._folder.mkdir(parents=True, exist_ok=True)
-                files.save(
-                    self._session.editor.snapshot(), self._folder / "last.toml", durable=False
-                )
-                # Only now: the file's name must never be kept beside another file's contents.
-                self.settings.setValue("file", str(self.path or ""))
-                document = self._session.document
-                self.settings.setValue("unsaved", str(document.file.recovery or ""))
-                self.settings.setValue("writing", "yes" if document.writing else "")
-                self.settings.setValue("choices", _choices(document.draft))
-            self.settings.setValue("recent", "\n".join(self._recent))
+        if self.memory:
+            session = self._session
+            self.memory.keep(session.editor.snapshot(), session.document, self._is_only_copy())
 
 
-def _choices(draft: Draft) -> str:
-    """What a draft knows beyond its experiment, and the problem that this is about."""
-    objective, chosen = draft.experiment.problem.objective, files.dumps(_with_data(draft.chosen))
-    return json.dumps([objective, chosen, draft.retyped, draft.held_start])
-
-
-def _with_data(experiment: Experiment, data: Table | None = None) -> Experiment:
-    return replace(experiment, problem=replace(experiment.problem, data=data))
-
-
-def _recalled(experiment: Experiment, choices: str) -> Draft:
-    with suppress(InputError, ValueError, TypeError, AttributeError):
-        objective, text, retyped, held = json.loads(choices)
-        chosen = _with_data(files.loads(text), experiment.problem.data)
-        if (objective, len(chosen.runs)) == (experiment.problem.objective, len(experiment.runs)):
-            return Draft(experiment, chosen, bool(retyped), held and tuple(map(float, held)))
-    return Draft.of(experiment)
+def _without_camera(experiment: Experiment) -> Experiment:
+    return replace(experiment, view=View(notes=experiment.view.notes))
 
 
 def ask_to_save(parent: QWidget, title: str, suggested: Path, kinds: str) -> Path | None:

@@ -1,5 +1,6 @@
 """The order of the menus. Each name is that of a command, or a submenu, that some part owns."""
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from optviz.gui.commands import Commands
@@ -8,6 +9,7 @@ MENUS = {
     "&File": [["examples", "open", "open_data", "recent"], ["save", "save_as", "export"], ["quit"]],
     "&Edit": [
         ["undo", "redo"],
+        ["cut", "copy", "paste", "select_all"],
         ["objective", "constraints", "type_start", "method"],
         ["pin_note", "pin_arrow", "clear_notes"],
         ["copy_picture", "copy_table", "paste_data"],
@@ -21,7 +23,7 @@ MENUS = {
         ["contours", "surface", "both", "space"],
         ["follow", "penalised", "conjugate", "equal_scale"],
         ["scales", "heights", "layers", "camera"],
-        ["panels", "table", "dark", "present"],
+        ["panels", "results", "table", "dark", "present"],
     ],
     "&Explore": [
         ["add_run", "remove_run", "next_run", "side_by_side", "race_by"],
@@ -53,6 +55,6 @@ def fill_menus(menus: list[QMenu], commands: Commands) -> None:
 def _add_group(menu: QMenu, names: list[str], commands: Commands) -> None:
     for name in names:
         if name in commands.menus:
-            menu.addMenu(commands.menus[name])
+            menu.addMenu(commands.menus[name]).setMenuRole(QAction.MenuRole.NoRole)
         else:
             menu.addAction(commands[name])

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QObject, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from optviz.core.errors import InputError
@@ -41,7 +41,7 @@ class Tables(QObject):
         self.dialog.accepted.connect(self._take)
         documents.table_chosen.connect(self._open)
         commands.add("open_data", "Open &Data…", self._choose, "Ctrl+Shift+O")
-        commands.add("paste_data", "&Paste Data", self._paste, QKeySequence.StandardKey.Paste)
+        commands.add("paste_data", "Paste &Data", self._paste, "Ctrl+Shift+V")
 
     def preview(self) -> None:
         if table := self._session.experiment.problem.data:

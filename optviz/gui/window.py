@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
@@ -33,6 +33,7 @@ from optviz.gui.dialogs.launcher import Launcher
 from optviz.gui.dialogs.messages import Messages
 from optviz.gui.docks import Docks
 from optviz.gui.documents import Documents
+from optviz.gui.editing import add_editing_commands
 from optviz.gui.landscape import Landscape
 from optviz.gui.landscape.notes import NoteHandles
 from optviz.gui.lessons.course import Course
@@ -53,6 +54,7 @@ from optviz.gui.panels.table import IterationTable
 from optviz.gui.panels.working import WorkingPanel
 from optviz.gui.tables import Tables, can_receive
 from optviz.gui.widgets.basics import column, holding
+from optviz.gui.widgets.screen import available_area, keep_on_screen
 from optviz.gui.worker import Worker
 from optviz.scene.theme import LIGHT, THEMES
 from optviz.state.session import Session
@@ -78,7 +80,9 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.session = Session(Worker(self), QtClock(self), Worker(self))
         self.commands = Commands(self)
-        self.commands.add("quit", "&Quit", self.close, "Ctrl+Q")
+        leave = self.commands.add("quit", "&Quit", self.close, "Ctrl+Q")
+        leave.setMenuRole(QAction.MenuRole.QuitRole)
+        add_editing_commands(self.commands)
         self.documents = Documents(self.session, self, self.commands, state_folder)
         if settings := self.documents.settings:
             self.session.viewer.theme = THEMES.get(str(settings.value("theme")), LIGHT)
@@ -94,6 +98,7 @@ class Window(QMainWindow):
         self._connect_parts()
         fill_menus(menus, self.commands)
         self._restore_layout()
+        keep_on_screen(self)
         self.landscape.setFocus()
 
     def _make_middle(self, session: Session, commands: Commands) -> None:
@@ -165,6 +170,7 @@ class Window(QMainWindow):
             "Writing": self.writing,
         }
         self.docks = Docks(self, session, commands, panels)
+        self.view_bar.add_button(commands["results"])
         self.docks.all["Optimality"].visibilityChanged.connect(self.exact.set_in_front)
         self.docks.all["Shadow price"].visibilityChanged.connect(self.price.set_in_front)
         commands.add(
@@ -199,6 +205,9 @@ class Window(QMainWindow):
         self.session.viewer.viewed.connect(self.commands.refresh)
         self.session.crashed.connect(self.report_crash)
         self.commands.refused.connect(self.messages.complain)
+        self.documents.not_saved.connect(
+            lambda reason: self.messages.offer(reason, self.commands["save_as"])
+        )
         self.documents.changed.connect(self._retitle)
         self.documents.text_wanted.connect(self.problem.flush)
         self.documents.text_wanted.connect(self.writing.flush)
@@ -224,7 +233,8 @@ class Window(QMainWindow):
     def _restore_layout(self) -> None:
         settings = self.documents.settings
         if settings and isinstance(layout := settings.value("layout"), QByteArray):
-            if isinstance(geometry := settings.value("geometry"), QByteArray):
+            geometry = settings.value("geometry")
+            if isinstance(geometry, QByteArray) and available_area(self) is not None:
                 self.restoreGeometry(geometry)
             self.restoreState(layout, LAYOUT_VERSION)
 
@@ -277,11 +287,13 @@ class Window(QMainWindow):
         self.docks.put_away(False)
         self.documents.keep_state()
         if settings := self.documents.settings:
-            self.docks.leave_lesson()
+            self.docks.prepare_to_be_saved()
             settings.setValue("geometry", self.saveGeometry())
             settings.setValue("layout", self.saveState(LAYOUT_VERSION))
             settings.setValue("theme", self.session.viewer.theme.name)
             settings.sync()
+        if self.documents.memory:
+            self.documents.memory.close()
         self.session.player.halt()
         self.session.sweeper.stop()
         for worker in self.findChildren(Worker):

@@ -95,3 +95,16 @@ def test_saving_in_mid_typing_keeps_the_start_and_the_values(user, path, ending)
     saved = files.load(path).problem
     assert (saved.objective[15:], saved.start, saved.parameters) == (ending, (1, 1), {"k": 5})
     assert user.window.windowTitle() == "theirs.toml – optviz"
+
+
+def test_saving_a_read_only_file_offers_save_as(user, path, tmp_path):
+    path.chmod(0o444)
+    open_file(user, path)
+    user.type(user.window.problem.start, "2, 2")
+    user.press("Ctrl+S")
+    box = user.window.messages.box
+    assert "read-only" in box.text() and "(edited)" in user.window.windowTitle()
+    with patch("optviz.gui.documents.ask_to_save", return_value=tmp_path / "mine.toml"):
+        user.click(box.defaultButton())
+    assert files.load(tmp_path / "mine.toml").problem.start == (2, 2)
+    assert files.load(path) == THEIRS

@@ -50,7 +50,10 @@ def test_any_experiment_has_its_formula_method_and_chart_and_ignores_stray_click
     assert np.allclose(user.session.experiment.problem.start, (0, -1), atol=0.05)
 
     user.press("Esc")
-    assert not window.isFullScreen() and window.menuBar().isVisible() and window.table.isVisible()
+    assert not window.isFullScreen() and window.menuBar().isVisible()
+    window.resize(1280, 720)  # offscreen, Qt does not give a window its size back
+    user.wait()
+    assert window.table.isVisible()
 
 
 def test_a_lesson_is_clicked_through_and_answered_on_its_slides(user):

@@ -1,8 +1,6 @@
 """The Working panel, and its sheets in the export dialog."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtTest import QTest
 
 from optviz.experiment.model import Experiment, RunSpec
 from optviz.gui.panels import working
@@ -18,7 +16,8 @@ def test_it_follows_the_cursor_and_lights_the_present_step(user):
     assert first.startswith("Iteration 1") and lit and all(line in first for line in lit)
     user.press("Right")
     assert panel.text() == first and panel.lit() and panel.lit() != lit
-    QTest.keyClick(panel, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    user.click(panel)
+    user.press("Ctrl+C")
     assert QGuiApplication.clipboard().text() == first
     user.press("End")
     assert panel.text().startswith(f"Iteration {user.trace.iterations}") and not panel.lit()

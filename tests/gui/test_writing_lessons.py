@@ -123,6 +123,7 @@ def test_an_edited_built_in_lesson_outlives_a_crash_and_opening_another(user, qt
     user.type(user.window.writing.title, "My own words", enter=False)
     user.wait(lambda: any(tmp_path.glob("state/unsaved/*.toml")))
     user.window.documents.settings.sync()
+    user.window.documents.memory.close()  # as the system does with a process that has died
 
     again = User(qtbot, tmp_path / "state")
     assert again.window.writing.isVisible() and again.window.writing.title.text() == "My own words"

@@ -1,4 +1,4 @@
-"""The whole window at 1280×720, on lessons and with every dialog."""
+"""The whole window at 1280×720 and 1024×600, on lessons and with every dialog."""
 
 import time
 from contextlib import contextmanager
@@ -101,6 +101,16 @@ def _window(theme, name):
         yield _whole(f"{name} {'predicting' if theme == 'light' else 'racing'}", user)
 
 
+def _small(name):
+    with _user("light") as user:
+        user.window.resize(1024, 600)
+        user.open(Experiment.of_example("corner"))
+        yield _whole(f"{name} corner", user)
+        user.open(Experiment.of_example("himmelblau"))
+        user.press("Ctrl+R", "R")
+        yield _whole(f"{name} racing", user)
+
+
 def _checking(theme, name):
     """Homework whose second step is too long."""
     run = RunSpec("steepest-descent", {"line_search": "exact"})
@@ -161,6 +171,7 @@ DIALOGS = {
 SUBJECTS = {
     **{f"window/{each}": partial(_lesson, each) for each in ("simplex", "zigzag")},
     **{f"window/{theme}": partial(_window, theme) for theme in ("light", "dark")},
+    "window/1024x600": _small,
     **{f"check/{theme}": partial(_checking, theme) for theme in ("light", "dark")},
     **{f"dialog/{theme}": partial(_dialogs, theme) for theme in ("light", "dark")},
 }

@@ -49,7 +49,9 @@ class AnswerCard(Canvas):
         shown = stage and not self._concealed
         self._card = card_at(stage, self._session.playback.t) if stage and shown else None
         if stage:
-            self.setMinimumHeight(round(card_height(stage.problem, self._type_size)))
+            self.setMinimumHeight(
+                round(card_height(stage.problem, self._type_size)) if shown else 0
+            )
         self._pages.setCurrentIndex(self._pages.indexOf(self) if self._card else 0)
         self.setToolTip(f'<p style="white-space: pre-wrap">{escape(self.text())}</p>')
         self.setAccessibleDescription(self.text())

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider, QSpinBox, QStackedLayout, QStyle, QWidget
 
 from optviz.core.step import Depth
@@ -20,6 +20,10 @@ DETAIL_NAMES = {
     Depth.MOVE: "Moves",
     Depth.TRIAL: "Trial points",
 }
+ROOM_FOR_ALL = 35
+"""In heights of a line. In less, the step's number and the speed give way to the timeline."""
+ROOM_FOR_TWO_LINES = 64
+"""From this width on, the caption gives up its third line while the student predicts."""
 
 
 class _Scrubber(QSlider):
@@ -50,7 +54,7 @@ class Transport(QWidget):
         self.caption.setAccessibleName("Caption")
         self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.caption.setFixedHeight(3 * self.caption.fontMetrics().lineSpacing() + 2)
+        self._set_lines(3)
         self.scrubber = configured(_Scrubber(Qt.Orientation.Horizontal), accessibleName="Step")
         self.scrubber.valueChanged.connect(session.player.seek)
         self.position = configured(
@@ -90,6 +94,15 @@ class Transport(QWidget):
         session.viewer.viewed.connect(self._follow_view)
         session.solver.stale_changed.connect(self._dim)
         self._follow_cursor()
+
+    def _set_lines(self, lines: int) -> None:
+        self.caption.setFixedHeight(lines * self.caption.fontMetrics().lineSpacing() + 2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        width = self.width() / self.fontMetrics().height()
+        for control in (self.position, self.speed):
+            control.setVisible(width >= ROOM_FOR_ALL)
+        self._set_lines(2 if width >= ROOM_FOR_TWO_LINES and self.controls.isHidden() else 3)
 
     def _add_commands(self, commands: Commands) -> None:
         player, playback = self._session.player, self._session.playback

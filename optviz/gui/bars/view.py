@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from optviz.gui.appearance import apply_theme
@@ -37,9 +38,17 @@ class ViewBar(QWidget):
             box.setMaxVisibleItems(20)
             box.hide()  # or the bar would begin taller, and the landscape be drawn twice
         kinds, switches = ([self.buttons[name] for name in names] for names in (KINDS, SWITCHES))
-        self.setLayout(row(*kinds, *self.axes, None, *switches, margin=2, spacing=1))
+        self._row = row(*kinds, *self.axes, None, *switches, margin=2, spacing=1)
+        self.setLayout(self._row)
         self.setMinimumWidth(300)
         commands.refreshed.connect(self._follow)
+
+    def add_button(self, action: QAction) -> None:
+        """At the end of the bar, for as long as its command applies."""
+        made = tool(action)
+        self._row.addWidget(made)
+        made.setVisible(action.isEnabled())
+        action.enabledChanged.connect(made.setVisible)
 
     # The commands
 
@@ -170,11 +179,11 @@ class ViewBar(QWidget):
     def _follow(self) -> None:
         if not (stage := self._viewer.stage):
             return
-        crowded_out = set()
+        crowded_out = {"conjugate"}
         if stage.problem.size > 2:
-            crowded_out = {"conjugate", "basins", "both"}
+            crowded_out |= {"basins", "both"}
         elif self._viewer.racing:
-            crowded_out = {"conjugate", "basins"}
+            crowded_out |= {"basins"}
         for name, each in self.buttons.items():
             has_room = name not in crowded_out or each.isChecked()
             each.setVisible(self._commands[name].isEnabled() and has_room)

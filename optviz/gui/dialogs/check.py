@@ -18,6 +18,7 @@ from optviz.core.errors import InputError
 from optviz.core.tabular.decoding import read_text
 from optviz.core.trace import Trace
 from optviz.gui.widgets.basics import Message, button, column, configured, label, row
+from optviz.gui.widgets.screen import keep_on_screen
 from optviz.report.check.comparing import check_iterates
 from optviz.report.check.findings import HEADINGS, table
 from optviz.report.check.starting import NOTE, Beginning, beginning_of
@@ -57,6 +58,7 @@ class CheckDialog(QDialog):
         parts = self._against, self.text, self.rows, self.notes, self.message, buttons
         self.setLayout(column(*parts, margin=12, spacing=8))
         self.resize(620, 520)
+        keep_on_screen(self)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._read)
         self.text.textChanged.connect(self._pause.start)

@@ -13,6 +13,7 @@ from optviz.core.tabular.table import Table
 from optviz.core.text import count, listed
 from optviz.gui.widgets.basics import Message, button, column, configured, holding, label, row
 from optviz.gui.widgets.fields import exact
+from optviz.gui.widgets.screen import keep_on_screen
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -53,6 +54,7 @@ class DataDialog(QDialog):
         parts = self.summary, self.cells, self._fault_row, self.notes, self._model_row, buttons
         self.setLayout(column(*parts, margin=12, spacing=8))
         self.resize(560, 500)
+        keep_on_screen(self)
 
     def show_table(self, table: Table, model: str | None = None) -> None:
         """Without a `model`, it is only to be looked at."""

@@ -40,6 +40,7 @@ from optviz.gui.widgets.basics import (
     label,
     row,
 )
+from optviz.gui.widgets.screen import keep_on_screen
 from optviz.gui.worker import Worker
 from optviz.report.working.sheets import chosen_iterations
 from optviz.scene.layout.slide import PARTS, USUAL_PARTS
@@ -53,6 +54,8 @@ class ExportDialog(QDialog):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
+        self.resize(920, 400)
+        keep_on_screen(self)
         configured(self, windowTitle="Export")
         self._session = session
         self._suggested = Path("export")

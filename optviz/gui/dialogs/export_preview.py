@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from optviz.experiment.model import Experiment
 from optviz.exporters.film import Film
@@ -40,7 +40,8 @@ def preview_of_sweep(sweep: Sweep, share: float, settings: Settings, job: Job) -
 
 class Preview(QWidget):
     def __init__(self) -> None:
-        super().__init__(minimumWidth=520, minimumHeight=310, accessibleName="Preview")
+        super().__init__(minimumWidth=320, minimumHeight=190, accessibleName="Preview")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.image = QImage()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -8,6 +8,7 @@ from optviz.catalogue import Example, examples
 from optviz.core.text import count
 from optviz.gui.appearance import colour
 from optviz.gui.widgets.basics import button, column, combo, configured, label, row
+from optviz.gui.widgets.screen import keep_on_screen
 from optviz.paint.painter import Painter
 from optviz.scene.layout.thumbnail import thumbnail
 from optviz.scene.theme import Theme
@@ -23,6 +24,7 @@ class Gallery(QDialog):
         super().__init__(parent)
         configured(self, windowTitle="Examples")
         self.resize(900, 620)
+        keep_on_screen(self)
         self._theme: Theme | None = None
         self._undrawn: list[QListWidgetItem] = []
         self.search = configured(

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from importlib.resources import files
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from optviz.gui.commands import Commands
@@ -15,10 +16,16 @@ class Messages:
         self._window = window
         self.box: QMessageBox | None = None
         commands.add("help", "&Formulas and the Mouse", self._show_help, "F1")
-        commands.add("about", "&About optviz", self._show_about)
+        about = commands.add("about", "&About optviz", self._show_about)
+        about.setMenuRole(QAction.MenuRole.AboutRole)
 
     def complain(self, text: str) -> None:
         self._tell("optviz", text, QMessageBox.Icon.Warning)
+
+    def offer(self, text: str, instead: QAction) -> None:
+        """Complain, with a button for a command that may do better."""
+        box = self._tell("optviz", text, QMessageBox.Icon.Warning, instead.text())
+        box.accepted.connect(instead.trigger, Qt.ConnectionType.QueuedConnection)
 
     def show_crash(self, error: BaseException) -> None:
         if self.box and self.box.isVisible():
@@ -39,10 +46,13 @@ class Messages:
         text = f"optviz {version('optviz')}\nWatch nonlinear optimization methods think."
         self._tell("About optviz", text, QMessageBox.Icon.Information)
 
-    def _tell(self, title: str, text: str, icon: QMessageBox.Icon) -> QMessageBox:
+    def _tell(self, title: str, text: str, icon: QMessageBox.Icon, offer: str = "") -> QMessageBox:
         if self.box:
             self.box.deleteLater()
         self.box = box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)
+        if offer:
+            box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+            box.setDefaultButton(box.addButton(offer, QMessageBox.ButtonRole.AcceptRole))
         box.open()
         return box

@@ -32,6 +32,7 @@ from optviz.gui.widgets.basics import (
     label,
     row,
 )
+from optviz.gui.widgets.screen import keep_on_screen
 from optviz.gui.worker import Worker
 from optviz.methods import METHODS
 from optviz.report.study import Results, figure, heading
@@ -83,6 +84,7 @@ class StudyDialog(QDialog):
         super().__init__(parent)
         configured(self, windowTitle="Studies")
         self.resize(1120, 640)
+        keep_on_screen(self)
         self._session = session
         titles = {study.id: study.title for study in built_in_studies().values()}
         self.study = combo(

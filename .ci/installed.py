@@ -64,9 +64,11 @@ for extension in EXTENSIONS:
         assert " --> " in out.read_text(encoding="utf-8")
     else:
         assert out.stat().st_size > 500
+without_a_display("run", "--problem", "corner")
+subprocess.run([script.with_name("optviz-window"), "--version"], check=True)
 without_a_display("study", "huang-family", "--max-size", "2")
 
-app = application(window=True)
+app = application()
 assert app.platformName() == "xcb"
 sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
 QTimer.singleShot(0, use_the_window)

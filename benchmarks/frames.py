@@ -24,7 +24,7 @@ FRAME = 1000 / 60
 
 @contextmanager
 def window_on(example: str, run: RunSpec | None = None, **view: object) -> Iterator[Window]:
-    application(window=True)
+    application()
     window = Window()
     window.resize(*SIZE)
     window.show()

@@ -56,7 +56,7 @@ def write_film(path: Path, problem: str, method: str) -> None:
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent.parent / "assets"
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    application(window=True)
+    application()
     write_window(folder / "window.png")
     for name, run in FILMS.items():
         write_film(folder / name, *run)

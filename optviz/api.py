@@ -4,6 +4,7 @@ The imports are lazy, so that `import optviz` is quick and brings in no Qt.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ lazy from optviz.core import limits
 lazy from optviz.core.problem import Problem, as_point
 lazy from optviz.core.tabular.reading import read_table, table_from_columns
 lazy from optviz.core.trace import Trace
+lazy from optviz.embedding.minimize import ScipyMethod
+lazy from optviz.embedding.notebook import Playable, display, is_in_a_notebook
 lazy from optviz.experiment.files import lesson, load
 lazy from optviz.experiment.model import VIEWS, Experiment, RunSpec, View
 lazy from optviz.experiment.solving import noted, solve_run
@@ -22,6 +25,7 @@ lazy from optviz.exporters import formats
 lazy from optviz.exporters.settings import Settings, read_parts, read_size, read_span, with_camera
 lazy from optviz.formula import read_problem
 lazy from optviz.gui.app import show_traces
+lazy from optviz.methods import find_method
 lazy from optviz.paint.platform import application
 lazy from optviz.python import (
     Draft,
@@ -99,7 +103,7 @@ def solve(
 ) -> Trace:
     """Run a method, named by its id, with any of its options; by default, one that suits.
 
-    The result has `x`, `f`, `status`, `message` and `history`.
+    The result has `x`, `f`, `status`, `message` and `history`. In a notebook it shows a player.
     """
     if not isinstance(problem, Problem):
         raise InputError("solve needs a problem first: make one with optviz.problem(...).")
@@ -111,7 +115,19 @@ def solve(
     if isinstance(problem, Draft):
         problem, point, notes = problem.finish(point)
     trace = solve_run(problem, RunSpec(method, options, point, max_iterations))
-    return noted(with_reading(trace), *notes)
+    return Playable.of(noted(with_reading(trace), *notes))
+
+
+def scipy_method(method: str | None = None) -> Callable[..., Any]:
+    """A `method=` for `scipy.optimize.minimize`, whose result then also has `trace`.
+
+    `method` is an id, as for `solve`, in any letter case.
+    """
+    if not isinstance(method, str | None):
+        raise InputError(f"Expected a method's id, such as 'bfgs', not {method!r}.")
+    if find_spec("scipy") is None:
+        raise InputError("scipy_method is for SciPy, which is not installed. Use optviz.solve.")
+    return ScipyMethod(None if method is None else find_method(method).id)
 
 
 def export(
@@ -165,9 +181,15 @@ def export(
 
 
 def show(trace: Trace | Sequence[Trace]) -> None:
-    """Open the window on a trace, or a race of several, and return when it is closed."""
+    """Open the window on a trace, or a race of several, and return when it is closed.
+
+    In a notebook, show the player under the cell instead, and return at once.
+    """
     traces = _traces(trace)
-    application(window=True)
+    if is_in_a_notebook():
+        display(traces)
+        return
+    application()
     show_traces(traces)
 
 

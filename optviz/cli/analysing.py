@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from optviz.cli.options import experiment_from, problem_options
+from optviz.cli.streams import say
 lazy from optviz.exact.formats import FORMATS
 lazy from optviz.exact.solving import analyse
 lazy from optviz.experiment.problems import build_problem
@@ -23,5 +24,5 @@ def exact(form: str, **flags: Any) -> int:
             f"A parameter that is not given a value is 1. Give one with --param "
             f"{problem.unvalued[0]}=2, or name all the variables with --unknowns."
         )
-    click.echo(FORMATS[form](analysis, problem), nl=False)
+    say(FORMATS[form](analysis, problem), nl=False)
     return 0

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from optviz.cli.options import experiment_from, problem_options, solved
+from optviz.cli.streams import say
 from optviz.cli.terminal import print_table
 from optviz.core import limits
 from optviz.core.errors import InputError
@@ -81,11 +82,11 @@ def _naming(source: str) -> Iterator[None]:
 def _print(found: Check) -> None:
     trace = found.trace
     notes = [note for note in trace.notes if not note.startswith("From --start")]
-    click.echo("\n".join([f"{trace.method.title} ({trace.method.id})", *notes, *found.notes, ""]))
+    say("\n".join([f"{trace.method.title} ({trace.method.id})", *notes, *found.notes, ""]))
     print_table(HEADINGS, table(found), left=[2, 3, 4])
-    click.secho(f"\n{headline(found)}", bold=True)
+    say(f"\n{headline(found)}", bold=True)
     for sentence in findings(found):
-        click.echo(sentence)
+        say(sentence)
     if lines := working(found):
-        click.secho("\nThe method's working", bold=True)
-        click.echo(lines)
+        say("\nThe method's working", bold=True)
+        say(lines)

@@ -12,6 +12,7 @@ import click
 from click.core import ParameterSource
 
 from optviz.cli.options import experiment_from, problem_options, solved
+from optviz.cli.streams import say
 from optviz.core.errors import InputError
 from optviz.core.text import count, listed, quoted
 lazy from optviz.cli.sweeping import export_sweep_of
@@ -112,7 +113,7 @@ def export(
             raise InputError(f"--sweep shows each run whole, in one view, so leave out {given}.")
         with _progress_bar() as progress:
             report = export_sweep_of(sweep, problem, view, output, settings, progress)
-        click.echo(report)
+        say(report)
         return
     formats.check_target(output, settings)
     experiment = experiment_from(**problem)
@@ -121,7 +122,7 @@ def export(
             _refuse_flags_for_one_scene(click.get_current_context())
         with _progress_bar() as progress:
             written = formats.export_lesson(experiment, output, settings, progress)
-        click.echo(formats.what_was_written(written, settings))
+        say(formats.what_was_written(written, settings))
         return
     traces = solved(experiment)
     check_view(view or "auto", traces[0].problem.size)
@@ -145,10 +146,10 @@ def export(
     with _progress_bar() as progress:
         written = formats.export(stage, output, settings, progress)
     for trace in traces:
-        click.echo("\n".join([*trace.notes, f"{trace.method.id}: {trace.status}. {trace.message}"]))
-    click.echo(formats.what_was_written(written, settings))
+        say("\n".join([*trace.notes, f"{trace.method.id}: {trace.status}. {trace.message}"]))
+    say(formats.what_was_written(written, settings))
     if experiment.pages:
-        click.echo(
+        say(
             f"That is only the scene of page {experiment.page + 1} of {len(experiment.pages)}. "
             "For all the pages with their text, add --layout lesson and write a .pdf or .html file."
         )

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from optviz.cli.options import methods_option
+from optviz.cli.streams import say
 from optviz.cli.terminal import print_table
 lazy from optviz.catalogue import examples
 lazy from optviz.experiment.files import lesson, lesson_ids
@@ -68,7 +69,7 @@ def list_things(what: str, form: str) -> None:
     """List the methods, problems, lessons or studies."""
     rows = _LISTS[what]()
     if form == "json":
-        click.echo(strict_json(rows), nl=False)
+        say(strict_json(rows), nl=False)
     else:
         keys = list(rows[0])[: 2 if what == "studies" else 3]
         print_table(keys, [[str(row[key]) for key in keys] for row in rows], left=range(3))

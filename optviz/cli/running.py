@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from optviz.cli.options import experiment_from, problem_options, solved
+from optviz.cli.streams import say
 from optviz.cli.terminal import print_table
 from optviz.core.errors import InputError
 from optviz.core.text import count, point
@@ -35,30 +36,28 @@ def run(form: str, detail: bool, working: bool, **problem: Any) -> int:
     runs, number = experiment.runs, min(experiment.view.run, len(experiment.runs))
     trace = solved(replace(experiment, runs=(runs[number - 1],)))[0]
     if len(runs) > 1:
-        click.echo(f"The file has {len(runs)} runs; this is run {number}.", err=True)
+        say(f"The file has {len(runs)} runs; this is run {number}.", err=True)
     if form == "table":
         _print(trace, detail, working)
     else:
-        click.echo(FORMATS[form](trace, detail, working), nl=False)
+        say(FORMATS[form](trace, detail, working), nl=False)
         if form != "json":
-            click.echo("\n".join([*trace.notes, f"{trace.status}: {trace.message}"]), err=True)
+            say("\n".join([*trace.notes, f"{trace.status}: {trace.message}"]), err=True)
     return 0 if trace.status == "optimum" else 1
 
 
 def _print(trace: Trace, detail: bool, working: bool) -> None:
-    click.echo("\n".join([f"{trace.method.title} ({trace.method.id})", *trace.notes, ""]))
+    say("\n".join([f"{trace.method.title} ({trace.method.id})", *trace.notes, ""]))
     if trace.problem.constraints:
-        click.echo(f"Constraints: {'; '.join(glossary(trace.problem))}\n")
+        say(f"Constraints: {'; '.join(glossary(trace.problem))}\n")
     if detail:
         for index, step in enumerate(trace.steps):
             number = str(trace.iteration_of(index)) if step.depth <= trace.method.top else ""
-            click.echo(
-                f"{number:>5}  {'  ' * (step.depth - trace.method.top)}{trace.caption(index)}"
-            )
-        click.echo()
+            say(f"{number:>5}  {'  ' * (step.depth - trace.method.top)}{trace.caption(index)}")
+        say()
     if working:
         shown_iterations = chosen_iterations(trace, (0, None))
-        click.echo(as_text(iterations_in_full(trace, shown_iterations, inner=detail)))
+        say(as_text(iterations_in_full(trace, shown_iterations, inner=detail)))
     small = trace.problem.size <= 6
     shown = [c for c in columns(trace) if c.shown or (small and c.key in trace.problem.variables)]
     rows = [
@@ -66,16 +65,16 @@ def _print(trace: Trace, detail: bool, working: bool) -> None:
     ]
     print_table([column.heading for column in shown], rows, left=[1])
     spent = trace.evaluations
-    click.secho(f"\n{trace.status}: {message_of(trace)}", bold=True)
+    say(f"\n{trace.status}: {message_of(trace)}", bold=True)
     if trace.problem.constraints and trace.status == "optimum":
         multipliers = point(trace.problem.sign * at_the_end(trace)[1] + 0.0, 6, 30)
         unknown = lacks_multipliers(solution_of(trace))
-        click.echo(f"Multipliers: {'none found' if unknown else multipliers}")
-    click.echo(
+        say(f"Multipliers: {'none found' if unknown else multipliers}")
+    say(
         f"{count(trace.iterations, 'iteration')}; evaluations: {spent.f:,} of f, "
         f"{spent.gradient:,} of its gradient, {spent.hessian:,} of its Hessian."
     )
     if answer := answer_of(trace):
         heading, *lines = answer.lines()
-        click.secho(f"\n{heading}", bold=True)
-        click.echo("\n".join(f"  {line}" for line in lines))
+        say(f"\n{heading}", bold=True)
+        say("\n".join(f"  {line}" for line in lines))

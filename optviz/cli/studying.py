@@ -4,6 +4,7 @@ import sys
 
 import click
 
+from optviz.cli.streams import say
 from optviz.cli.terminal import print_table
 lazy from optviz.experiment.studies import find_study, run_study
 lazy from optviz.report.study import Results
@@ -27,12 +28,12 @@ def study(name: str, form: str, max_size: int | None) -> None:
             chosen, run_study(chosen, lambda done: bar.update(int(100 * done) - bar.pos))
         )
     if form == "json":
-        click.echo(
+        say(
             strict_json({"study": chosen.id, "title": chosen.title, "rows": results.rows()}),
             nl=False,
         )
     elif form == "csv":
-        click.echo(results.to_csv(), nl=False)
+        say(results.to_csv(), nl=False)
     else:
-        click.echo(f"{chosen.title}\n{chosen.about}\n")
+        say(f"{chosen.title}\n{chosen.about}\n")
         print_table(*results.for_reading(), left=(0,) if chosen.totals else (0, 1, 2))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-import click
+from optviz.cli.streams import say
 
 
 def print_table(
@@ -18,5 +18,5 @@ def print_table(
         )
         return "  ".join(padded).rstrip()
 
-    click.secho(line(headings), bold=True)
-    click.echo("\n".join(map(line, rows)))
+    say(line(headings), bold=True)
+    say("\n".join(map(line, rows)))

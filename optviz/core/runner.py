@@ -98,6 +98,11 @@ class Runner:
                 ending = self._drive(watch)
             return self._trace(self._judged(ending)) if ending else self.so_far()
 
+    def halt(self, reason: str) -> Trace:
+        """End a paused run where it is."""
+        with np.errstate(all="ignore"):
+            return self._trace(self._judged(Ending(reason, Status.LIMIT)))
+
     def so_far(self) -> Trace:
         """The steps up to now, with no judgement of them."""
         return self._trace(pending(self.problem, self.steps[-1].x))

@@ -12,7 +12,7 @@ from optviz.experiment.model import Experiment
 from optviz.exporters.schedule import Schedule
 from optviz.exporters.settings import SHEETS, Progress, Settings
 from optviz.exporters.subtitles import web_vtt
-from optviz.paint.platform import application
+from optviz.paint.platform import drawn
 from optviz.report.tables import FORMATS
 from optviz.scene.model.stage import Stage
 lazy from optviz.exporters import stills
@@ -22,7 +22,7 @@ lazy from optviz.exporters.lesson.pages import share_of, solve_pages
 lazy from optviz.exporters.lesson.slides import write_slides
 lazy from optviz.exporters.lesson.web import write_web_page
 lazy from optviz.exporters.mp4 import write_mp4
-lazy from optviz.exporters.web import write_html
+lazy from optviz.exporters.web import web_page, write_html
 lazy from optviz.exporters.worked import write_sheet
 
 ANIMATIONS = (".gif", ".mp4")
@@ -34,6 +34,7 @@ LESSONS = (".pdf", ".html")
 TABLES = {".csv": "csv", ".json": "json", ".tex": "latex"}
 EXTENSIONS = (*ANIMATIONS, *STILLS, ".html", CAPTIONS, *TABLES)
 MOST_STILLS = 600
+NOTEBOOK_SIZE = (880, 520)
 
 
 def check_target(path: Path, settings: Settings) -> None:
@@ -87,10 +88,15 @@ def export_lesson(
             "The lesson layout needs a lesson, and this has no pages. "
             "Give a file with [[pages]], or one of `optviz list lessons`."
         )
-    application(window=False)
-    pages = solve_pages(lesson, share_of(progress, 0, 0.1))
-    write = write_slides if path.suffix.lower() == ".pdf" else write_web_page
+    return drawn(lambda: _write_lesson(lesson, path, settings, progress))
+
+
+def _write_lesson(
+    lesson: Experiment, path: Path, settings: Settings, progress: Progress
+) -> list[Path]:
     with atomically(path) as temporary:
+        pages = solve_pages(lesson, share_of(progress, 0, 0.1))
+        write = write_slides if path.suffix.lower() == ".pdf" else write_web_page
         write(pages, temporary, settings, share_of(progress, 0.1, 1))
         progress(1.0)
     return [path]
@@ -103,8 +109,7 @@ def export(
     check_target(path, settings)
     kind = path.suffix.lower()
     if settings.layout in SHEETS:
-        application(window=False)
-        return write_sheet(stage, path, settings, progress)
+        return drawn(lambda: write_sheet(stage, path, settings, progress))
     if kind in TABLES:
         # With a byte-order mark, spreadsheets read a CSV as UTF-8.
         text = FORMATS[TABLES[kind]](stage.traces[stage.run], False, "working" in settings.parts)
@@ -114,12 +119,13 @@ def export(
         schedule = Schedule(stage, *settings.span(stage.timeline.length), settings.seconds)
         write_text(path, web_vtt(schedule.cues))
         return [path]
+    return drawn(lambda: _write_pictures(stage, path, settings, progress))
 
-    application(window=False)
+
+def _write_pictures(stage: Stage, path: Path, settings: Settings, progress: Progress) -> list[Path]:
+    kind = path.suffix.lower()
     if kind == ".html":
-        settings = replace(
-            settings, parts=tuple(p for p in settings.parts if p not in ("caption", "numbers"))
-        )
+        settings = _without_words(settings)
     film = Film(stage, settings, moving=kind in ANIMATIONS)
     if settings.layout != "single" and film.last - film.first >= MOST_STILLS:
         raise InputError(
@@ -153,3 +159,15 @@ def export(
             write_html(film, temporary, progress)
         progress(1.0)
     return [path]
+
+
+def notebook_page(stage: Stage) -> str:
+    """The web page, small enough to be kept in a notebook."""
+    settings = _without_words(Settings(NOTEBOOK_SIZE))
+    return drawn(lambda: web_page(Film(stage, settings), lambda done: None, in_a_notebook=True))
+
+
+def _without_words(settings: Settings) -> Settings:
+    """A web page sets them as text."""
+    parts = tuple(part for part in settings.parts if part not in ("caption", "numbers"))
+    return replace(settings, parts=parts)

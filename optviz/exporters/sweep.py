@@ -12,7 +12,7 @@ from optviz.exporters.film import Film
 from optviz.exporters.formats import ANIMATIONS, check_sweep_target
 from optviz.exporters.gif import write_gif
 from optviz.exporters.settings import Progress, Settings
-from optviz.paint.platform import application
+from optviz.paint.platform import drawn
 from optviz.report.solution import solution_of
 from optviz.scene.layout.picture import Pose
 from optviz.scene.layout.sweep_slide import Scale, sweep_slide
@@ -149,7 +149,12 @@ def export_sweep(
 ) -> list[Station]:
     """Write the file, whole or not at all. A still shows this `share` of the range."""
     check_sweep_target(path, settings)
-    application(window=False)
+    return drawn(lambda: _write(sweep, path, settings, progress, share))
+
+
+def _write(
+    sweep: Sweep, path: Path, settings: Settings, progress: Progress, share: float
+) -> list[Station]:
     kind = path.suffix.lower()
     film = SweepFilm(sweep, settings, progress, moving=kind in ANIMATIONS)
     with atomically(path) as temporary:

@@ -19,21 +19,26 @@ from optviz.report.columns import columns, for_reading
 from optviz.scene.layout.answer_card import card_at
 from optviz.scene.model.story import Part, Scene
 
-MOST_PICTURES = 240
+MOST_PICTURES, MOST_IN_A_NOTEBOOK = 240, 40
 """A longer run keeps its first half of this many steps, and an even choice of the rest."""
 BRIEFEST_PICTURE = 0.3
 """Under a summary, Play passes over some steps rather than show each for fewer seconds."""
 
 
 def write_html(film: Film, path: Path, progress: Progress) -> None:
+    path.write_text(web_page(film, progress), encoding="utf-8", errors="replace")
+
+
+def web_page(film: Film, progress: Progress, in_a_notebook: bool = False) -> str:
     """The page has its own caption, so `film` should leave that out of its pictures."""
+    most, quality = (MOST_IN_A_NOTEBOOK, 72) if in_a_notebook else (MOST_PICTURES, 88)
     stage, theme = film.stage, film.style.theme
     scenes = film.schedule.story.scenes
-    told = [scene.stops[-1] for scene in scenes if scene.stops][: MOST_PICTURES // 4]
-    early = np.arange(film.first, min(film.last, film.first + MOST_PICTURES // 2))
+    told = [scene.stops[-1] for scene in scenes if scene.stops][: most // 4]
+    early = np.arange(film.first, min(film.last, film.first + most // 2))
     told = [stop for stop in told if stop not in early]
-    room = MOST_PICTURES // 2
-    if film.last - film.first >= MOST_PICTURES:
+    room = most // 2
+    if film.last - film.first >= most:
         room -= len(told)
     rest = np.linspace(film.first + len(early), film.last, room).round()
     times = np.unique(np.concatenate([early, told, rest])).tolist()
@@ -44,6 +49,7 @@ def write_html(film: Film, path: Path, progress: Progress) -> None:
     fields = {
         "colours": colours(theme),
         "title": escape(film.settings.title or f"{' against '.join(stage.names)} on {problem}"),
+        "place": "notebook" if in_a_notebook else "page",
         "width": str(film.settings.size[0]),
         "story": as_script(_beats(scenes, times)),
         "answer": _answer(trace),
@@ -59,11 +65,10 @@ def write_html(film: Film, path: Path, progress: Progress) -> None:
             "heading": moment.heading,
             "caption": moment.caption,
             "answered": card_at(stage, t) is not None,
-            "image": _data_url(film, t),
+            "image": _data_url(film, t, quality),
         }
         frames.append(as_script(frame))
-    page = filled("page.html", fields | {"frames": ",\n".join(frames)})
-    path.write_text(page, encoding="utf-8", errors="replace")
+    return filled("page.html", fields | {"frames": ",\n".join(frames)})
 
 
 def _beats(scenes: Sequence[Scene], times: list[float]) -> list[dict[str, object]]:
@@ -94,12 +99,12 @@ def _answer(trace: Trace) -> str:
     return "".join(f"<p>{escape(line)}</p>" for line in answer.lines()) if answer else ""
 
 
-def _data_url(film: Film, t: float) -> str:
+def _data_url(film: Film, t: float, quality: int) -> str:
     image = Image.frombuffer(
         "RGB", film.settings.size, film.pixels(t).tobytes(), "raw", "BGRX", 0, 1
     )
     encoded = io.BytesIO()
-    image.save(encoded, "WEBP", quality=88, method=2)
+    image.save(encoded, "WEBP", quality=quality, method=2)
     return "data:image/webp;base64," + base64.b64encode(encoded.getvalue()).decode()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QEventLoop, QStandardPaths, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
@@ -36,6 +36,12 @@ def show_traces(traces: Sequence[Trace]) -> None:
     window = Window()
     window.session.editor.open_traces(traces)
     _run(window)
+
+
+def show_complaint(message: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.Warning, "optviz", message)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()
 
 
 def _run(window: Window) -> None:

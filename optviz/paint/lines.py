@@ -1,12 +1,12 @@
 """Segments, each a row (x₁, y₁, x₂, y₂), made ready for a pen: joined, dashed or hatched."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPath
+from PySide6.QtGui import QPainterPath
 
 from optviz.core.arrays import Array, Mask
+from optviz.paint.buffers import path_of
 
 THINNINGS, UNSEEN = 4, 0.04
 """A path is thinned so many times, and moves by less than so many pixels each time."""
@@ -22,7 +22,7 @@ HATCH_GAP = 8
 """Pixels along a row from one line of hatching to the next, as in Qt's diagonal pattern."""
 
 
-def joined_path(segments: Array) -> Any:
+def joined_path(segments: Array) -> QPainterPath:
     """Segments as one path, in which those that touch are joined."""
     follows = np.append(False, (np.abs(segments[1:, :2] - segments[:-1, 2:]) < 1e-6).all(axis=1))
     kept = np.column_stack([~follows, np.ones(len(segments), dtype=bool)]).ravel()
@@ -31,7 +31,7 @@ def joined_path(segments: Array) -> Any:
     for _ in range(THINNINGS):  # a PDF holds a translucent line as its outline, which is large
         needed = ~_needless(points, joins)
         points, joins = points[needed], joins[needed]
-    return arrayToQPath(points[:, 0], points[:, 1], joins.astype(np.int32))
+    return path_of(np.split(points, np.flatnonzero(~joins[:-1]) + 1))
 
 
 def _needless(points: Array, joins: Mask) -> Mask:

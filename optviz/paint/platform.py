@@ -1,51 +1,90 @@
-"""Starting Qt: without a display for exports, and with a plain explanation when a window cannot."""
+"""Starting Qt: without a display for an export, and with a plain explanation if a window cannot."""
 
 import builtins
-import ctypes
-import os
-import re
-import subprocess
 import sys
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
-from typing import TYPE_CHECKING
+import threading
+from collections.abc import Callable
+from importlib import import_module
+
+lazy from PySide6.QtCore import QThread, qInstallMessageHandler
+lazy from PySide6.QtGui import QGuiApplication
+lazy from PySide6.QtWidgets import QApplication
 
 from optviz.core.errors import InputError
+from optviz.paint.desktop import install_advice, missing_libraries, window_trouble
+lazy from optviz.paint.fonts import family
 
-if TYPE_CHECKING:
-    from PySide6.QtWidgets import QApplication
-
-_DEBIAN_NAMES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0"}
-_HEADLESS = "`optviz run` and `optviz export` work without one."
+_turn = threading.RLock()
+"""Qt allows one application at a time. An export that has made its own holds this."""
 
 
 class PlatformError(InputError):
     """Something that the machine lacks."""
 
 
-def application(window: bool) -> QApplication:
-    """The one QApplication. Unless a `window` is wanted, it works where there is no display."""
-    try:
-        from PySide6.QtWidgets import QApplication
-    except ImportError as error:
-        missing = _missing_libraries("lib/libQt6Gui.so.6")
-        raise PlatformError(
-            _install_advice(missing) if missing else f"Qt cannot be loaded: {error}"
-        ) from None
+def drawn[T](work: Callable[[], T]) -> T:
+    """The result of work that needs Qt, on any thread and with no display.
 
-    existing = QApplication.instance()
-    if isinstance(existing, QApplication):
-        if window and existing.property("headless"):
-            raise PlatformError(window_trouble() or "Qt was started without a display.")
-        return existing
-    trouble = window_trouble()
-    if trouble and window:
-        raise PlatformError(trouble)
-    # Where a window could open, start for it even now: a program may export first and show later.
-    app = QApplication(["optviz", *(["-platform", "offscreen"] if trouble else [])])
-    app.setProperty("headless", bool(trouble))
-    return app
+    If Qt is not running, it runs for this work alone. So the program is left free to open windows,
+    and has nothing to tear down at exit.
+    """
+    _load_qt()
+    with _turn:
+        if QGuiApplication.instance() is None:
+            return _in_own_application(work)
+    return work()
+
+
+def _in_own_application[T](work: Callable[[], T]) -> T:
+    handler = qInstallMessageHandler(_unless_about_threads)
+    app = QGuiApplication(["optviz", *_without_a_display()])
+    qInstallMessageHandler(handler)
+    try:
+        return work()
+    finally:
+        family.cache_clear()  # the fonts go with the application
+        app.shutdown()
+
+
+def _unless_about_threads(kind: object, context: object, message: str) -> None:
+    """Only windows mind which thread Qt starts on."""
+    if "thread" not in message:
+        print(message, file=sys.stderr)
+
+
+def _without_a_display() -> list[str]:
+    """Windows's own platform needs none, and is the only one there that finds the fonts."""
+    platform = "windows" if sys.platform == "win32" else "offscreen"
+    return ["-platform", platform, "-platformtheme", platform]
+
+
+def application() -> QApplication:
+    """The one QApplication, for opening windows."""
+    _load_qt()
+    with _turn:
+        if isinstance(existing := QApplication.instance(), QApplication):
+            return existing
+        if sys.platform == "darwin" and threading.current_thread() is not threading.main_thread():
+            raise PlatformError("macOS lets only the main thread open a window.")
+        QThread.currentThread()  # which Qt takes for the main one, if it is the first
+        if not QThread.isMainThread():  # or Qt would wait for ever
+            raise PlatformError(
+                "Only the thread that first used Qt can open a window. "
+                "Make the first export on the same thread as this."
+            )
+        if trouble := window_trouble():
+            raise PlatformError(trouble)
+        return QApplication(["optviz"])
+
+
+def _load_qt() -> None:
+    try:
+        import_module("PySide6.QtGui")
+    except ImportError as error:
+        missing = missing_libraries("lib/libQt6Gui.so.6")
+        raise PlatformError(
+            install_advice(missing) if missing else f"Qt cannot be loaded: {error}"
+        ) from None
 
 
 def stop_watching_imports() -> None:
@@ -53,79 +92,3 @@ def stop_watching_imports() -> None:
     `__feature__`. That slows the start, so a process that is all optviz's own does without.
     """
     builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
-
-
-@cache
-def window_trouble() -> str:
-    """Why no window can open, or nothing. Qt would abort, and often blame the wrong library."""
-    platform = os.environ.get("QT_QPA_PLATFORM", "").partition(":")[0]
-    if sys.platform in ("win32", "darwin") or platform not in ("", "xcb"):
-        return ""
-    if not platform and _wayland_is_running():
-        return ""
-    display = os.environ.get("DISPLAY")
-    if not display:
-        return (
-            "There is no display to open a window on: DISPLAY is not set. Start optviz from a "
-            f"desktop, connect with `ssh -X`, or use `xvfb-run optviz`. {_HEADLESS}"
-        )
-    if missing := _missing_libraries("plugins/platforms/libqxcb.so"):
-        return _install_advice(missing)
-    if not _can_connect():
-        return f"The display {display} cannot be reached: no X server answers there. {_HEADLESS}"
-    return ""
-
-
-def _wayland_is_running() -> bool:
-    socket = os.environ.get("WAYLAND_DISPLAY")
-    return bool(socket) and (Path(os.environ.get("XDG_RUNTIME_DIR", "")) / str(socket)).exists()
-
-
-def _missing_libraries(qt_file: str) -> list[str]:
-    """The system libraries that one of Qt's files needs and cannot find."""
-    spec = find_spec("PySide6")
-    file = Path(spec.origin).parent / "Qt" / qt_file if spec and spec.origin else None
-    if file is None or not file.exists():
-        return []
-    try:
-        ctypes.CDLL(str(file))
-    except OSError as error:  # the loader names only the first; ldd names them all
-        try:
-            listing = subprocess.run(
-                ["ldd", str(file)], capture_output=True, text=True, check=False
-            ).stdout
-        except OSError:
-            listing = ""
-        found = re.findall(r"(\S+) => not found", listing) or [
-            Path(str(error).partition(":")[0]).name
-        ]
-        return sorted(set(found))
-    return []
-
-
-def _install_advice(libraries: list[str]) -> str:
-    packages = " ".join(dict.fromkeys(map(_debian_package, libraries)))
-    return (
-        f"Qt needs system libraries that are missing: {', '.join(libraries)}.\n"
-        f"On Debian or Ubuntu:  sudo apt install {packages}\n"
-        "Elsewhere, install the packages that provide those files."
-    )
-
-
-def _debian_package(library: str) -> str:
-    name, _, version = library.lower().partition(".so.")
-    return _DEBIAN_NAMES.get(library) or f"{name}{'-' * name[-1].isdigit()}{version}"
-
-
-def _can_connect() -> bool:
-    try:
-        xcb = ctypes.CDLL("libxcb.so.1")
-    except OSError:
-        return False
-    xcb.xcb_connect.restype = ctypes.c_void_p
-    connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
-    failed = xcb.xcb_connection_has_error(connection)
-    if failed:
-        xcb.xcb_disconnect(connection)
-    # A working connection stays open: an X server resets when its last client leaves.
-    return not failed

@@ -28,7 +28,7 @@ def main():
     parser.add_argument("--size", default="1280x720")
     parser.add_argument("--theme", default="light")
     given = parser.parse_args()
-    application(window=False)
+    application()
     whole = load(Path(given.lesson)) if Path(given.lesson).is_file() else lesson(given.lesson)
     width, height = map(int, given.size.split("x"))
     shots = [

@@ -38,7 +38,7 @@ def _unless_about_window_hints(kind, context, message):
 
 
 def cards_of(subject, folder):
-    application(window=False)
+    application()
     qInstallMessageHandler(_unless_about_window_hints)
     cards = []
     for shot in shots_of(subject):

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from support import ROOT, ROSENBROCK, command
 
-from optviz.paint import platform
+from optviz.paint import desktop
 
 DISC = ROOT / "assets" / "rosenbrock-in-a-disc.toml"
 
@@ -220,9 +220,9 @@ def test_with_no_display_the_window_says_so():
 def test_what_is_really_missing_is_named(monkeypatch, missing, said):
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     monkeypatch.setenv("DISPLAY", ":0")
-    monkeypatch.setattr(platform, "_missing_libraries", lambda file: missing)
-    monkeypatch.setattr(platform, "_can_connect", lambda: False)
-    assert said in platform.window_trouble.__wrapped__()
+    monkeypatch.setattr(desktop, "missing_libraries", lambda file: missing)
+    monkeypatch.setattr(desktop, "_can_connect", lambda: False)
+    assert said in desktop.window_trouble.__wrapped__()
 
 
 @linux_only

@@ -57,6 +57,12 @@ def test_the_scipy_example(capsys):
     assert capsys.readouterr().out.strip() == example.rpartition("# ")[2].strip()
 
 
+def test_the_script_for_scipy(qapp, elsewhere):
+    (example,) = (block for block in blocks("python") if "scipy_method" in block)
+    exec(example, names := {})
+    assert names["result"].success and Image.open("bfgs.png").size == (1280, 720)
+
+
 def test_the_worked_method_is_the_one_in_assets():
     assert (ROOT / "assets" / "my_method.py").read_text(encoding="utf-8") in blocks("python")
 
@@ -88,4 +94,4 @@ def test_every_link_leads_somewhere():
         for target in re.findall(
             r"\]\(([^)#]+)", re.sub(r"`[^`]*`", "", page.read_text(encoding="utf-8"))
         ):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+            assert "://" in target or (page.parent / target).exists(), f"{page.name}: {target}"

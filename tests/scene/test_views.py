@@ -188,7 +188,7 @@ def test_a_hidden_layer_is_not_drawn():
         {t.text for t in flattened(picture(trace, 2, hidden=hidden).primitives[1:], Text)}
         for hidden in ((), ("memory",))
     ]
-    assert texts[0] - texts[1] == {"βd⁻"}
+    assert texts[0] - texts[1] == {"αβd⁻"}
 
 
 def test_the_landscape_morphs_between_penalties_unless_told_not_to():

@@ -24,6 +24,9 @@ from optviz.experiment.teaching import Note, Question
 
 MOST_FILE_BYTES = MOST_BYTES + 10 * limits.FILE_BYTES
 _TOO_LARGE = "larger than the limit of 1 MB, not counting rows of data between ''' and '''"
+_OPENING_FENCE = re.compile(r"\s*(?:`{3,}|~{3,}).*")
+_CLOSING_FENCE = re.compile(r"\s*(?:`{3,}|~{3,})")
+_ODD_SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " ") | {0x200B: ""}
 
 
 def _is_too_large(text: str) -> bool:
@@ -41,9 +44,9 @@ def load(path: Path) -> Experiment:
 
 
 def loads(text: str) -> Experiment:
-    text = tidied(text)
+    text = _unfenced(tidied(text))
     try:
-        return read_experiment(tomllib.loads(text))
+        return read_experiment(_parsed(text))
     except RecursionError:
         raise InputError(
             f"it is nested deeper than the limit of {limits.NESTING} levels."
@@ -54,6 +57,22 @@ def loads(text: str) -> Experiment:
         raise InputError(f"it is not valid TOML: {error}.{_advice(text, str(error))}") from None
 
 
+def _unfenced(text: str) -> str:
+    """Without the Markdown fence that it was copied with. Its lines keep their numbers."""
+    if opening := _OPENING_FENCE.match(text):
+        text = "\n" * opening[0].count("\n") + text[opening.end() :]
+    body, _, last = text.rstrip().rpartition("\n")
+    return f"{body}\n" if _CLOSING_FENCE.fullmatch(last) else text
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """A web page's odd spaces become plain ones, but only if they keep the file from opening."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.translate(_ODD_SPACES))
+
+
 def _advice(text: str, message: str) -> str:
     place = re.search(r"line (\d+)", message)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
@@ -61,8 +80,6 @@ def _advice(text: str, message: str) -> str:
         return ' That line has curly quotes; use straight ones (").'
     if "\\" in line:
         return " Put LaTeX in single quotes, where a backslash is just a backslash."
-    if re.search("[\u00a0\u202f]", line):
-        return " That line has a no-break space; use an ordinary one."
     return ""
 
 

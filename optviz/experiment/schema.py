@@ -30,6 +30,7 @@ from optviz.experiment.teaching import Note, Question, Slider
 from optviz.experiment.values import Reader
 
 FORMAT = 2
+_VERSION = r"\s*([0-9]{1,9})(?:\.0)?\s*"
 LAYERS = tuple(role.name.lower() for role in Role)
 
 
@@ -259,7 +260,10 @@ _PAGE: dict[str, Reader] = {
 
 
 def read_experiment(document: dict[str, Any]) -> Experiment:
-    version = values.whole(1, 10**9)(document.get("format", FORMAT), "format")
+    stated = document.get("format", FORMAT)
+    if isinstance(stated, str | float) and (digits := re.fullmatch(_VERSION, str(stated))):
+        stated = int(digits[1])
+    version = values.whole(1, 10**9)(stated, "format")
     if version > FORMAT:
         raise InputError(
             f"it is in format {version}, which is newer than this optviz can read (format "

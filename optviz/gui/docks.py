@@ -7,12 +7,13 @@ from typing import cast
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from optviz.core.trace import Trace
 from optviz.gui.columns import LEFT, RIGHT, Columns
 from optviz.gui.commands import Commands
 from optviz.gui.panels.optimality import OptimalityTabs
+from optviz.gui.tab_groups import heights_with_tabs, hide_stray_tab_bars, in_front
 from optviz.gui.widgets.basics import Scrolling, configured
 from optviz.scene.charts.shadow_price import why_uncharted
 from optviz.state.session import Session
@@ -37,11 +38,6 @@ def _searches(trace: Trace) -> bool:
 def _name_of(title: str) -> str:
     """As files have it."""
     return title.lower().replace(" ", "-")
-
-
-def _in_front(dock: QDockWidget) -> bool:
-    """Qt parks a dock that is behind another tab off the window."""
-    return dock.isVisible() and not dock.isFloating() and dock.x() >= 0
 
 
 class Docks(QObject):
@@ -72,7 +68,7 @@ class Docks(QObject):
         self._folded: list[str] = []
         """The docks of the user's own layout that a narrow window has no room for."""
         tidy = QTimer(self, singleShot=True, interval=0)
-        tidy.timeout.connect(self._hide_stray_tab_bars)
+        tidy.timeout.connect(lambda: hide_stray_tab_bars(window, self.all))
         for title, panel in panels.items():
             dock = self.all[title] = configured(QDockWidget(title, window), objectName=title)
             dock.setWidget(panel)
@@ -255,9 +251,9 @@ class Docks(QObject):
         if changed and not first_time:
             self._note_heights()
             if "Pseudo-code" in changed and racing:
-                fronts = (t for t in _OF_ONE_RUN if _in_front(self.all[t]))
+                fronts = (t for t in _OF_ONE_RUN if in_front(self.all[t]))
                 self._front = next(fronts, "Pseudo-code")
-        is_priced = suited["Shadow price"] and _in_front(self.all["Shadow price"])
+        is_priced = suited["Shadow price"] and in_front(self.all["Shadow price"])
         for title in changed:
             if not (first_time and title in _USUAL and suited[title]):
                 self.all[title].setVisible(suited[title])
@@ -292,7 +288,7 @@ class Docks(QObject):
         self._widths |= {
             window.dockWidgetArea(dock): dock.width()
             for dock in self.all.values()
-            if _in_front(dock)
+            if in_front(dock)
         }
         if self.all["Lesson"].isHidden():
             self._widths[LEFT] = max(self._widths.get(LEFT, 0), window.width() // 4)
@@ -318,7 +314,7 @@ class Docks(QObject):
         titles = ["Working", "Optimality"] if self._optimality.shows_everywhere else ["Working"]
         area = self._window.dockWidgetArea
         return any(
-            _in_front(self.all[title]) and area(self.all[title]) == area(self.all["Convergence"])
+            in_front(self.all[title]) and area(self.all[title]) == area(self.all["Convergence"])
             for title in titles
         )
 
@@ -338,29 +334,13 @@ class Docks(QObject):
 
     def _note_heights(self) -> None:
         """Qt takes room from the others for a dock that comes, and does not give it all back."""
-        if layout := self._window.layout():
-            layout.activate()
-        heights = {}
-        for dock in self.all.values():
-            if _in_front(dock):
-                heights[dock] = dock.height() + self._tab_bar_height(dock)
-        self._heights[self._on_show()] = heights
-
-    def _tab_bar_height(self, dock: QDockWidget) -> int:
-        for bar in self._tab_bars():
-            if bar.isVisible() and bar.x() == dock.x() and bar.y() == dock.geometry().bottom() + 1:
-                return bar.height()
-        return 0
-
-    def _tab_bars(self) -> list[QTabBar]:
-        direct = Qt.FindChildOption.FindDirectChildrenOnly
-        return list(self._window.findChildren(QTabBar, options=direct))
+        self._heights[self._on_show()] = heights_with_tabs(self._window, self.all.values())
 
     def _restore_heights(self) -> None:
         if heights := self._heights.get(self._on_show()):
             self._window.resizeDocks(list(heights), list(heights.values()), _DOWN)
         elif self._suited["Iterations"] and not self._suited["Convergence"]:
-            front = "Optimality" if _in_front(self.all["Optimality"]) else "Working"
+            front = "Optimality" if in_front(self.all["Optimality"]) else "Working"
             self._window.resizeDocks([self.all["Iterations"], self.all[front]], [1, 3], _DOWN)
 
     def _bring_forward(self) -> None:
@@ -374,17 +354,6 @@ class Docks(QObject):
             for title in self.all:
                 if _name_of(title) == wanted and self._suited.get(title, True):
                     self.reveal(title)
-
-    def _hide_stray_tab_bars(self) -> None:
-        """When a tab group loses a dock, Qt may leave its old tab bar on show, under nothing."""
-        if layout := self._window.layout():
-            layout.activate()
-        feet = {(dock.x(), dock.width()) for dock in self.all.values() if dock.isVisible()}
-        for bar in self._tab_bars():
-            titles = [bar.tabText(i) for i in range(bar.count())]
-            outdated = any(title in self.all and self.all[title].isHidden() for title in titles)
-            if bar.x() >= 0 and (outdated or (bar.x(), bar.width()) not in feet):
-                bar.move(-bar.width() - 500, -500)  # where Qt itself parks those it does not need
 
     def reveal(self, title: str) -> None:
         if self._shows_one_column() and title != "Lesson":

@@ -30,6 +30,8 @@ class Modes:
     docks: Docks
     table: IterationTable
     """It keeps the keyboard through a step, so that its rows can be walked."""
+    convergence: ConvergencePlot
+    scoreboard: Scoreboard
     bars: list[QWidget]
     """Hidden while presenting."""
     spoilers: list[QWidget]
@@ -37,8 +39,6 @@ class Modes:
 
     def __post_init__(self) -> None:
         session = self.session
-        self._plots = self.window.findChildren(ConvergencePlot)
-        self._scoreboards = self.window.findChildren(Scoreboard)
         for signal in (session.lesson.changed, session.viewer.viewed, session.player.stepped):
             signal.connect(self._guard_the_answer)
 
@@ -46,11 +46,9 @@ class Modes:
         """Until an open question is decided, the panels tell of no step after the cursor."""
         hidden = self.session.lesson.keeps_back_after(math.ceil(self.session.playback.t))
         self.table.keep_back_the_future(hidden)
-        for plot in self._plots:
-            plot.keep_back_the_future(hidden)
-        for scoreboard in self._scoreboards:
-            for result in range(1, scoreboard.columnCount()):
-                scoreboard.setColumnHidden(result, hidden)
+        self.convergence.keep_back_the_future(hidden)
+        for result in range(1, self.scoreboard.columnCount()):
+            self.scoreboard.setColumnHidden(result, hidden)
 
     def add_commands(self, commands: Commands) -> None:
         commands.add("escape", "Sto&p", self.stop, "Esc")

@@ -195,6 +195,8 @@ class Window(QMainWindow):
             answer=self.answer,
             docks=self.docks,
             table=self.table,
+            convergence=self.convergence.plot,
+            scoreboard=self.scoreboard,
             bars=[self.menuBar(), self.view_bar, self.check, self.transport],
             spoilers=[self.verdict, self.transport.controls],
         )

@@ -312,6 +312,8 @@ class IterationTable(QTableView):
         self._fit_rows()
         self._share_width()
         self._widen()
+        if self.currentIndex().isValid():
+            self._reveal(self.currentIndex().row())
 
 
 def in_pages(needed: list[int], page: int) -> list[int]:

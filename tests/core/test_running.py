@@ -20,7 +20,7 @@ from optviz.methods import METHODS
 
 
 def test_the_public_names():
-    assert optviz.__all__ == ["export", "problem", "show", "solve"]
+    assert optviz.__all__ == ["export", "problem", "scipy_method", "show", "solve"]
 
 
 def test_solving_imports_no_qt():

@@ -183,3 +183,5 @@ class User:
     def open(self, experiment, **view):
         self.window.documents.start_from(replace(experiment, view=replace(experiment.view, **view)))
         self.wait()
+        for _ in range(6):  # the docks share out their height in a chain of posted events
+            QApplication.processEvents()

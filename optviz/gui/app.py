@@ -25,7 +25,7 @@ def launch(experiment: Experiment | None, path: Path | None) -> None:
     if experiment:
         window.documents.start_from(experiment, path)
     elif path:
-        window.documents.restore()
+        window.documents.start_afresh()
         QTimer.singleShot(0, window, lambda: window.documents.open(path))
     else:
         window.resume()

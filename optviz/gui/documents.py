@@ -124,6 +124,10 @@ class Documents(QObject):
         if writing:
             self._session.authoring.resume()
 
+    def start_afresh(self) -> None:
+        """With nothing of the last launch, whose file and methods are for another problem."""
+        self._open(Draft.ready_made(Experiment.of_example(FIRST_EXAMPLE)))
+
     def start_from(self, opened: Experiment | Draft, path: Path | None = None) -> None:
         """Open an experiment. An example goes into the page, if one is being written."""
         scene = opened.experiment if isinstance(opened, Draft) else opened

@@ -99,11 +99,10 @@ class Draft:
         return replace(draft, chosen=draft.chosen.with_run(number, own))
 
     def with_rival(self, method: str) -> Draft:
-        """One more run, which is followed. Its method was picked to suit this problem only."""
+        """One more run, which is followed. Its method stays, like any that was chosen."""
         runs = self.experiment.runs
         view = replace(self.experiment.view, run=len(runs) + 1)
-        draft = self.edited(replace(self.experiment, runs=(*runs, RunSpec(method)), view=view))
-        return replace(draft, chosen=draft.chosen.with_run(len(runs), RunSpec()))
+        return self.edited(replace(self.experiment, runs=(*runs, RunSpec(method)), view=view))
 
     def with_start(self, number: int, start: Coordinates | None, by_choice: bool) -> Draft:
         """Move a run's own start if it has one, and otherwise the start that the runs share."""

@@ -96,9 +96,14 @@ def test_dragging_a_slider(user, what):
             else user.trace.method.size
         )
 
-    before = value()
+    before, width = value(), bar.width()
     user.drag(bar, handle, handle + QPoint(32, 0), lambda: seen.append(value()))
-    assert before < seen[0] < seen[1] < seen[2] < seen[3] == float(slider.box.text())
+    assert before < seen[0] < seen[1] < seen[2] < seen[3] == float(slider.box.text()), (
+        seen,
+        width,
+        bar.width(),
+        window.problem.sliders["kappa"] is slider,
+    )
     user.press("Ctrl+Z")
     assert value() == before
 

@@ -7,6 +7,8 @@ from user import User
 
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, ProblemSpec
+from optviz.gui import app
+from optviz.gui.window import Window
 
 THEIRS = Experiment(ProblemSpec("(x - k)^2 + y^2", start=(1.0, 1.0), parameters={"k": 5.0}))
 
@@ -108,3 +110,23 @@ def test_saving_a_read_only_file_offers_save_as(user, path, tmp_path):
         user.click(box.defaultButton())
     assert files.load(tmp_path / "mine.toml").problem.start == (2, 2)
     assert files.load(path) == THEIRS
+
+
+def test_a_launch_with_a_table_takes_over_no_file(qtbot, tmp_path, monkeypatch):
+    state, opened = tmp_path / "state", []
+    files.save(THEIRS, tmp_path / "theirs.toml")
+    (tmp_path / "table.csv").write_text("x,y\n1,2\n2,5\n3,7\n")
+    earlier = User(qtbot, state)
+    earlier.window.documents.open(tmp_path / "theirs.toml")
+    earlier.type(earlier.window.problem.objective, "x^4 + y^2")
+    earlier.leave()
+    monkeypatch.setattr(app, "Window", lambda _: Window(state))
+    monkeypatch.setattr(app, "_run", opened.append)
+    app.launch(None, tmp_path / "table.csv")
+    (window,) = opened
+    qtbot.addWidget(window)
+    qtbot.waitUntil(window.tables.dialog.isVisible, timeout=60_000)
+    window.documents.keep_state()
+    assert window.documents.path is None
+    kept = [files.load(path).problem.objective for path in window.documents.memory.unsaved()]
+    assert kept == ["x^4 + y^2"]

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import product
 
 import pytest
 from PySide6.QtCore import QMargins, QRect
@@ -10,9 +11,10 @@ from PySide6.QtWidgets import QApplication, QDialog
 from user import User
 
 from optviz.experiment import files
-from optviz.experiment.model import Experiment
-from optviz.gui.commands import shortcuts
+from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+from optviz.gui.commands import Commands, shortcuts
 from optviz.gui.latency import tuned_for_latency
+from optviz.gui.panels.table import IterationTable
 from optviz.gui.widgets.screen import fitted
 
 FRAME, AREA = QMargins(1, 30, 1, 1), QRect(0, 25, 1280, 695)
@@ -103,3 +105,19 @@ def test_the_menus_suit_macos_and_edit_what_has_the_keyboard(user):
     window.table.setFocus()
     user.press("Ctrl+C")
     assert clipboard.text().count("\n") > 20
+
+
+def test_the_table_settles_at_every_size(user, qtbot):
+    """Its scroll bars and its heading must not keep making room for each other."""
+    spec = ProblemSpec("(x - 3)^2 + 4(y - 2)^2", ("x^2 + y^2 <= 4", "x >= 0"))
+    user.open(Experiment(spec, (RunSpec("log-barrier"),)))
+    qtbot.addWidget(
+        table := IterationTable(user.session.viewer, user.session.player, Commands(user.window))
+    )
+    table.show()
+    row = table.rowHeight(0)
+    for size in product(range(240, 440, 19), range(100, 260, 13)):
+        table.resize(*size)
+        QApplication.processEvents()
+        assert table.viewport().height() % row == 0
+        assert table.horizontalScrollBar().isVisible() or not table.horizontalScrollBar().maximum()

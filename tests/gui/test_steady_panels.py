@@ -20,12 +20,13 @@ def test_the_status_line_leaves_the_choice_of_method_to_the_picker(user):
     assert "No method was named" not in user.window.verdict.message.text()
 
 
-def test_the_method_that_compare_picked_goes_with_its_problem(user):
+def test_the_method_that_compare_picked_stays_when_the_problem_is_retyped(user):
     user.type(user.window.problem.objective, FENCE)
     user.click(user.window.method.compare)
     assert user.session.document.run.method == "shifted-penalty"
     user.type(user.window.problem.objective, "min (x - 1)^2 + y^2")
-    assert [run.method for run in user.session.experiment.runs] == [None]
+    assert [run.method for run in user.session.experiment.runs] == [None, "shifted-penalty"]
+    assert [trace.status for trace in user.session.stage.traces] == ["optimum"] * 2
 
 
 def test_a_race_gives_back_the_tab_that_was_in_front(user):

@@ -240,7 +240,11 @@ class IterationTable(QTableView):
             self._share_width()
 
     def _share_width(self) -> None:
-        """Narrow the type, if that is what it takes for every column to be seen."""
+        """Narrow the type, if that is what it takes for every column to be seen.
+
+        Whether there is a bar below depends on the widget's width alone. Left to Qt, each scroll
+        bar could call for the other, without end.
+        """
         room = self.width() - self.verticalScrollBar().sizeHint().width()
         for font in self._fonts:
             needed = [
@@ -252,6 +256,11 @@ class IterationTable(QTableView):
         if font != self.font():
             self.setFont(font)
         self.horizontalHeader().setFont(font)
+        policy = Qt.ScrollBarPolicy
+        fits = sum(needed) <= room
+        self.setHorizontalScrollBarPolicy(
+            policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAlwaysOn
+        )
         page, bar = max(1, self.viewport().width()), self.horizontalScrollBar()
         for number, width in enumerate(in_pages(needed, page)):
             self.setColumnWidth(number, width)
@@ -262,7 +271,10 @@ class IterationTable(QTableView):
         """The heading takes up the odd pixels, so that no row is cut in half."""
         heading, row = self.horizontalHeader(), self.verticalHeader().defaultSectionSize()
         least = row + _PADDING
-        height = least + max(self.viewport().height() + heading.height() - least, 0) % row
+        room = self.height()
+        if self.horizontalScrollBarPolicy() == Qt.ScrollBarPolicy.ScrollBarAlwaysOn:
+            room -= self.horizontalScrollBar().sizeHint().height()
+        height = least + max(room - least, 0) % row
         if height != heading.maximumHeight():
             heading.setFixedHeight(height)
             self.updateGeometries()
@@ -309,8 +321,8 @@ class IterationTable(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit_rows()
         self._share_width()
+        self._fit_rows()
         self._widen()
         if self.currentIndex().isValid():
             self._reveal(self.currentIndex().row())

@@ -23,7 +23,7 @@ SURFACE_ORBIT, SPACE_ORBIT = (-55.0, 44.0), (-22.0, 22.0)
 and in space from a side on which planes like x + y + z = 1 are not edge on."""
 SOLID_WIDTH = 1.45
 """The widest pane that a box in space can fill, as a multiple of its height."""
-LEAST_FOR_SLICES, LEAST_BESIDE_DATA = 0.26, 0.25
+LEAST_FOR_SLICES, LEAST_BESIDE_DATA = 0.26, 0.205
 """The share of the width that the slices keep, however narrow the picture, and in a fit."""
 LOW_STRIP = 2.7
 """A picture so many times as wide as high has the solid and its slices in one row."""

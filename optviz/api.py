@@ -25,7 +25,6 @@ lazy from optviz.exporters import formats
 lazy from optviz.exporters.settings import Settings, read_parts, read_size, read_span, with_camera
 lazy from optviz.formula import read_problem
 lazy from optviz.gui.app import show_traces
-lazy from optviz.methods import find_method
 lazy from optviz.paint.platform import application
 lazy from optviz.python import (
     Draft,
@@ -127,7 +126,7 @@ def scipy_method(method: str | None = None) -> Callable[..., Any]:
         raise InputError(f"Expected a method's id, such as 'bfgs', not {method!r}.")
     if find_spec("scipy") is None:
         raise InputError("scipy_method is for SciPy, which is not installed. Use optviz.solve.")
-    return ScipyMethod(None if method is None else find_method(method).id)
+    return ScipyMethod.named(method)
 
 
 def export(

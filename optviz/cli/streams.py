@@ -75,7 +75,12 @@ def _console_code_page() -> int:
 def _spell(error: UnicodeError) -> tuple[str, int]:
     """Characters that the encoding lacks are spelt out, so that −2 keeps its sign."""
     assert isinstance(error, UnicodeEncodeError)
-    spelt = "".join(map(_in_ascii, error.object[error.start : error.end]))
+    text, spelt = error.object, ""
+    for place in range(error.start, error.end):
+        spelt += (word := _in_ascii(text[place]))
+        following = text[place + 1 : place + 2]
+        if word[1:][-1:].isalpha() and unicodedata.category(following or " ") in ("Ll", "Lu"):
+            spelt += " "  # αd is not "alphad"
     return re.sub(r"(?<=\^.)\^", "", spelt), error.end  # one ^ will do for ⁻¹
 
 

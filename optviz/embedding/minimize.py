@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from optviz.core import limits
+from optviz.core.errors import InputError
 from optviz.core.problem import Problem, as_point
 from optviz.core.runner import Runner
 from optviz.core.step import Step
@@ -17,11 +18,29 @@ from optviz.core.trace import Trace
 from optviz.embedding.notebook import Playable
 from optviz.experiment.automatic import method_with
 from optviz.experiment.model import RunSpec
-from optviz.experiment.solving import accepted_options, begun, concluded, noted, solve_run, spec_of
+from optviz.experiment.solving import (
+    accepted_options,
+    begun,
+    build_method,
+    concluded,
+    noted,
+    solve_run,
+    spec_of,
+)
+from optviz.methods import find_method
 from optviz.python import Draft, function_problem, sort_constraints, with_reading
 
-RENAMED = {"tol": "tolerance", "gtol": "tolerance", "initial_simplex": "simplex"}
-"""SciPy's options that have a counterpart here. Later ones take precedence."""
+TOLERANCES = ("tol", "gtol", "ftol", "xtol", "fatol", "xatol")
+NEAREST = {
+    "cg": "cg-pr-plus",
+    "l-bfgs-b": "lbfgs",
+    "tnc": "newton-cg",
+    "slsqp": "sqp",
+    "cobyla": "sqp",
+    "cobyqa": "sqp",
+    "trust-constr": "interior-point",
+    **dict.fromkeys(("dogleg", "trust-ncg", "trust-exact", "trust-krylov"), "trust-region"),
+}
 LIMIT, FAILURE, HALTED = 1, 2, 99
 """SciPy's own codes for the status."""
 
@@ -29,6 +48,12 @@ LIMIT, FAILURE, HALTED = 1, 2, 99
 @dataclass(frozen=True)
 class ScipyMethod:
     id: str | None
+
+    @staticmethod
+    def named(name: str | None) -> ScipyMethod:
+        if name and (nearest := NEAREST.get(name.lower())):
+            raise InputError(f"{name} is SciPy's own method. The nearest here is '{nearest}'.")
+        return ScipyMethod(None if name is None else find_method(name).id)
 
     def __call__(
         self,
@@ -66,21 +91,35 @@ class ScipyMethod:
         return result
 
 
-def _own_options(method: str | None, given: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+def _own_options(method: str | None, given: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """As SciPy's methods do, it warns of options that it does not have, and goes on."""
-    options = {RENAMED[name]: given[name] for name in RENAMED if given.get(name) is not None}
-    options |= {name: value for name, value in given.items() if name not in RENAMED}
-    spec = RunSpec(method or method_with(problem, options))
-    kept = accepted_options(spec, options, bool(problem.constraints))
-    unused = [n for n in given if RENAMED.get(n, n) not in kept and given[n] is not None]
-    if unused:
-        message = f"{spec.method} has no use for these options: {', '.join(unused)}."
-        warnings.warn(message, OptimizeWarning, stacklevel=4)
+    tolerances = [float(value) for name in TOLERANCES if (value := given.pop(name, None))]
+    if (simplex := given.pop("initial_simplex", None)) is not None:
+        given["simplex"] = simplex
+    constrained = bool(problem.constraints)
+    spec = RunSpec(chosen := method or method_with(problem, given))
+    kept = accepted_options(spec, given, constrained)
+    if unused := [name for name in given if name not in kept]:
+        _warn(f"{chosen} has no use for these options: {', '.join(unused)}.")
+    running = build_method(chosen, kept, constrained)
+    if method and running.id != method:
+        _warn(
+            f"{method} cannot handle bounds or constraints, so it runs inside {running.id}, and "
+            "each iteration is a whole subproblem. sqp handles them itself."
+        )
+    named = running if running.id == chosen else running.inner_method
+    # A looser one would stop short of what the verdict calls an optimum.
+    if method and tolerances and min(tolerances) < getattr(named, "tolerance", 0.0):
+        kept.setdefault("tolerance", min(tolerances))
     return kept
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, OptimizeWarning, stacklevel=5)
+
+
 class _Caller:
-    """Gives the callback each iteration once, in whichever of SciPy's two forms it takes."""
+    """Gives the callback each iteration once, in whichever of SciPy's forms it takes."""
 
     def __init__(self, callback: Callable[..., object] | None) -> None:
         self._callback = callback
@@ -91,11 +130,15 @@ class _Caller:
         self.iterations += 1
         if not self._callback:
             return
+        state = OptimizeResult(x=step.x.copy(), fun=step.f, nit=self.iterations)
+        names = _required_by(self._callback)
         try:
-            if _names_of(self._callback) == ["intermediate_result"]:
-                self._callback(intermediate_result=OptimizeResult(x=step.x.copy(), fun=step.f))
+            if names == ["intermediate_result"]:
+                self._callback(intermediate_result=state)
+            elif len(names) == 2:  # as trust-constr calls it
+                self.has_halted = bool(self._callback(state.x, state))
             else:
-                self._callback(step.x.copy())
+                self._callback(state.x)
         except StopIteration:
             self.has_halted = True
 
@@ -105,11 +148,13 @@ class _Caller:
         return self.has_halted
 
 
-def _names_of(callback: Callable[..., object]) -> Sequence[str]:
+def _required_by(callback: Callable[..., object]) -> Sequence[str]:
     try:
-        return list(inspect.signature(callback).parameters)
+        parameters = inspect.signature(callback).parameters.values()
     except ValueError:  # some built-in functions do not tell
         return []
+    named = (p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
+    return [p.name for p in named if p.default is p.empty or p.name == "intermediate_result"]
 
 
 def _solved(problem: Problem, spec: RunSpec, caller: _Caller) -> Trace:

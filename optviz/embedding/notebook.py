@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import fields
 from html import escape
 
+from optviz.core.text import count
 from optviz.core.trace import Trace
 lazy from optviz.experiment.model import View
 lazy from optviz.exporters.formats import notebook_page
+lazy from optviz.report.answer import message_of
 lazy from optviz.scene.model.stage import Stage
 
-_FRAME_STYLE = "width: 100%; max-width: 1200px; height: 620px; border: 0"
+_FRAME_STYLE = "width: 100%; max-width: 1200px; height: clamp(420px, 72vh, 620px); border: 0"
 _FIELDS = [each.name for each in fields(Trace)]
 
 
@@ -31,11 +33,16 @@ def player(traces: Sequence[Trace]) -> str:
     The verdicts stand outside it, since a notebook that is not trusted leaves frames out.
     """
     page = escape(notebook_page(Stage(traces, View())))
-    verdicts = (escape(f"{t.method.id}: {t.status}. {t.message}") for t in traces)
+    verdicts = (escape(_verdict_of(trace)) for trace in traces)
     return (
         f'<iframe title="optviz" sandbox="allow-scripts" style="{_FRAME_STYLE}" srcdoc="{page}">'
         f'</iframe><div class="mathjax_ignore tex2jax_ignore">{"<br>".join(verdicts)}</div>'
     )
+
+
+def _verdict_of(trace: Trace) -> str:
+    spent = f"{count(trace.iterations, 'iteration')}, {count(trace.evaluations.f, 'evaluation')}"
+    return f"{trace.method.id}: {trace.status} after {spent}. {message_of(trace)}"
 
 
 def is_in_a_notebook() -> bool:

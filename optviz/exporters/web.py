@@ -34,7 +34,9 @@ def web_page(film: Film, progress: Progress, in_a_notebook: bool = False) -> str
     most, quality = (MOST_IN_A_NOTEBOOK, 72) if in_a_notebook else (MOST_PICTURES, 88)
     stage, theme = film.stage, film.style.theme
     scenes = film.schedule.story.scenes
-    told = [scene.stops[-1] for scene in scenes if scene.stops][: most // 4]
+    ends = [int(stage.timeline.time_of(run, t.rows[-1])) for run, t in enumerate(stage.traces)]
+    told = [end for end in ends if film.first <= end <= film.last and len(ends) > 1]
+    told += [scene.stops[-1] for scene in scenes if scene.stops][: most // 4]
     early = np.arange(film.first, min(film.last, film.first + most // 2))
     told = [stop for stop in told if stop not in early]
     room = most // 2
@@ -57,12 +59,12 @@ def web_page(film: Film, progress: Progress, in_a_notebook: bool = False) -> str
             film, {k: n for n, k in enumerate(ks) if not moments[n].finished or k not in ks[:n]}
         ),
     }
-    frames = []
+    frames, racer = [], f"{stage.names[stage.run]}: " if len(stage.traces) > 1 else ""
     for number, (t, moment, k) in enumerate(zip(times, moments, ks, strict=True)):
         progress(number / len(times))
         frame = {
             "k": k,
-            "heading": moment.heading,
+            "heading": racer + moment.heading,
             "caption": moment.caption,
             "answered": card_at(stage, t) is not None,
             "image": _data_url(film, t, quality),

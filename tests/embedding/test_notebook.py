@@ -50,11 +50,13 @@ def test_the_example_notebook_in_a_real_kernel_and_browser(tmp_path, monkeypatch
     )
     with opened(path) as page:
         first, second, third = (page.frame_locator("iframe").nth(i) for i in range(3))
+        first.locator("#scrub").press("Home")
         first.locator("#forward").click()
         assert first.locator("#heading").inner_text().startswith("Iteration 1")
-        assert [each.locator("#scrub").input_value() for each in (second, third)] == ["0", "0"]
-        third.locator("#scrub").press("End")
-        assert "a local minimum" in third.locator("#answer").inner_text()
+        assert second.locator("#heading").inner_text().startswith("Polak–Ribière CG: Optimum")
+        answer = third.locator("#answer")
+        assert "shadow price" in answer.inner_text()
+        assert answer.evaluate("card => card.scrollHeight <= card.clientHeight")
         for each in (first, second, third):
             assert (
                 each.locator("#picture").evaluate("picture => picture.naturalWidth")

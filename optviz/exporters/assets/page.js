@@ -21,4 +21,6 @@ player.listen({
   ArrowLeft: back, PageUp: back, ArrowRight: forward, PageDown: forward,
   Home: () => player.go(0), End: () => player.go(player.last),
 });
-player.load(steps, JSON.parse(byId("story").textContent));
+// A notebook is read without being played, so it opens on the whole path and the answer.
+const first = document.body.classList.contains("notebook") ? steps.length - 1 : 0;
+player.load(steps, JSON.parse(byId("story").textContent), first);

@@ -27,20 +27,29 @@ from optviz.report.solution import Price, Solution, solution_of
 
 STEPS = 14
 """Solves on each side of the present value."""
-HALVINGS = 5
-"""Further solves that place each kink, or the edge of a gap."""
-MOST_KINKS = 8
+FINEST = 1e-4
+"""A kink, or the edge of a gap, is placed to within this share of the chart's width."""
+SAG = 3e-3
+"""A chord may miss the curve by this share of the chart's height."""
+MOST_HALVINGS = 120
 MOST_VARIABLES = 60
 ITERATIONS = 60
 
 
 class RightSide(NamedTuple):
-    """A constraint with its constants gathered on the right, under one letter."""
+    """A constraint with its constants gathered under one letter: on the right, unless they are
+    all that the left side has."""
 
     letter: str
     form: str
     """Such as "x + y ≤ b"."""
     value: float
+    sign: int = 1
+    """−1 if the letter is on the left, where its rise is as good as a fall of the right side."""
+
+    def slopes(self, price: Price) -> Price:
+        """Of the optimal value against the letter."""
+        return price if self.sign > 0 else Price(rising=-price.falling, falling=-price.rising)
 
 
 def right_side(problem: Problem, index: int) -> RightSide:
@@ -48,15 +57,18 @@ def right_side(problem: Problem, index: int) -> RightSide:
     left, relation, right = constraint.sides
     rest, value = parted(right, problem)
     left_rest, left_value = parted(left, problem)
-    if not left_rest:
-        left, value = "0", value - left_value
-    letter = right
+    on_left = not left_rest
+    letter = typed = left if on_left else right
     texts = [problem.text, *problem.definitions, *(each.text for each in problem.constraints)]
-    if right not in problem.parameters or " ".join(texts).count(right) > 1:
+    if typed not in problem.parameters or " ".join(texts).count(typed) > 1:
         names = " ".join([left, rest, *problem.variables, *problem.parameters])
         letter = next((each for each in "btu" if not re.search(rf"\b{each}\b", names)), "beta")
-    sides = left, relation, f"{rest} + {letter}" if rest else letter
-    return RightSide(symbol(letter), statement(replace(constraint, sides=sides)), value)
+    if on_left:
+        sides, value = (letter, relation, rest or "0"), left_value - value
+    else:
+        sides = left, relation, f"{rest} + {letter}" if rest else letter
+    form = statement(replace(constraint, sides=sides))
+    return RightSide(symbol(letter), form, value, -1 if on_left else 1)
 
 
 class Sample(NamedTuple):
@@ -67,6 +79,7 @@ class Sample(NamedTuple):
     """NaN unless an optimum was found."""
     active: tuple[int, ...] = ()
     price: Price = Price(math.nan, math.nan)
+    """On a curve, its slopes."""
 
     def is_like(self, other: Sample) -> bool:
         return (self.status, self.active) == (other.status, other.active)
@@ -104,7 +117,7 @@ class ValueCurve:
     def kinks(self) -> list[Sample]:
         """Where the set of active constraints changes."""
         found: list[Sample] = []
-        close = np.ptp(self.sides) / (8 * STEPS)  # a vertex has an active set of its own
+        close = 4 * FINEST * np.ptp(self.sides)  # a vertex has an active set of its own
         for a, b in pairwise(self.samples):
             changes = a.status == b.status == "optimum" and a.active != b.active
             if changes and not (found and b.side - found[-1].side < close):
@@ -119,7 +132,7 @@ class ValueCurve:
         right, width = right_side(trace.problem, index), np.ptp(self.sides)
         if amount is None or right.form != self.right.form:
             return False
-        if abs(self.right.value + amount - right.value) > 1e-6 * width:
+        if abs(self.right.value + right.sign * amount - right.value) > 1e-6 * width:
             return False
         if not self.sides[0] <= right.value <= self.sides[-1]:
             return False
@@ -153,12 +166,17 @@ def value_curve(
     near = solution.x if solution else trace.path[0]
 
     def solve(side: float, start: Vector) -> Sample:
-        return _sample(raised(problem, index, side - right.value), index, side, start, cancelled)
+        moved = raised(problem, index, right.sign * (side - right.value))
+        return along_the_letter(_sample(moved, index, side, start, cancelled))
+
+    def along_the_letter(sample: Sample) -> Sample:
+        return sample._replace(price=right.slopes(sample.price))
 
     with np.errstate(all="ignore"):
-        middle = (
-            _of_solution(right.value, solution, index) if solution else solve(right.value, near)
-        )
+        if solution:
+            middle = along_the_letter(_of_solution(right.value, solution, index))
+        else:
+            middle = solve(right.value, near)
         samples, step = [middle], _reach(problem, index, right.value, near) / STEPS
         for way in (-1, 1):
             start = middle.x
@@ -166,13 +184,31 @@ def value_curve(
                 samples.append(solve(right.value + way * number * step, start))
                 start = samples[-1].x
         samples.sort(key=lambda each: each.side)
-        unlike = [(a, b) for a, b in pairwise(samples) if not a.is_like(b)]
-        for a, b in unlike[:MOST_KINKS]:
-            for _ in range(HALVINGS):
-                between = solve((a.side + b.side) / 2, (a if a.status == "optimum" else b).x)
-                samples.append(between)
-                a, b = (between, b) if between.is_like(a) else (a, between)
-    return ValueCurve(problem, index, right, near, sorted(samples, key=lambda each: each.side))
+        _refine(samples, solve)
+    return ValueCurve(problem, index, right, near, samples)
+
+
+def _refine(samples: list[Sample], solve: Callable[[float, Vector], Sample]) -> None:
+    """Halve the intervals that hide a change or a bend, the worst first."""
+    finest = FINEST * (samples[-1].side - samples[0].side)
+    values = [each.value for each in samples if math.isfinite(each.value)] or [0.0]
+    sag = max(SAG * (max(values) - min(values)), 1e-6 * max(map(abs, values)), 1e-12)
+
+    def need(a: Sample, b: Sample) -> float:
+        """Above 1 if the interval is to be halved."""
+        width = b.side - a.side
+        if width <= finest or not a.is_like(b):
+            return width / finest if finest else 0.0
+        misses = (abs(width * s - (b.value - a.value)) for s in (a.price.rising, b.price.falling))
+        return max(filter(math.isfinite, misses), default=0.0) / (4 * sag)
+
+    for _ in range(MOST_HALVINGS):
+        most, number = max((need(a, b), n) for n, (a, b) in enumerate(pairwise(samples)))
+        if most <= 1:
+            return
+        a, b = samples[number : number + 2]
+        start = (a if a.status == "optimum" else b).x
+        samples.insert(number + 1, solve((a.side + b.side) / 2, start))
 
 
 def _reach(problem: Problem, index: int, side: float, x: Vector) -> float:

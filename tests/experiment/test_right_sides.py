@@ -10,6 +10,8 @@ from optviz.experiment.sides import side_of
 from optviz.experiment.solving import solve_experiment
 from optviz.report.solution import solution_of
 from optviz.report.value_curve import priced_constraint, right_side, value_curve
+from optviz.scene.charts.shadow_price import value_figure
+from optviz.scene.theme import LIGHT, Style
 from optviz.state.boundary import tidy
 
 BOWL = "x^2 + 2y^2"
@@ -23,7 +25,7 @@ def lowered(spec, index):
     side = side_of(spec, index, np.full(problem.size, 0.7))
     moved = side.at(round(side.number_for(-0.5)[0], 5))
     before, after = (right_side(each, index) for each in (problem, build_problem(moved)))
-    assert after.value - before.value == pytest.approx(-0.5, abs=1e-3)
+    assert before.sign * (after.value - before.value) == pytest.approx(-0.5, abs=1e-3)
     assert after.form == before.form
     return moved
 
@@ -113,7 +115,32 @@ def test_the_curves_slope_is_the_shadow_price_whichever_way_it_was_typed(constra
     here = int(np.searchsorted(curve.sides, curve.right.value))
     slope = np.gradient(curve.values, curve.sides)[here]
     assert abs(slope) == pytest.approx(2)
-    assert slope == pytest.approx(solution_of(trace).prices[0].rising)
+    assert slope == pytest.approx(curve.right.sign * solution_of(trace).prices[0].rising)
+
+
+def test_a_number_alone_on_the_left_is_what_the_chart_runs_against():
+    statement = "max 3x + 5y s.t. x <= 4, 2y <= 12, {} >= 3x + 2y, x >= 0, y >= 0"
+    _, curve = curve_of(statement.format(18), 2)
+    assert (curve.right.form, curve.right.value) == ("b ≥ 3x + 2y", 18)
+    assert [kink.side for kink in curve.kinks] == pytest.approx([12, 24], abs=0.01)
+    assert not curve.leaps
+    (dragged,) = solve_experiment(Experiment(ProblemSpec(statement.format(21))))
+    assert curve.serves(dragged, 2)
+    figure = value_figure(curve, dragged, Style(LIGHT))
+    *_, tangent, point = figure.layers
+    assert (point.x[0], point.y[0]) == pytest.approx((21, 39))
+    assert np.diff(tangent.y) / np.diff(tangent.x) == pytest.approx(1)
+    assert figure.legend[0].name == "slope 1, shadow price −1"
+
+
+def test_a_wide_chart_has_every_change_and_bend_near_its_edge():
+    _, curve = curve_of("min x + 2y s.t. x^2 + y^2 <= 95, y >= x^2 - 3", 0)
+    assert [kink.side for kink in curve.kinks] == pytest.approx([5, 8.69], abs=0.03)
+    found = np.isfinite(curve.values)
+    assert 0 <= curve.sides[found][0] < 0.03 and found[curve.sides > 0.03].all()
+    b = np.linspace(0.1, 5, 50)
+    assert np.interp(b, curve.sides, curve.values) == pytest.approx(-np.sqrt(5 * b), abs=0.03)
+    assert not curve.leaps
 
 
 def test_the_command_line_charts_the_constraint_that_it_is_told_to(cli, tmp_path):

@@ -94,7 +94,8 @@ class PricePlot(Plot):
                 return
             self._held = held, right_side(trace.problem, curve.index).value
         held, began_at = self._held
-        held.add(x - began_at, LEEWAY * (drawing.chart.x_at(1) - drawing.chart.x_at(0)))
+        leeway = LEEWAY * (drawing.chart.x_at(1) - drawing.chart.x_at(0))
+        held.add(curve.right.sign * (x - began_at), leeway)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)

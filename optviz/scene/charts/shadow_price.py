@@ -84,14 +84,17 @@ def _present(curve: ValueCurve, trace: Trace, style: Style) -> tuple[list[Layer]
         return [], Entry("shadow price …" if trace.is_running else "no shadow price", theme.muted)
     value, price = solution.value(trace.problem.objective), solution.prices[curve.index]
     steps, ink = TANGENT * np.ptp(curve.sides) * np.array([-1, 0, 1]), theme.inks["red"]
+    slopes = curve.right.slopes(price)
     with np.errstate(all="ignore"):
-        heights = value + steps * [price.falling, 0.0, price.rising]
+        heights = value + steps * [slopes.falling, 0.0, slopes.rising]
     point = Markers(np.array([side]), np.array([value]), ink, 5.0)
     if not math.isfinite(price.rising):
         return [point], Entry("no shadow price", theme.muted)
     one_sided = "" if price.rising == price.falling else " (one-sided)"
-    entry = Entry(f"shadow price {figure(price.rising)}{one_sided}", ink, 2.0)
-    return [Curve(side + steps, heights, ink, 2.0), point], entry
+    name = f"shadow price {figure(price.rising)}{one_sided}"
+    if curve.right.sign < 0 and price.rising:
+        name = f"slope {figure(-price.rising)}, {name}"
+    return [Curve(side + steps, heights, ink, 2.0), point], Entry(name, ink, 2.0)
 
 
 class ShadowPriceChart:

@@ -30,6 +30,7 @@ from optviz.scene.geometry import clipped, eased, hull, joined
 from optviz.scene.overlay.arrows import extent, fitted_vectors, head_corners
 from optviz.scene.overlay.batches import draw_batch
 from optviz.scene.overlay.brackets import draw_interval, draw_tangent
+from optviz.scene.overlay.crowding import uncrowded
 from optviz.scene.overlay.labels import Label
 from optviz.scene.overlay.models.quadratic import draw_quadratic
 from optviz.scene.overlay.sheet import Sheet
@@ -67,6 +68,19 @@ class Drawing(Sheet):
             seen, unseen = self.projection.trace_out(*clipped(normalised[:-1], normalised[1:]))
         halo = role is Role.PATH and len(seen) < 300
         self.stroke(seen, unseen, role, colour, halo, dash)
+
+    def beads(self, points: Matrix, colour: Colour, radius: float, shape: Shape) -> None:
+        """The dots on a path. Where they would merge into a smear, the line is left to speak."""
+        if len(points) == 1:
+            self.dots(points, colour, radius, shape)
+            return
+        normalised = self.projection.normalised(points)
+        normalised = normalised[(np.abs(normalised) <= 1.001).all(axis=1)]
+        if len(normalised):
+            pixels = self.projection.place(normalised)
+            kept = uncrowded(pixels, 2.2 * radius * self._style.scale)
+            behind = self.projection.covered(normalised[kept])
+            self.markers(pixels[kept], behind, colour, radius, shape)
 
     def dots(
         self, points: Matrix, colour: Colour, radius: float, shape: Shape, label: str = ""

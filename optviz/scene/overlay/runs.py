@@ -129,7 +129,7 @@ class RunPicture:
     def _dots(self, drawing: Drawing, points: Matrix, ink: Colour) -> None:
         if drawing.shows(Role.PATH) and len(points):
             radius = 4.2 if self.moment.trace.method.inner_method else 3.1
-            drawing.dots(points[-3000:], ink, radius, RUN_SHAPES[self.number or 0])
+            drawing.beads(points, ink, radius, RUN_SHAPES[self.number or 0])
 
     def _draw_end(self, drawing: Drawing, ink: Colour) -> None:
         trace, alone = self.moment.trace, self.number is None

@@ -53,6 +53,16 @@ class Box:
     def holds(self, points: Array, share: float = 1.0) -> Mask:
         return np.asarray((np.abs(self.normalised(points)) <= share).all(axis=-1))
 
+    def reaching(self, place: Array) -> Box | None:
+        """With only those sides moved out that must be, for a place to be well inside. None if it
+        already is. They move in steps, so that the backdrop lasts for some frames."""
+        where = self.normalised(place)
+        beyond = 1.1 * np.abs(where) - 1
+        if not np.isfinite(beyond).all() or (beyond <= 0).all():
+            return None
+        growth = 1.15 ** np.ceil(np.log(1 + beyond.clip(min=0) / 2) / np.log(1.15))
+        return Box.of(self.centre + np.sign(where) * (growth - 1) * self.half, growth * self.half)
+
     def zoomed(self, factor: float, about: Array | None = None) -> Box:
         pivot = self.centre if about is None else about
         return Box.of(pivot + factor * (self.centre - pivot), factor * self.half)

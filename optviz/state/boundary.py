@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optviz.core.arrays import Vector
+from optviz.core.text import subscript
 from optviz.experiment.problems import build_problem
 from optviz.experiment.sides import effect, side_of
 from optviz.report.notation import figure, statement, symbol
@@ -33,11 +34,20 @@ class HeldBoundary:
 
     @property
     def words(self) -> str:
-        """The constraint as it now reads."""
-        text, name = statement(build_problem(self._spec).constraints[self._index]), self._side.place
+        """The constraint's name, and how it now reads."""
+        if self._is_superseded:
+            return ""
+        constraint, name = build_problem(self._spec).constraints[self._index], self._side.place
+        text = f"c{subscript(self._index + 1)}: {statement(constraint)}"
         if isinstance(name, str):
             return f"{text}, with {symbol(name)} = {figure(self._number)}"
         return text
+
+    @property
+    def _is_superseded(self) -> bool:
+        """Whether a key has undone the drag, or opened something else."""
+        now = self._session.experiment.problem
+        return (now.objective, now.constraints) != (self._spec.objective, self._spec.constraints)
 
     def move(self, to: Vector, beside: Sequence[Vector]) -> None:
         """Make it pass through a point. The points `beside` that are as good, to the eye."""
@@ -50,10 +60,8 @@ class HeldBoundary:
 
     def add(self, amount: float, leeway: float) -> None:
         """Add about so much to the right side that it had when it was taken."""
-        side, now = self._side, self._session.experiment.problem
-        if (now.objective, now.constraints) != (self._spec.objective, self._spec.constraints):
-            return  # a key has undone the drag, or opened something else
-        if not (found := side.number_for(amount)):
+        side = self._side
+        if self._is_superseded or not (found := side.number_for(amount)):
             return
         number = tidy(found[0], leeway / abs(found[1]), side.number)
         if number != self._number and side.amount(number) is not None:

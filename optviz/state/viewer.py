@@ -52,6 +52,14 @@ class Viewer:
         return self.stage is not None and len(self.stage.traces) > 1
 
     @property
+    def in_mid_drag(self) -> bool:
+        """Whether the stage is a drag's or a sweep's, or is still growing out of one."""
+        request = self._staged
+        if request is None:
+            return False
+        return request.dragging or (request.released and self._solver.unfinished)
+
+    @property
     def landscape_in_flux(self) -> bool:
         """Whether a drag is changing the function or its slice, so that no picture of it lasts."""
         request = self._solver.request
@@ -141,7 +149,7 @@ class Viewer:
         if earlier and grows and (unfinished or request.dragging):
             home = earlier.home
         self.stage, self._landscape = Stage(self._solver.traces, view, home), landscape
-        if earlier and (request.dragging or (request.released and unfinished)):
+        if earlier and self.in_mid_drag:
             keep_the_layout(self.stage, earlier)
             # Only an answer that a parameter takes out of view is worth moving the camera for.
             if home and (unfinished or not request.parameters_changed):

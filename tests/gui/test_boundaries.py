@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.report.answer import answer_of
 from optviz.scene.geometry import Box
+from optviz.scene.primitives import Text
 
 DISC = ProblemSpec("(x - 3)^2 + y^2", ("disc: x^2 + y^2 <= 4",), start=(0.0, 0.5))
 WINDOW = (0.0, 0.0, 4.0, 4.0)
@@ -75,3 +76,39 @@ def test_a_boundary_stays_put_for_a_pan_a_stray_touch_and_a_prediction(user):
         user.drag(landscape, on_it, on_it + QPoint(reach, 0))
         assert user.session.experiment.problem == DISC
         user.press(key)
+
+
+def test_the_read_out_is_beside_the_mouse_and_never_outlives_its_problem(user):
+    spec = ProblemSpec("x + 2y", ("x^2 + y^2 <= r^2",), parameters={"r": 2.0})
+    user.open(Experiment(spec), window=WINDOW)
+    landscape, end, seen = user.window.landscape, user.pixel((1, 0)), []
+
+    def look():
+        texts = [each for each in landscape.primitives() if isinstance(each, Text)]
+        seen.append(texts[-1])
+
+    user.drag(landscape, user.pixel((2, 0)), end, look)
+    assert seen[-1].text == "c₁: x² + y² ≤ r², with r = 1"
+    assert 0 < end.y() - seen[-1].y < 40 and 0 < seen[-1].x - end.x() < 300
+    assert landscape.readout == ""
+    QTest.mouseMove(landscape, user.pixel((3, 3)))
+    assert "f = " in landscape.readout
+    user.press("Ctrl+Z")
+    assert landscape.readout == ""
+
+
+def test_the_legend_keeps_still_until_the_boundary_is_let_go(user):
+    spec = ProblemSpec("x + 2y", ("x + y <= 2", "x, y >= 0"), maximize=True)
+    user.open(Experiment(spec), window=WINDOW)
+    landscape, seen = user.window.landscape, []
+
+    def look():
+        landscape.primitives()
+        listing = landscape.picture.legend.listing
+        seen.append([(entry.role, place.left, place.top) for entry, place in listing])
+
+    look()
+    user.drag(landscape, user.pixel((3, -1)), user.pixel((-1, -1)), look)
+    assert user.trace.status == "infeasible" and seen == seen[:1] * 5
+    look()
+    assert len(seen[-1]) < len(seen[0])

@@ -23,6 +23,7 @@ class Boundaries:
         self._shown, self._session = shown, session
         self._held: HeldBoundary | None = None
         session.solver.stale_changed.connect(self._dim_if_stale)
+        session.viewer.redrawn.connect(self._read_out)
 
     def at(self, pane: Pane, at: QPointF) -> int | None:
         """The constraint whose boundary could be dragged from there."""
@@ -64,11 +65,17 @@ class Boundaries:
         x, y = min(max(at.x(), rect.left), rect.right), min(max(at.y(), rect.top), rect.bottom)
         beside = [_point(pane, x + LEEWAY, y), _point(pane, x, y + LEEWAY)]
         self._held.move(_point(pane, x, y), beside)
-        self._shown.readout = self._held.words
+        self._shown.readout_at = x, y
+        self._read_out()
         self._shown.update()
+
+    def _read_out(self) -> None:
+        if self._held:
+            self._shown.readout = self._held.words
 
     def release(self) -> None:
         self._held = None
+        self._shown.readout, self._shown.readout_at = "", None
 
     def draw(self, picture: Picture | None) -> list[Primitive]:
         if self.lit is None or not (picture and self._session.stage):

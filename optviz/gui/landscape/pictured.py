@@ -7,6 +7,7 @@ from PySide6.QtCore import QEasingCurve, QTimer, QVariantAnimation
 
 from optviz.core.arrays import Vector
 from optviz.core.marks import Mark, Point, Role
+from optviz.core.problem import Problem
 from optviz.gui.landscape.presenter import Presenter
 from optviz.gui.rows import RowHandles
 from optviz.gui.sharpener import Sharpener
@@ -17,8 +18,9 @@ from optviz.scene.layout.panes import Pane
 from optviz.scene.layout.picture import Picture, Pose, picture_of
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.basins import BasinMap
+from optviz.scene.overlay.readout import draw_readout
 from optviz.scene.overlay.replies import answer_marks
-from optviz.scene.primitives import Primitive, Text, fitted, text_width
+from optviz.scene.primitives import Primitive
 from optviz.scene.theme import Style
 from optviz.scene.views.projection import Motion
 from optviz.state import navigation
@@ -46,6 +48,9 @@ class Pictured(Canvas):
         self.pinned: Box | None = None
         """A camera that overrides the view's for the time being."""
         self.readout = ""
+        self.readout_at: tuple[float, float] | None = None
+        """The mouse's place, if the read-out goes beside it and not in the corner."""
+        self._read_from: Problem | None = None
         self.rows = RowHandles(session)
         self._sharpener = Sharpener(self, session)
         self._conjugate = False
@@ -59,6 +64,7 @@ class Pictured(Canvas):
         self._stretch.valueChanged.connect(lambda: self.update())
         self._stretch.finished.connect(self.update)
         session.viewer.viewed.connect(self._follow_view)
+        session.viewer.redrawn.connect(self._follow_problem)
         for signal in (
             session.player.moved,
             session.viewer.redrawn,
@@ -92,6 +98,12 @@ class Pictured(Canvas):
         return Style(
             theme, round(min(max(min(self.width() / 760, self.height() / 620), 1.0), 1.6), 1)
         )
+
+    def _follow_problem(self) -> None:
+        """What was read out of one problem is not true of the next."""
+        stage = self._session.stage
+        if stage and stage.problem is not self._read_from:
+            self._read_from, self.readout = stage.problem, ""
 
     def _follow_view(self) -> None:
         conjugate = self._session.document.view.conjugate
@@ -128,6 +140,7 @@ class Pictured(Canvas):
             turning=by_hand and self._only_turned and motion is Motion.STILL,
             conjugacy=self._stretch.currentValue() if stretching else None,
             basins=self.basins,
+            held=self._picture.legend if self._picture and session.viewer.in_mid_drag else None,
             grabbed=self.pinned is not None or (sweeper.playing and motion is Motion.STILL),
             swept=None
             if session.viewer.predicting
@@ -150,28 +163,16 @@ class Pictured(Canvas):
         self._sharpener.shown(staged, t, self._picture.panes, at_rest)
         if not self.readout:
             return [*self._picture.primitives, *self.rows.draw(self._picture.data)]
-        rect, size = self._picture.panes[0].projection.rect, style.small
-        text = fitted(self.readout, size, self.width() - 2 * size)
-        x = max(min(rect.right, self.width()) - 0.6 * size, text_width(text, size) + size)
-        return [
-            *self._picture.primitives,
-            Text(
-                x,
-                rect.bottom - size,
-                text,
-                size,
-                style.theme.text,
-                1,
-                backing=style.theme.paper.faded(0.9),
-            ),
-        ]
+        plot = self._picture.panes[0].projection.rect
+        readout = draw_readout(self.readout, self.readout_at, plot, self.area, style)
+        return [*self._picture.primitives, readout]
 
     def _widened(self, stage: Stage, t: float) -> Box | None:
         """A camera that has room for a dragged α's point, unless the user has placed it."""
         points = [mark.at for mark in self.what_if if isinstance(mark, Point)]
         if not points or stage.view.window:
             return None
-        return navigation.widened(stage.camera(t), stage.plane(t).coordinates(points[0]))
+        return stage.camera(t).reaching(stage.plane(t).coordinates(points[0]))
 
     def marked_points(self, stage: Stage) -> Sequence[Point]:
         """None on a slice, whose contours are not those around the points."""

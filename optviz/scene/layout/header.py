@@ -1,8 +1,9 @@
 """The title and the legend above the plots."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from optviz.core.marks import Role
 from optviz.core.merit import Merit
@@ -23,6 +24,16 @@ _FINAL = Role.SIMPLEX, Role.VERTEX, Role.GRADIENT, Role.NORMAL
 """What `final_marks` may draw."""
 
 
+class Legend(NamedTuple):
+    """As it was drawn, for the frames of a drag to keep."""
+
+    listing: Listing
+    bottom: float
+    at_verdict: bool
+    setting: object
+    """What must be the same for it to be kept."""
+
+
 class Header:
     """It keeps room for every layer of the steps, so that the plot under it does not move."""
 
@@ -36,7 +47,9 @@ class Header:
         titled: bool,
         listed: bool,
         unlisted: Collection[Role] = (),
+        held: Legend | None = None,
     ) -> None:
+        """The entries of a `held` legend keep their places, whatever the run now draws."""
         self._stage, self._style, self._basins, self._titled = stage, style, basins, titled
         size = style.small
         strip = rect.inset(0.7 * size, 0.3 * size, 0.7 * size, 0)
@@ -53,8 +66,12 @@ class Header:
         during, after = (self._entries(roles) if listed else [] for roles in layers)
         self._during, self._after = self._laid_out(during + last), self._laid_out(after + last)
         places = [self._title_line, *(place for _, place in self._during + self._after)]
-        bottom = max(place.bottom for place in places)
-        self.below = rect.inset(0, bottom - rect.top + 0.25 * size, 0, 0)
+        self._last = last
+        unswitched = [entry for entry in after if entry.role is None]
+        self._setting = self._strip, style, stage.hidden, listed, unswitched, len(last)
+        self._held = held if held and held.setting == self._setting else None
+        self._bottom = self._held.bottom if self._held else max(place.bottom for place in places)
+        self.below = rect.inset(0, self._bottom - rect.top + 0.25 * size, 0, 0)
         self._rect = rect._replace(height=self.below.top - rect.top)
 
     def _laid_out(self, entries: list[legend.Entry]) -> Listing:
@@ -80,6 +97,18 @@ class Header:
         return self._laid_out(
             [entry for entry in entries if entry.role is None or entry.role in roles or entry.off]
         )
+
+    def legend_for(self, roles: Callable[[], Collection[Role]], at_verdict: bool) -> Legend:
+        held = self._held
+        if not held or held.at_verdict != at_verdict:
+            listing = self.listing(roles(), at_verdict)
+            bottom = max([self._bottom, *(place.bottom for _, place in listing)])
+            return Legend(listing, bottom, at_verdict, self._setting)
+        if not self._last:
+            return held
+        *kept, (_, place) = held.listing  # the constraints' numbers may have changed
+        rest_of_row = place._replace(width=self._strip.right - place.left)
+        return held._replace(listing=(*kept, (self._last[0], rest_of_row)))
 
     def draw(
         self, listing: Listing, projection: Projection, base: Decimal, stretched: bool

@@ -14,7 +14,7 @@ from optviz.core.merit import Merit
 from optviz.scene.charts.data.pane import DataPane
 from optviz.scene.charts.data.plot import DataPlot
 from optviz.scene.charts.data.scatter import Range
-from optviz.scene.layout.header import Header
+from optviz.scene.layout.header import Header, Legend
 from optviz.scene.layout.panes import Pane, landscape_and_data, share_out
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.sweep import Swept
@@ -62,6 +62,7 @@ class Picture:
     data: DataPlot | None = None
     notes: Sequence[Sequence[PlacedNote]] = ()
     """For each of the panes."""
+    legend: Legend | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,8 @@ class Pose:
     data_window: tuple[Range, Range] | None = None
     """What the data pane keeps showing while one of its points is dragged."""
     swept: Swept | None = None
+    held: Legend | None = None
+    """The last frame's legend, which keeps still during a drag."""
 
 
 def picture_of(
@@ -142,6 +145,7 @@ class _Composer:
             titled=pose.titled,
             listed=pose.legend,
             unlisted=pose.unlisted,
+            held=pose.held,
         )
         self._body = self._header.below
         self._shared_out: dict[float, list[Pane]] = {}
@@ -161,7 +165,8 @@ class _Composer:
             self._lettering(stop),
             t - stop + 1,
         )
-        listing = self._header.listing(self._roles(), stop >= stage.timeline.length)
+        listed = self._header.legend_for(self._roles, stop >= stage.timeline.length)
+        listing = listed.listing
         base = (after if phase > map_words.CHANGE_OVER else before).base
         stretched = bool(stage.conjugacy(self._pose.conjugacy))
         drawn = [self._header.draw(listing, panes[0].projection, base, stretched)]
@@ -181,7 +186,7 @@ class _Composer:
         if (swept := self._pose.swept) and swept.headline:
             drawn.append(draw_headline(swept.headline, panes[0].projection))
         layers = [(place, entry.role) for entry, place in listing if entry.role]
-        return Picture(drawn, panes, layers, notes=notes)
+        return Picture(drawn, panes, layers, notes=notes, legend=listed)
 
     def _panes(self, t: float) -> list[Pane]:
         if t in self._shared_out:

@@ -37,3 +37,17 @@ def test_the_card_is_dimmed_while_it_is_of_another_problem(user):
     assert not card.dimmed
     user.type(user.window.problem.objective, "3x +")
     assert card.dimmed and card.grab().toImage() != fresh
+
+
+def test_the_card_is_dimmed_while_a_drag_leaves_it_behind(user):
+    card, session, seen = user.window.answer, user.session, []
+    user.open(Experiment(ProblemSpec("x^2 + 3y^2", start=(1.0, 1.0))))
+    session.viewer.redrawn.connect(lambda: seen.append(card.dimmed))
+    session.editor.move_start((2.0, 1.0), 0, dragging=True)
+    user.wait(lambda: bool(seen))
+    assert all(seen)
+    user.wait(lambda: not card.dimmed)
+    assert session.solver.dragging
+    session.editor.end_gesture()
+    user.wait()
+    assert not card.dimmed

@@ -6,6 +6,7 @@ from html import escape
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedLayout
 
+from optviz.gui.bars.verdict import Lag
 from optviz.gui.widgets.canvas import Canvas
 from optviz.scene.layout.answer_card import Card, card_at, card_height
 from optviz.scene.primitives import Panel, Primitive
@@ -21,9 +22,10 @@ class AnswerCard(Canvas):
         self._session, self._pages = session, pages
         self._card: Card | None = None
         self._concealed = False
+        self._lag = Lag(session, self)
         pages.addWidget(self)
         session.player.stepped.connect(self._follow)
-        for signal in (session.solver.stale_changed, session.viewer.themed):
+        for signal in (session.solver.stale_changed, self._lag.changed, session.viewer.themed):
             signal.connect(self.update)
 
     def text(self) -> str:
@@ -32,7 +34,7 @@ class AnswerCard(Canvas):
 
     @property
     def dimmed(self) -> bool:
-        return self._session.solver.stale
+        return self._session.solver.stale or self._lag.behind
 
     def conceal(self, concealed: bool) -> None:
         self._concealed = concealed

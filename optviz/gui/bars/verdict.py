@@ -1,6 +1,6 @@
 """At the foot of the window: how the run ended, or what is in the way."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
@@ -10,6 +10,7 @@ from optviz.gui.widgets.basics import holding, label, row
 from optviz.report.answer import message_of
 from optviz.scene.primitives import Colour
 from optviz.state.session import Session
+from optviz.state.signals import Signal
 
 _SIGNS = {
     "optimum": "✓",
@@ -24,6 +25,32 @@ _SIGNS = {
 def _is_news(note: str) -> bool:
     """The Method panel already says which method was chosen."""
     return not (note.startswith("No method was named, so") and note.endswith("was chosen."))
+
+
+class Lag:
+    """Whether a verdict on show is behind the picture, as it is in a drag or a sweep."""
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        self.changed: Signal[()] = Signal()
+        self.behind = False
+        self._solver = session.solver
+        # In mid-drag a verdict catches up for a frame at a time, and must not blink.
+        self._rest = QTimer(parent, singleShot=True, interval=200)
+        self._rest.timeout.connect(lambda: self._set(False))
+        session.viewer.redrawn.connect(lambda: self._set(True))
+        session.viewer.solved.connect(self._catch_up)
+
+    def _catch_up(self) -> None:
+        if self._solver.dragging:
+            self._rest.start()
+        else:
+            self._set(False)
+
+    def _set(self, behind: bool) -> None:
+        self._rest.stop()
+        if behind != self.behind:
+            self.behind = behind
+            self.changed.emit()
 
 
 class VerdictBar(QStatusBar):
@@ -47,6 +74,8 @@ class VerdictBar(QStatusBar):
         self._passing = QTimer(self, singleShot=True, interval=5000)
         self._passing.timeout.connect(self._follow)
         self._shown: object = None
+        self._lag = Lag(session, self)
+        self._lag.changed.connect(self._follow_lag)
         session.solver.started.connect(self._slow.start)
         session.solver.stale_changed.connect(self._dim)
         for signal in (session.viewer.solved, session.solver.failed, session.viewer.themed):
@@ -64,7 +93,11 @@ class VerdictBar(QStatusBar):
     def _dim(self) -> None:
         """An old verdict must not be taken for the new problem's."""
         for part in (self.status, self.message):
-            part.setEnabled(not self._session.solver.stale)
+            part.setEnabled(not (self._session.solver.stale or self._lag.behind))
+
+    def _follow_lag(self) -> None:
+        if not self._session.solver.error:
+            self._dim()
 
     def _say_solving(self) -> None:
         solver = self._session.solver

@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 from support import solve
 
+from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+from optviz.experiment.solving import solve_experiment
 from optviz.scene.charts.line_search import phi_of, search_figure
 from optviz.scene.charts.what_if import WhatIf
+from optviz.scene.geometry import Box
 from optviz.scene.theme import LIGHT
 
 
@@ -65,3 +68,24 @@ def test_the_conditions_on_a_parabola():
         what_if = WhatIf(phi, factor * best)
         assert {name for name, holds in what_if.conditions.items() if holds} == names
         assert what_if.slope == pytest.approx((1 - factor) * phi.search.slope)
+
+
+def test_the_chart_has_the_lamps_names_and_says_that_a_maximum_is_turned_over():
+    spec = ProblemSpec("10 - (x-1)^2 - 4(y+1)^2", maximize=True, start=(-3.0, 0.0))
+    (trace,) = solve_experiment(Experiment(spec, (RunSpec("steepest-descent"),)))
+    phi = searches(trace)[-1][0]
+    names = [entry.name for entry in search_figure(phi, LIGHT).legend]
+    assert names == ["Armijo", "strong Wolfe", "φ is −f"]
+    lamps = [WhatIf(phi, alpha).conditions["strong Wolfe"] for alpha in phi.alphas]
+    assert phi.strong_wolfe().tolist() == lamps
+    first = searches(trace)[0][0]
+    assert WhatIf(first, 0.2 + 2e-16).numbers().endswith("φ′ = 0")
+    assert WhatIf(first, 0.2 + 1e-9).numbers().endswith("e−7")
+
+
+def test_the_view_widens_only_a_little_for_a_step_just_beyond_it():
+    box = Box.of(np.zeros(2), np.array([4.0, 1.0]))
+    assert box.reaching(np.array([3.0, 0.5])) is None
+    wider = box.reaching(np.array([3.0, -1.05]))
+    assert wider.corners == pytest.approx(np.array([[-4, -1.3], [4, 1]]))
+    assert box.reaching(far := np.array([-90.0, 7.0])).holds(far)

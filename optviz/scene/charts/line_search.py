@@ -28,13 +28,16 @@ _ONLY_NOISE = "Nothing is left to see: along this line, φ changes only by round
 def search_figure(phi: SampledPhi, theme: Theme) -> Figure:
     search, inks, entries = phi.search, theme.inks, []
     if search.decrease:
-        entries.append(Entry("enough decrease", inks["green"].faded(0.33), shape="square"))
+        name = "Goldstein" if np.isfinite(search.decrease[1]) else "Armijo"
+        entries.append(Entry(name, inks["green"].faded(0.33), shape="square"))
     if search.flatness is not None and search.slope is not None:
-        entries.append(Entry("flat enough", inks["purple"].faded(0.88), shape="square"))
+        entries.append(Entry("strong Wolfe", inks["purple"].faded(0.88), shape="square"))
     if search.bracket:
         entries.append(Entry("bracket", inks["amber"], 5))
     if search.curve:
         entries.append(Entry("fit", inks["red"], 1.8, "dash"))
+    if phi.note:
+        entries.append(Entry(phi.note, theme.text))
     up = _value_range(phi)
     return Figure(
         (float(phi.alphas[0]), float(phi.alphas[-1])),
@@ -58,7 +61,7 @@ def _value_range(phi: SampledPhi) -> Range:
 def _layers(phi: SampledPhi, up: Range, theme: Theme) -> Iterator[Layer]:
     search, alphas, inks = phi.search, phi.alphas, theme.inks
     yield from _bands(phi, phi.decreases_enough(), inks["green"].faded(0.15), 0.0)
-    yield from _bands(phi, phi.flat_enough(), inks["purple"].faded(0.4), 0.86)
+    yield from _bands(phi, phi.strong_wolfe(), inks["purple"].faded(0.4), 0.86)
     if search.bracket:
         yield Band(*search.bracket, inks["amber"], 0, 0.05)
     for share in filter(np.isfinite, search.decrease or ()):
@@ -148,4 +151,6 @@ def phi_of(trace: Trace, index: int) -> SampledPhi:
     assert step.search
     function, drawn = step.merit or trace.problem.minimised, drawn_problem(trace)
     sketch = None if drawn is trace.problem else drawn_merit(step.merit or drawn.minimised, drawn)
-    return SampledPhi(step.search(), function, sketch)
+    search = step.search()
+    note = "φ is built on −f" if step.merit or search.route else "φ is −f"
+    return SampledPhi(search, function, sketch, note=note if trace.problem.maximize else "")

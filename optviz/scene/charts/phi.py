@@ -15,6 +15,13 @@ SAMPLES_OF_A_ROUTE = 120
 """Fewer, since they are found one at a time, and may each need a projection."""
 NOISE = 100 * float(np.finfo(float).eps)
 """A change of less than this share of a value, or of a point, is mostly rounding error."""
+USUAL_RHO, USUAL_SIGMA = 1e-4, 0.9
+"""For a search that has no such constant of its own (Nocedal and Wright, 2006, section 3.1)."""
+
+
+def denoised(value: float, first: float) -> float:
+    """Zero, if the value is only what rounding leaves of a number as large as the `first`."""
+    return 0.0 if abs(value) <= NOISE * abs(first) < np.inf else value
 
 
 class SampledPhi:
@@ -24,16 +31,17 @@ class SampledPhi:
         function: Function,
         sketch: Function | None = None,
         span: Range | None = None,
+        note: str = "",
     ) -> None:
         """With a cheap `sketch` of the function, that itself is evaluated at only a few steps.
 
-        It is sampled over `span`, or else around the search's trials.
+        It is sampled over `span`, or else around the search's trials. The `note` says what φ is.
         """
-        self.search = search
+        self.search, self.note = search, note
         self._function, self._sketch, self._span = function, sketch, span
 
     def over(self, span: Range) -> SampledPhi:
-        return SampledPhi(self.search, self._function, self._sketch, span)
+        return SampledPhi(self.search, self._function, self._sketch, span, self.note)
 
     # At one step, without the sketch
 
@@ -137,7 +145,7 @@ class SampledPhi:
         start = self.search.value
         if 0 < abs(value - start) < SLIGHT * abs(start):
             return f"Δφ = {num(value - start)}"
-        return f"φ = {num(value, 5)}"
+        return f"φ = {num(denoised(value, start), 5)}"
 
     def reading(self, sample: int) -> str:
         return f"α = {num(self.alphas[sample])}: {self.worded(self.values[sample])}"
@@ -163,6 +171,15 @@ class SampledPhi:
         with np.errstate(all="ignore"):
             share = (self.values - search.value) / self.promises
         return (self.promises < 0) & (search.decrease[0] <= share) & (share <= search.decrease[1])
+
+    @property
+    def rho(self) -> float:
+        return self.search.decrease[0] if self.search.decrease else USUAL_RHO
+
+    def strong_wolfe(self) -> Mask | None:
+        if (flat := self.flat_enough()) is None:
+            return None
+        return np.asarray(flat & (self.values - self.search.value <= self.rho * self.promises))
 
     def flat_enough(self) -> Mask | None:
         """Where the search's condition on the slope holds, if it has one."""

@@ -8,7 +8,7 @@ import numpy as np
 from optviz.core import marks
 from optviz.core.text import num
 from optviz.scene.charts.figure import Cursor, Curve, Markers
-from optviz.scene.charts.phi import SampledPhi
+from optviz.scene.charts.phi import USUAL_SIGMA, SampledPhi, denoised
 from optviz.scene.primitives import (
     BOLD_WIDTH,
     Panel,
@@ -20,8 +20,6 @@ from optviz.scene.primitives import (
 )
 from optviz.scene.theme import Style, Theme
 
-USUAL_RHO, USUAL_SIGMA = 1e-4, 0.9
-"""For a search that has no such constant of its own (Nocedal and Wright, 2006, section 3.1)."""
 TANGENT = 0.09
 """How far the tangent reaches each way, as a share of the steps that are charted."""
 HEIGHT = 4.5
@@ -32,7 +30,7 @@ class WhatIf:
     def __init__(self, phi: SampledPhi, alpha: float) -> None:
         search = phi.search
         self.phi, self.alpha = phi, alpha
-        self.rho = search.decrease[0] if search.decrease else USUAL_RHO
+        self.rho = phi.rho
         self.sigma = USUAL_SIGMA if search.flatness is None else search.flatness
         with np.errstate(all="ignore"):
             self.value, self.slope = phi.value(alpha), phi.slope(alpha)
@@ -56,7 +54,9 @@ class WhatIf:
     def numbers(self) -> str:
         if not math.isfinite(self.value):
             return f"α = {num(self.alpha)}: φ is undefined or infinite"
-        slope = f"= {num(self.slope)}" if math.isfinite(self.slope) else "is undefined"
+        with np.errstate(all="ignore"):
+            rounded = denoised(self.slope, self.phi.first_slope)
+        slope = f"= {num(rounded)}" if math.isfinite(rounded) else "is undefined"
         return f"α = {num(self.alpha)},  {self.phi.worded(self.value)},  φ′ {slope}"
 
     def constants(self) -> str:

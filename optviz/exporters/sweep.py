@@ -130,7 +130,7 @@ def _words(result: Result, sweep: Sweep, stage: Stage) -> Narration:
     trace = result.traces[sweep.run]
     caption = f"{outcome[0].upper()}{outcome[1:]}."
     if len(stage.traces) > 1:
-        runs = zip(stage.names, stage.traces, strict=True)
+        runs = zip(stage.names, result.solutions, strict=True)
         caption = "; ".join(f"{name}: {outcome_of(each)}" for name, each in runs) + "."
     if result.station.optimum is None:
         return Narration(reading, (), caption)

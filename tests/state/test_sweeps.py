@@ -15,7 +15,7 @@ from optviz.scene.primitives import Rect
 from optviz.scene.theme import LIGHT, Style
 from optviz.state import sliders
 from optviz.state.sweeping import sweeper
-from optviz.state.sweeping.dials import Dial, find_dial, is_numeric, option_range
+from optviz.state.sweeping.dials import Dial, find_dial, is_numeric, option_range, parameter_range
 
 
 @pytest.fixture
@@ -138,3 +138,30 @@ def test_scales():
     assert Dial("k", "k", 1, 100, 1).value_at(0.5) == 10
     assert Dial("k", "k", 1000, 1001, 1).value_at(0.25) == 1000.25
     assert {Dial("n", "n", 1, 4, 1, True).value_at(i / 20) for i in range(21)} == {1, 2, 3, 4}
+
+
+@pytest.mark.parametrize(
+    ("value", "ends"), [(2, (0.5, 10)), (-400, (-2000, -100)), (0.004, (0.001, 0.02)), (0, (-5, 5))]
+)
+def test_a_parameters_usual_range_keeps_its_sign_and_size(value, ends):
+    assert parameter_range("r", value, ProblemSpec("r x^2")) == ends
+
+
+def test_gradient_descents_rate_goes_a_little_past_instability(session, play):
+    spec = ProblemSpec("(x^2 + 10y^2)/2", start=(5.0, 1.0))
+    stations = play(spec, "rate", None, RunSpec("gradient-descent", {"rate": 0.1})).stations
+    assert (stations[0].value, stations[-1].value) == (0.01, 0.22)
+    assert (stations[0].status, stations[-1].status) == ("optimum", "diverged")
+
+
+def test_a_count_that_is_only_the_limit_says_so(session, play):
+    said = {}
+
+    def look():
+        if swept := session.sweeper.swept():
+            said[session.trace.iterations] = swept.headline or said.get(session.trace.iterations)
+
+    run = RunSpec("gradient-descent", max_iterations=160)
+    play(ProblemSpec("(x^2 + y^2)/2", start=(1.0, 1.0)), "rate", (0.1, 0.5), run, look)
+    assert said.pop(160).endswith("optimum, but ran to the limit of 160 iterations")
+    assert said[max(said)].endswith(f"optimum in {max(said)} iterations")

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from optviz.catalogue import examples
 from optviz.core.errors import InputError, suggestion
 from optviz.core.method import Method
@@ -15,12 +17,15 @@ from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.experiment.solving import build_method, options_of, spec_of
 from optviz.experiment.teaching import Slider
 from optviz.formula.syntax.tokens import canonical
+from optviz.methods.gradient.fixed_rate import GradientDescent
 from optviz.report.notation import symbol
 from optviz.scene.geometry import ticks
 
 LOGARITHMIC_FROM = 50
 """A slider whose ends are positive, and differ by this factor, has a logarithmic scale."""
 TOLERANCES = (1e-10, 0.1)
+MOST_VARIABLES = 50
+"""With more, a Hessian is too costly to find for the sake of a range."""
 
 
 def is_logarithmic(low: float, high: float) -> bool:
@@ -116,7 +121,7 @@ def find_dial(
         )
     ends = ends or range_set(name, experiment.view.sliders, trace)
     if ends is None and (setting := _option(name, trace)):
-        ends = option_range(setting)
+        ends = stable_range(setting, trace) or option_range(setting)
     low, high = ends or parameter_range(canonical(name), dial.value, experiment.problem)
     check_range(Slider(name, low, high), trace)
     return dial._replace(low=low, high=high)
@@ -176,11 +181,31 @@ def _fault(slider: Slider, trace: Trace) -> str:
 
 
 def parameter_range(name: str, value: float, spec: ProblemSpec) -> tuple[float, float]:
-    """The example's, if it has one."""
+    """The example's, if it has one; else it keeps the value's sign and its order of size."""
     example = examples().get(spec.example)
-    reach = 5 * min(abs(value), 1e300) or 5.0
-    low, high = dict(example.ranges if example else {}).get(name, (-reach, reach))
+    size = math.copysign(min(max(abs(value), 1e-300), 1e300), value)
+    usual = sorted(float(f"{share * size:.2g}") for share in (0.25, 5)) if value else (-5, 5)
+    low, high = dict(example.ranges if example else {}).get(name, usual)
     return float(low), float(high)
+
+
+def stable_range(setting: Setting, trace: Trace) -> tuple[float, float] | None:
+    """Gradient descent's rate goes a little past 2/λmax, where it becomes unstable.
+
+    λmax is the greatest curvature at the start or at the optimum.
+    """
+    problem = trace.problem
+    is_its_rate = isinstance(trace.method, GradientDescent) and setting.path == "rate"
+    if not is_its_rate or problem.size > MOST_VARIABLES:
+        return None
+    places = [trace.path[0], trace.x] if trace.status == "optimum" else [trace.path[0]]
+    with np.errstate(all="ignore"):
+        hessians = np.array([problem.minimised.hessian(x) for x in places])
+    curvature = float(np.linalg.eigvalsh(hessians).max()) if np.isfinite(hessians).all() else 0.0
+    if not 1e-100 < curvature < 1e100:
+        return None
+    limit = 2 / curvature
+    return float(f"{limit / 20:.1g}"), float(f"{1.1 * limit:.2g}")
 
 
 def option_range(setting: Setting) -> tuple[float, float]:

@@ -41,8 +41,14 @@ _OUTCOMES = {
 }
 
 
-def outcome_of(trace: Trace) -> str:
-    return f"{_OUTCOMES[trace.status]} {count(trace.iterations, 'iteration')}"
+def outcome_of(solution: Solution) -> str:
+    trace = solution.trace
+    assert trace
+    iterations = count(trace.iterations, "iteration")
+    limit = solution.run.max_iterations or trace.method.iteration_budget(trace.problem.size)
+    if trace.status == "optimum" and trace.iterations >= limit:
+        return f"optimum, but ran to the limit of {iterations}"
+    return f"{_OUTCOMES[trace.status]} {iterations}"
 
 
 class Result(NamedTuple):
@@ -140,7 +146,8 @@ class Sweep:
         trace = solutions[self.run].trace
         assert trace
         optimum = trace.verdict.polished if trace.status == "optimum" else None
-        return Result(Station(value, trace.status, optimum), solutions, outcome_of(trace))
+        outcome = outcome_of(solutions[self.run])
+        return Result(Station(value, trace.status, optimum), solutions, outcome)
 
     def _is_joined(self, a: Station, b: Station, framing: Framing, cancelled: Cancelled) -> bool:
         """A quick move is told from a jump by solving in between."""

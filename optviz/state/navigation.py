@@ -1,6 +1,5 @@
 """Moving the camera by hand. Each function gives the changes to make to the view."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,6 @@ FlatProjection = ContourProjection | CurveProjection
 
 def looking_at(box: Box) -> Changes:
     return {"window": (*box.middle, *box.halves), "follow": False}
-
-
-def widened(camera: Box, place: Vector) -> Box | None:
-    """Zoomed out in whole steps until a place is well in view. None if it already is."""
-    reach = 1.1 * float(np.abs(camera.normalised(place)).max())
-    return camera.zoomed(1.5 ** math.ceil(math.log(reach, 1.5))) if 1 < reach < math.inf else None
 
 
 def _pivot(camera: Box, pane: Pane, x: float, y: float) -> Vector:

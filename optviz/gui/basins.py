@@ -15,8 +15,8 @@ from optviz.gui.landscape import Landscape
 from optviz.gui.worker import Worker
 from optviz.scene.overlay.basins import BasinMap
 from optviz.state import navigation
-from optviz.state.jobs import Job
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job
 
 MOST_ITERATIONS = 1000
 """A run that needs more counts as a failure on the map, unless the user has set a limit."""

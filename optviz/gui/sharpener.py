@@ -11,8 +11,8 @@ from optviz.scene.layout.panes import Pane, ground_in_view
 from optviz.scene.model.sketch import Sharpened, Sketch, sharpened
 from optviz.scene.model.slices import Slice
 from optviz.scene.model.stage import Stage
-from optviz.state.jobs import Job
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job
 
 
 def _work(stage: Stage, plane: Slice, box: Box, job: Job) -> Sharpened:

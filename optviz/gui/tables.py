@@ -17,8 +17,8 @@ from optviz.gui.dialogs.data import DataDialog
 from optviz.gui.documents import TABLE_PATTERNS, Documents
 from optviz.gui.worker import Worker
 from optviz.state.first_model import check_model, first_model
-from optviz.state.jobs import Job, Work
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job, Work
 
 LINES_LOOKED_AT = 50
 

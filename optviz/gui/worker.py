@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from optviz.state.jobs import JobQueue, Task
+from optviz.state.solving.jobs import JobQueue, Task
 
 
 class Worker(JobQueue, QObject):

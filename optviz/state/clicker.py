@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optviz.experiment.model import Page
-from optviz.state.lesson import Outcome
 from optviz.state.request import Request
 from optviz.state.session import Session
+from optviz.state.teaching.lesson import Outcome
 
 
 class Clicker:

@@ -15,8 +15,8 @@ from optviz.report.check.starting import Beginning
 from optviz.state.document import Document, File
 from optviz.state.draft import Draft
 from optviz.state.request import Request
-from optviz.state.solutions import Solution
-from optviz.state.solver import Solver
+from optviz.state.solving.solutions import Solution
+from optviz.state.solving.solver import Solver
 from optviz.state.statements import shared_out, with_unknowns_of
 from optviz.state.viewer import Viewer
 

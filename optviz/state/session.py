@@ -7,18 +7,18 @@ and the player moves the cursor through it.
 from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
 from optviz.scene.model.stage import Stage
-from optviz.state.authoring import Authoring
 from optviz.state.clock import Clock
 from optviz.state.document import Document
 from optviz.state.editor import Editor
-from optviz.state.jobs import JobQueue
-from optviz.state.lesson import Lesson
-from optviz.state.notes import Notes
 from optviz.state.playback import Playback
 from optviz.state.player import Player
 from optviz.state.signals import Signal
-from optviz.state.solver import Solver
+from optviz.state.solving.jobs import JobQueue
+from optviz.state.solving.solver import Solver
 from optviz.state.sweeping.sweeper import Sweeper
+from optviz.state.teaching.authoring import Authoring
+from optviz.state.teaching.lesson import Lesson
+from optviz.state.teaching.notes import Notes
 from optviz.state.viewer import Viewer
 
 

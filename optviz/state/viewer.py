@@ -15,7 +15,7 @@ from optviz.state.document import Document
 from optviz.state.player import Player
 from optviz.state.request import Request
 from optviz.state.signals import Signal
-from optviz.state.solver import Solver
+from optviz.state.solving.solver import Solver
 
 _CAMERA = ("window", "orbit")
 

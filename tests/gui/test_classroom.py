@@ -202,7 +202,7 @@ def test_cancelling_an_export(user, tmp_path):
 
 def test_an_unexpected_error_shows_a_message_and_keeps_the_work(user, monkeypatch, tmp_path):
     good = user.trace
-    monkeypatch.setattr("optviz.state.solutions.Solution.advance", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("optviz.state.solving.solutions.Solution.advance", lambda *arguments: 1 / 0)
     user.type(user.window.problem.objective, "x^2 + 7y^2")
     assert "ZeroDivisionError" in user.window.messages.box.text() and user.trace is good
     assert files.load(tmp_path / "state" / "last.toml").problem.objective == "x^2 + 7y^2"

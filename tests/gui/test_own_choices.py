@@ -9,7 +9,7 @@ from user import User
 from optviz.core.survey.starts import start_for
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec, View
-from optviz.state import solutions
+from optviz.state.solving import solutions
 
 BOWL = "(x - 2)^2 + 3(y + 1)^2"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pytest
 
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
-from optviz.state.jobs import JobQueue
 from optviz.state.session import Session
+from optviz.state.solving.jobs import JobQueue
 
 
 @dataclass

@@ -8,8 +8,8 @@ from optviz.core.runner import Runner
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.experiment.solving import solve_experiment
 from optviz.scene.layout.answer_card import card_at
-from optviz.state.solutions import FIRST_ITERATIONS
-from optviz.state.solver import REST
+from optviz.state.solving.solutions import FIRST_ITERATIONS
+from optviz.state.solving.solver import REST
 
 CREEP = RunSpec("gradient-descent", {"rate": 1e-4}, max_iterations=400)
 

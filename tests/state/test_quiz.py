@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import optviz
-from optviz.state.quiz import Prediction
+from optviz.state.teaching.quiz import Prediction
 
 VALLEY = optviz.problem("100(y - x^2)^2 + (1 - x)^2")
 CURVE = optviz.problem("(x - 1)^4 + x")

@@ -10,7 +10,7 @@ from optviz.scene.layout.handles import draggable_marks
 from optviz.state.document import File
 from optviz.state.repair import without_points
 from optviz.state.signals import Signal
-from optviz.state.solutions import FIRST_ITERATIONS
+from optviz.state.solving.solutions import FIRST_ITERATIONS
 
 
 def heard(signal):

@@ -13,9 +13,9 @@ from optviz.experiment.solving import better_start, solve_run
 from optviz.gui.widgets.basics import button, row
 from optviz.gui.worker import Worker
 from optviz.state.draft import Draft
-from optviz.state.jobs import Job
 from optviz.state.repair import usable_start
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job
 
 
 class Offers(QWidget):

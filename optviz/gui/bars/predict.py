@@ -16,9 +16,9 @@ from optviz.gui.widgets.fields import ValueField
 from optviz.gui.widgets.maths import Maths, problem_lines
 from optviz.scene.layout.panes import Pane
 from optviz.scene.model.slices import Slice
-from optviz.state.clues import OUTLINES
-from optviz.state.quiz import Prediction, Score
 from optviz.state.session import Session
+from optviz.state.teaching.clues import OUTLINES
+from optviz.state.teaching.quiz import Prediction, Score
 
 
 class PredictBar(QWidget):

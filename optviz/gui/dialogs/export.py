@@ -45,8 +45,8 @@ from optviz.gui.worker import Worker
 from optviz.report.working.sheets import chosen_iterations
 from optviz.scene.layout.slide import PARTS, USUAL_PARTS
 from optviz.scene.model.stage import Stage
-from optviz.state.jobs import Job
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job
 
 
 class ExportDialog(QDialog):

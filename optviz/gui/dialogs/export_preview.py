@@ -14,7 +14,7 @@ from optviz.exporters.worked import Sheet, page_image
 from optviz.paint.painter import Painter
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Rect
-from optviz.state.jobs import Job
+from optviz.state.solving.jobs import Job
 from optviz.state.sweeping.sweep import Sweep
 
 PREVIEWED_VALUES = 21

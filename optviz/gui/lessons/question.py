@@ -23,8 +23,8 @@ from optviz.gui.widgets.basics import (
     label,
     row,
 )
-from optviz.state.lesson import Outcome
 from optviz.state.session import Session
+from optviz.state.teaching.lesson import Outcome
 
 _ABOUT_THE_PAGE, _RETURNS = "This is about the page as written.", " Answering returns to it."
 

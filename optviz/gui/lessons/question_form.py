@@ -31,8 +31,8 @@ from optviz.gui.widgets.basics import (
 from optviz.gui.widgets.fields import LiveLine, LiveText, ValueField, exact
 from optviz.scene.layout.panes import Pane
 from optviz.scene.overlay.replies import answer_marks
-from optviz.state.authoring import FEWEST_CHOICES, MOST_CHOICES, Kind
 from optviz.state.session import Session
+from optviz.state.teaching.authoring import FEWEST_CHOICES, MOST_CHOICES, Kind
 
 KINDS = {
     "": "No question",

@@ -23,8 +23,8 @@ from optviz.gui.worker import Worker
 from optviz.scene.geometry import Box
 from optviz.scene.theme import Theme
 from optviz.state import navigation
-from optviz.state.jobs import Job
 from optviz.state.session import Session
+from optviz.state.solving.jobs import Job
 
 PAUSE = 200
 """Milliseconds for which the problem must stay the same, so that typing starts no processes."""

@@ -40,8 +40,8 @@ from optviz.report.working.tex import latex_fragment
 from optviz.scene.charts.working import is_lit
 from optviz.scene.model.timeline import Moment
 from optviz.scene.primitives import Panel, Rect
-from optviz.state.jobs import Job
 from optviz.state.player import Player
+from optviz.state.solving.jobs import Job
 from optviz.state.viewer import Viewer
 
 PAUSE = 0.07

@@ -12,7 +12,7 @@ from optviz.core.problem import Problem
 from optviz.core.text import count
 from optviz.gui.worker import Worker
 from optviz.paint.typeset import SIZE, Typeset, shortened, typeset
-from optviz.state.jobs import Job
+from optviz.state.solving.jobs import Job
 
 MOST_TYPESET_CONSTRAINTS = 6
 SHORT_CONSTRAINT = len(r"x_{1} \ge -10")

@@ -18,10 +18,11 @@ from optviz.scene.layout.header import Header, Legend
 from optviz.scene.layout.panes import Pane, landscape_and_data, share_out
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.sweep import Swept
-from optviz.scene.overlay import legend, map_words
+from optviz.scene.overlay import legend
 from optviz.scene.overlay.basins import BasinMap
 from optviz.scene.overlay.lettering import box_of, points_along
-from optviz.scene.overlay.map_words import Lettering
+from optviz.scene.overlay.map_labels import map_words
+from optviz.scene.overlay.map_labels.map_words import Lettering
 from optviz.scene.overlay.marks import Drawing
 from optviz.scene.overlay.notes import PlacedNote, draw_notes, place_notes
 from optviz.scene.overlay.overview import draw_inset, inset_place

@@ -14,8 +14,8 @@ from optviz.scene.layout.upright_card import upright_card
 from optviz.scene.model.captions import Narration, narrate
 from optviz.scene.model.run_names import short_names
 from optviz.scene.model.stage import Stage
-from optviz.scene.overlay.curve_names import MOST_NAMES, names_of
 from optviz.scene.overlay.legend import fitted_name
+from optviz.scene.overlay.map_labels.curve_names import MOST_NAMES, names_of
 from optviz.scene.primitives import (
     Cached,
     Panel,

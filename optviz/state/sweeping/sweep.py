@@ -18,7 +18,7 @@ from optviz.scene.model.stage import Stage
 from optviz.scene.model.sweep import Framing, Station, Swept
 from optviz.state.draft import Draft
 from optviz.state.request import Request, prepared
-from optviz.state.solutions import Solution
+from optviz.state.solving.solutions import Solution
 from optviz.state.sweeping import dials
 from optviz.state.sweeping.dials import Dial
 

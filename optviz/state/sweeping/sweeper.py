@@ -6,10 +6,10 @@ from optviz.core.errors import InputError
 from optviz.scene.model.sweep import Framing, Station, Swept
 from optviz.state.clock import Clock
 from optviz.state.document import Document
-from optviz.state.jobs import Job, JobQueue
 from optviz.state.request import Request
 from optviz.state.signals import Signal
-from optviz.state.solver import Solver
+from optviz.state.solving.jobs import Job, JobQueue
+from optviz.state.solving.solver import Solver
 from optviz.state.sweeping.dials import Dial
 from optviz.state.sweeping.sweep import Result, Sweep
 from optviz.state.viewer import Viewer

@@ -11,7 +11,7 @@ from optviz.core.marks import Point
 from optviz.core.trace import Trace
 from optviz.scene.geometry import Box
 from optviz.scene.model.slices import Slice
-from optviz.state.clues import Clues, clues_to_move, clues_to_point
+from optviz.state.teaching.clues import Clues, clues_to_move, clues_to_point
 
 HIT, NEAR = 0.25, 0.6
 """A guess earns a point, or half of one, if it misses by at most this share of the step."""

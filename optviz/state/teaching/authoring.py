@@ -14,9 +14,9 @@ from optviz.experiment.teaching import Question, Reply, Slider
 from optviz.state.clock import Clock
 from optviz.state.document import Document
 from optviz.state.draft import Draft
-from optviz.state.lesson import Lesson
 from optviz.state.request import Request
 from optviz.state.signals import Signal
+from optviz.state.teaching.lesson import Lesson
 from optviz.state.viewer import Viewer
 
 Kind = Literal["choice", "number", "click"]

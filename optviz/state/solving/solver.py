@@ -10,11 +10,11 @@ from optviz.core.trace import Trace
 from optviz.experiment.model import Experiment
 from optviz.state.clock import Clock
 from optviz.state.document import Document
-from optviz.state.jobs import Job, JobQueue
 from optviz.state.request import Request, held_to_its_method, prepared
 from optviz.state.signals import Signal
-from optviz.state.solutions import Solution, Solving
-from optviz.state.throttle import Throttle
+from optviz.state.solving.jobs import Job, JobQueue
+from optviz.state.solving.solutions import Solution, Solving
+from optviz.state.solving.throttle import Throttle
 
 DRAG_PATIENCE = 0.5
 """For how many seconds a run's beginning may go on after the mouse has moved further."""

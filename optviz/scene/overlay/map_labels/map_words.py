@@ -16,9 +16,9 @@ from optviz.core.trace import Trace
 from optviz.scene.geometry import clipped, eased
 from optviz.scene.model.camera import CAMERA_TIME
 from optviz.scene.model.paths import paths_of
-from optviz.scene.overlay.contour_values import contour_values
-from optviz.scene.overlay.curve_names import Curves
 from optviz.scene.overlay.lettering import Room, Words, box_of
+from optviz.scene.overlay.map_labels.contour_values import contour_values
+from optviz.scene.overlay.map_labels.curve_names import Curves
 from optviz.scene.overlay.thinning import thinned
 from optviz.scene.primitives import Clipped, Primitive, Rect, Text
 from optviz.scene.views.contours import ContourProjection

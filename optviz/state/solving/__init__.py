@@ -1,0 +1,1 @@
+"""Solving the document in the background, a part at a time."""

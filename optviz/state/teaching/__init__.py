@@ -1,0 +1,1 @@
+"""Reading and writing a lesson, and the quiz of predict mode."""

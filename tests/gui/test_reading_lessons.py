@@ -116,6 +116,7 @@ def test_questions_are_answered_explained_and_tried_again(user):
     assert iterations_shown() == (0, 0)
     user.session.player.seek(2)
     assert iterations_shown() == (2, 2)
+    assert user.window.transport.heading.text() == "Iteration 2"
     user.type(box.typed, "1")
     assert "Type 2 numbers" in box.error.text()
     user.type(box.typed, "-1,5; 0")

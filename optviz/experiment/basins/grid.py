@@ -12,7 +12,7 @@ from optviz.experiment.basins.minima import End, Minima
 COARSEST, FINEST = 8, 64
 """Cells each way in the first and the last pass."""
 UNKNOWN = -2
-MARGIN = 1
+MARGIN = 2
 """A cell is skipped only if all the runs within so many cells of it ended alike, …"""
 LIKE_COST = 2.5
 """… and those beside it differ in cost by no more than this factor."""

@@ -20,7 +20,7 @@ from optviz.experiment.solving import build_method
 
 SLOW = 1.5
 """A run whose last move was shorter than so many cells may be settling."""
-CREEPING = 0.05
+CREEPING = 0.005
 """The same, where a line search might yet leap to a lower minimum, …"""
 _LEAPING = (Family.GRADIENT, Family.CONJUGATE_GRADIENT)
 """… as it may in these families, whose first trial can be a long guess."""

@@ -1,5 +1,6 @@
 """Under the landscape: the caption, and the controls for the cursor."""
 
+import math
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -91,6 +92,7 @@ class Transport(QWidget):
         session.player.moved.connect(self._follow_cursor)
         session.viewer.themed.connect(self._follow_cursor)
         session.player.stepped.connect(self._follow_step)
+        session.lesson.changed.connect(self._follow_step)
         session.viewer.viewed.connect(self._follow_view)
         session.solver.stale_changed.connect(self._dim)
         self._follow_cursor()
@@ -154,7 +156,10 @@ class Transport(QWidget):
         if stage := self._session.stage:
             moment = stage.moment(self._session.playback.t)
             racer = f"{stage.names[stage.run]}: " if len(stage.traces) > 1 else ""
-            self.heading.setText(racer + moment.heading)
+            heading = moment.heading
+            if self._session.lesson.keeps_back_after(math.ceil(self._session.playback.t)):
+                heading = heading.partition(" of ")[0]  # the total may be what is asked
+            self.heading.setText(racer + heading)
             self.caption.setText(unbroken(moment.caption))
 
     def _follow_view(self) -> None:

@@ -1,6 +1,6 @@
 """Measure optviz beside what a lecturer would otherwise script, and print the ratios.
 
-python benchmarks/run.py [NAME ...]
+python benchmarks/run.py [--all | NAME ...]
 """
 
 import multiprocessing
@@ -35,6 +35,8 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Result]]] = {
     "fit-drag": fits.drag,
     "launch": startup.launch,
 }
+SLOW = ("export-memory", "trace-memory", "fit-memory")
+"""These run only with --all, or by name."""
 
 
 def report(name: str) -> None:
@@ -43,10 +45,13 @@ def report(name: str) -> None:
 
 
 def main(names: list[str]) -> None:
+    if names == ["--all"]:
+        names = list(BENCHMARKS)
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"Unknown: {', '.join(unknown)}. The benchmarks are: {', '.join(BENCHMARKS)}.")
     print(HEADING, flush=True)
-    for name in names or BENCHMARKS:  # a process each, so that none inherits another's heap
+    for name in names or [name for name in BENCHMARKS if name not in SLOW]:
+        # A process each, so that none inherits another's heap.
         process = multiprocessing.get_context("spawn").Process(target=report, args=(name,))
         process.start()
         process.join()

@@ -74,7 +74,7 @@ def trace_memory() -> Iterator[Result]:
         peak = peak_megabytes(
             "import optviz; from PySide6.QtCore import QTimer\n"
             "from PySide6.QtWidgets import QApplication\n"
-            "p = optviz.problem('1e4(y - x^2)^2 + (1 - x)^2' if 'steep' in "
+            "p = optviz.problem('1e5(y - x^2)^2 + (1 - x)^2' if 'steep' in "
             f"{method!r} else {ROSENBROCK!r})\n"
             f"t = optviz.solve(p, {method!r}, {START}, max_iterations=100000,"
             f" tolerance=0, {options})\n"

@@ -14,8 +14,8 @@ import os, tempfile
 os.environ["XDG_CONFIG_HOME"] = tempfile.gettempdir() + "/optviz-benchmark-no-state"
 from optviz.cli import main
 import optviz.paint.platform as platform
-def watching(window, make=platform.application):
-    made = make(window)
+def watching(make=platform.application):
+    made = make()
     from optviz.gui.landscape import Landscape
     def paint_and_leave(self, event, paint=Landscape.paintEvent):
         paint(self, event)

@@ -19,7 +19,7 @@ def write_mp4(film: Film, path: Path, progress: Progress) -> None:
     with av.open(str(path), "w", format="mp4", options={"movflags": "+faststart"}) as container:
         stream = container.add_stream("libx264", rate, {"crf": "20", "preset": "superfast"})
         assert isinstance(stream, av.VideoStream)
-        context = stream.cctx
+        context = stream.codec_context
         context.width, context.height = width + width % 2, height + height % 2
         context.pix_fmt = "yuv420p"
         context.colorspace = context.color_primaries = context.color_trc = _BT709

@@ -64,7 +64,7 @@ def test_an_mp4_is_h264_with_even_sides(trace, tmp_path):
     optviz.export(trace, tmp_path / "a.mp4", size=(481, 321), fps=12, seconds=2, theme="dark")
     with av.open(tmp_path / "a.mp4") as video:
         stream, frames = video.streams.video[0], list(video.decode(video=0))
-        codec = stream.cctx
+        codec = stream.codec_context
         assert (codec.name, codec.pix_fmt, codec.width, codec.height) == (
             "h264",
             "yuv420p",

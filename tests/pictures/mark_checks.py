@@ -17,9 +17,9 @@ from optviz.core.marks import (
     Role,
 )
 from optviz.scene.model.run_marks import model_landmarks
+from optviz.scene.overlay.insets.overview import needle_place
+from optviz.scene.overlay.insets.stretched import stretched_view
 from optviz.scene.overlay.marks import Drawing
-from optviz.scene.overlay.overview import needle_place
-from optviz.scene.overlay.stretched import stretched_view
 from optviz.scene.primitives import Fill, Strokes
 from pictures.shot import crop
 

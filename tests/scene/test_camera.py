@@ -12,8 +12,8 @@ from optviz.exporters.settings import Settings
 from optviz.scene.layout.picture import picture_of
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.timeline import Tempo
-from optviz.scene.overlay.overview import needle_place
-from optviz.scene.overlay.stretched import step_marks, stretched_view
+from optviz.scene.overlay.insets.overview import needle_place
+from optviz.scene.overlay.insets.stretched import step_marks, stretched_view
 from optviz.scene.primitives import Rect
 from optviz.scene.theme import Style
 

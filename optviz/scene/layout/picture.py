@@ -20,12 +20,12 @@ from optviz.scene.model.stage import Stage
 from optviz.scene.model.sweep import Swept
 from optviz.scene.overlay import legend
 from optviz.scene.overlay.basins import BasinMap
+from optviz.scene.overlay.insets.overview import draw_inset, inset_place
 from optviz.scene.overlay.lettering import box_of, points_along
 from optviz.scene.overlay.map_labels import map_words
 from optviz.scene.overlay.map_labels.map_words import Lettering
 from optviz.scene.overlay.marks import Drawing
 from optviz.scene.overlay.notes import PlacedNote, draw_notes, place_notes
-from optviz.scene.overlay.overview import draw_inset, inset_place
 from optviz.scene.overlay.own_iterates import draw_own_iterates
 from optviz.scene.overlay.runs import RunPicture
 from optviz.scene.overlay.swept import draw_headline, draw_swept

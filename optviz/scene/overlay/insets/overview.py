@@ -14,8 +14,7 @@ from optviz.scene.geometry import clipped
 from optviz.scene.model.paths import paths_of
 from optviz.scene.model.sampling import DrawnFunction
 from optviz.scene.model.stage import CLOSE, Stage
-from optviz.scene.overlay.marks import travel
-from optviz.scene.overlay.stretched import (
+from optviz.scene.overlay.insets.stretched import (
     LEAST_WIDTH,
     Miniature,
     draw_stretched,
@@ -23,6 +22,7 @@ from optviz.scene.overlay.stretched import (
     points_of,
     step_marks,
 )
+from optviz.scene.overlay.marks import travel
 from optviz.scene.primitives import Cached, Clipped, Colour, Dots, Panel, Primitive, Rect, Strokes
 from optviz.scene.views.contours import ContourProjection
 from optviz.scene.views.curve import CurveProjection

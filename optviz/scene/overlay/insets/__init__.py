@@ -1,0 +1,1 @@
+"""The small plots in the corner of a close view."""

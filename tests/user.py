@@ -1,18 +1,35 @@
 """A user of the window, with only a keyboard and a mouse."""
 
 from dataclasses import replace
+from weakref import WeakSet
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from shiboken6 import isValid
 
 from optviz.gui.widgets.fields import FormulaField
 from optviz.gui.window import Window
 from optviz.gui.worker import Worker
 
 LEFT = Qt.MouseButton.LeftButton
+
+
+def _every(kind):
+    """All that are made from now on. To search a window for them takes several milliseconds."""
+    made, begin = WeakSet(), kind.__init__
+
+    def noting(self, *arguments, **named):
+        begin(self, *arguments, **named)
+        made.add(self)
+
+    kind.__init__ = noting
+    return made
+
+
+WORKERS, FIELDS = _every(Worker), _every(FormulaField)
 
 
 class User:
@@ -44,18 +61,22 @@ class User:
 
     def wait(self, until=lambda: True):
         """Until the window has nothing left to do."""
-        working = []
 
         def idle():
-            if self.session.playback.in_motion or any(worker.busy for worker in working):
-                return False  # without the search through every widget
-            working[:] = [worker for worker in self.window.findChildren(Worker) if worker.busy]
-            fields = self.window.findChildren(FormulaField)
-            return not (working or any(field.is_being_typed for field in fields)) and until()
+            if self.session.playback.in_motion:
+                return False
+            working = [each for each in list(WORKERS) if each.busy]
+            typed_in = [each for each in list(FIELDS) if isValid(each) and each.is_being_typed]
+            return not any(map(self._has, working + typed_in)) and until()
 
         QApplication.processEvents()
         self.qtbot.waitUntil(idle, timeout=120_000)
         QApplication.processEvents()
+
+    def _has(self, part):
+        while part is not None and isValid(part) and part is not self.window:
+            part = part.parent()
+        return part is self.window
 
     def press(self, *keys, wait=True):
         for key in keys:

@@ -1,5 +1,6 @@
 """The widgets' palette and the icons. Qt's own colour-scheme switch does nothing on bare X."""
 
+from functools import lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -75,6 +76,7 @@ def _icon(primitives: list[Primitive]) -> QIcon:
     return QIcon(pixmap)
 
 
+@lru_cache
 def transport_icon(name: str, theme: Theme) -> QIcon:
     shapes = [np.array(shape, dtype=float) for shape in _GLYPHS[_MIRRORED.get(name, name)]]
     return _icon(
@@ -82,6 +84,7 @@ def transport_icon(name: str, theme: Theme) -> QIcon:
     )
 
 
+@lru_cache
 def run_icon(run: int, theme: Theme) -> QIcon:
     return _icon(
         [Dots(np.array([[10.0, 10.0]]), theme.run_ink(run), 6, RUN_SHAPES[run], theme.paper)]

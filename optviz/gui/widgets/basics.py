@@ -140,9 +140,12 @@ class Scrolling(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(19 * self.fontMetrics().height())
 
+    def setWidget(self, widget: QWidget) -> None:
+        """Controls that come later must guard themselves against the wheel, as `combo`s do."""
+        super().setWidget(widget)
+        guard_against_wheel(widget)
+
     def viewportEvent(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Show, QEvent.Type.LayoutRequest):  # rows may have come
-            guard_against_wheel(self)
         if event.type() == QEvent.Type.Resize and (content := self.widget()):
             # Qt does not always narrow the form when the scroll bar appears.
             content.setMaximumWidth(self.viewport().width())

@@ -108,7 +108,7 @@ class CountedObjective(Objective):
         self._batch_rows = 0
         self.batch_size = 0
         """How many rows each step sees, if the method takes them in batches."""
-        self.batches_made = 0
+        self.batches_used = 0
 
     @property
     def evaluations(self) -> Evaluations:

@@ -85,8 +85,8 @@ class Runner:
         return self._objective.evaluations
 
     @property
-    def batches_made(self) -> int:
-        return self._objective.batches_made
+    def batches_used(self) -> int:
+        return self._objective.batches_used
 
     def go(self, cancelled: Callable[[], bool], watch: Watch | None = None) -> Trace:
         """Go on to the end, or until `watch` asks for a pause; then the trace `is_running`.

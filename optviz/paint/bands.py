@@ -11,6 +11,9 @@ from PySide6.QtGui import QImage, QPainter
 from optviz.core.arrays import Array, Integers
 from optviz.scene.primitives import Bands
 
+_BITS = 12
+_MOST_CHANGE = 2 ** (_BITS - 1)
+
 
 def draw_bands(target: QPainter, bands: Bands) -> None:
     ratio, (left, top, *size) = target.device().devicePixelRatioF(), bands.rect
@@ -42,10 +45,12 @@ def _runs(edges: Array, corner: int, width: int, height: int) -> tuple[Integers,
     from_row_above[0] += corner
     from_row_above[1:] -= np.bincount(rows, rises, height)[:-1].astype(np.intp)
 
-    starts = np.concatenate([np.arange(height) * width, rows * width + columns, [height * width]])
-    order = starts[:-1].argsort()
-    starts[:-1] = starts[order]
-    return np.concatenate([from_row_above, rises])[order].cumsum(), starts[1:] - starts[:-1]
+    starts = np.concatenate([np.arange(height) * width, rows * width + columns])
+    changes = np.concatenate([from_row_above, rises])
+    # Each change rides in the last bits of its start, since sorting beats sorting an index.
+    both = np.sort(starts << _BITS | changes + _MOST_CHANGE)
+    starts, changes = both >> _BITS, (both & 2 * _MOST_CHANGE - 1) - _MOST_CHANGE
+    return changes.cumsum(), np.diff(starts, append=height * width)
 
 
 def _next_centre(places: Array, most: int) -> Integers:

@@ -53,18 +53,18 @@ def lengthened(segments: Array, pixels: float) -> Array:
 
 def dashed(segments: Array, pattern: Sequence[float]) -> Array:
     """Dashes that run on from one segment into the next, as Qt's own would not."""
-    lengths = np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
-    ends = np.cumsum(lengths)
-    turns = np.cumsum(pattern)
-    starts = np.arange(0, min(ends[-1], 1e5), turns[-1])
-    changes = (starts[:, None] + turns).ravel().clip(max=ends[-1])
-    cuts = np.unique(np.concatenate([[0], ends, changes]))
-    middles = (cuts[:-1] + cuts[1:]) / 2
-    inked = np.searchsorted(turns, middles % turns[-1]) % 2 == 0
-    which = np.searchsorted(ends, middles[inked]).clip(max=len(ends) - 1)
-    pieces = segments[which]
-    shares = [1 - (ends[which] - cut[inked]) / lengths[which] for cut in (cuts[:-1], cuts[1:])]
-    return np.hstack([pieces[:, :2] + s[:, None] * (pieces[:, 2:] - pieces[:, :2]) for s in shares])
+    along = segments[:, 2:] - segments[:, :2]
+    lengths = np.hypot(along[:, 0], along[:, 1])
+    ends, turns = lengths.cumsum(), np.array(pattern).cumsum()
+    changes = (np.arange(0, min(ends[-1], 1e5), turns[-1])[:, None] + turns).ravel()
+    cuts = np.sort(np.concatenate([[0], ends, changes[changes < ends[-1]]]))
+    starts, stops = cuts[:-1], cuts[1:]
+    middles = (starts + stops) / 2
+    inked = (turns.searchsorted(middles % turns[-1]) % 2 == 0) & (starts < stops)
+    which = ends[:-1].searchsorted(middles[inked])
+    back = (ends[which] - np.array([starts[inked], stops[inked]])) / lengths[which]
+    first, last = segments[which, 2:] - back[..., None] * along[which]
+    return np.concatenate([first, last], axis=1)
 
 
 def hatching(rings: Sequence[Array]) -> Array:

@@ -3,11 +3,11 @@
 import math
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, finite, largest, norm
+from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, norm
 from optviz.core.function import Function
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
@@ -15,6 +15,7 @@ from optviz.core.verdict.cones import shortest_step
 from optviz.python.functions import PythonFunction
 from optviz.report.refinement import SMALL_PROBLEM, fitted_multipliers, newton, refined, rounded
 
+SAME_POINT = 1e-14
 MOST_DEGENERATE = 40
 """With more active constraints than this, prices that are not unique are not worked out."""
 
@@ -46,6 +47,16 @@ class Solution:
             self.at_kink = self._is_at_kink()
         self.multipliers = None if self.at_kink else found.multipliers
         """The λ with ∇f = Σλ∇c for the minimised function, or one such if there are many."""
+
+    def is_also_that_of(self, problem: Problem, x: Vector) -> bool:
+        """Whether `problem` has the very same functions, and `x` is this point but for rounding."""
+        own = self.problem
+        return (
+            problem.objective is own.objective
+            and problem.constraints is own.constraints
+            and problem.maximize == own.maximize
+            and every(np.abs(x - self.x) <= SAME_POINT * np.abs(self.x))
+        )
 
     def value(self, function: Function) -> float:
         """A function's value here; 0 if the point's own error could account for it."""
@@ -156,14 +167,19 @@ class Solution:
 
 
 _SOLUTIONS: WeakKeyDictionary[Trace, Solution] = WeakKeyDictionary()
+_LATEST: list[ref[Solution]] = []
 
 
 def solution_of(trace: Trace) -> Solution | None:
-    """None unless the run reached an optimum."""
+    """None unless the run reached an optimum. Runs from a dragged start mostly share theirs."""
     if trace.status != "optimum":
         return None
     if trace not in _SOLUTIONS:
-        _SOLUTIONS[trace] = Solution(trace.problem, trace.verdict.polished)
+        problem, x = trace.problem, trace.verdict.polished
+        latest = [each() for each in _LATEST]
+        shared = (each for each in latest if each and each.is_also_that_of(problem, x))
+        _SOLUTIONS[trace] = solution = next(shared, None) or Solution(problem, x)
+        _LATEST[:] = [ref(solution)]
     return _SOLUTIONS[trace]
 
 

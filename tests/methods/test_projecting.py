@@ -13,7 +13,7 @@ from optviz.core.marks import Arrow, Point, Role
 from optviz.core.polyhedron import Polyhedron
 from optviz.methods import METHODS
 from optviz.methods.projecting.sets import feasible_set
-from optviz.methods.projecting.vertices import Ray, best_vertex
+from optviz.methods.projecting.vertices import Ray, Vertices
 
 HILL = "maximise 5x - x^2 + 8y - 2y^2 subject to 3x + 2y <= 6, x, y >= 0"
 SETS = [
@@ -108,13 +108,15 @@ def test_the_best_vertex_is_scipys_even_where_many_rows_meet(seed):
     b = -1.0 * random.integers(0, 2, 9)
     b[0] = 0
     rows = Polyhedron(a, b, np.arange(9) < seed % 2, ())
-    v = best_vertex(None, rows, g, np.zeros(4))
+    vertices = Vertices(None, rows)
     same = {"A_eq": a[:1], "b_eq": b[:1]} if seed % 2 else {}
-    theirs = linprog(g, -a, -b, bounds=(None, None), **same)
-    if isinstance(v, Ray):
-        assert not theirs.success
-        assert g @ v.direction < 0
-        assert (a @ v.direction).min() > -1e-9
-    else:
-        assert g @ v == pytest.approx(theirs.fun, abs=1e-9)
-        assert (a @ v - b).min() > -1e-9
+    for slope in (g, g, *(g + 0.3 * random.standard_normal((4, 4)))):  # some meet a known vertex
+        v = vertices.best(slope, np.zeros(4))
+        theirs = linprog(slope, -a, -b, bounds=(None, None), **same)
+        if isinstance(v, Ray):
+            assert not theirs.success
+            assert slope @ v.direction < 0
+            assert (a @ v.direction).min() > -1e-9
+        else:
+            assert slope @ v == pytest.approx(theirs.fun, abs=1e-9)
+            assert (a @ v - b).min() > -1e-9

@@ -47,7 +47,8 @@ class Minima:
 
     def distances(self, points: Array, x: Vector) -> Vector:
         """In cells, by whichever variable differs most."""
-        distances: Vector = (np.abs(points - x) / self.cell).max(axis=1)
+        apart = np.abs(np.subtract(points, x, order="F")) / self.cell  # by columns, it is quicker
+        distances: Vector = np.maximum.reduce(apart, axis=1)
         return distances
 
     def nearest(self, x: Vector) -> tuple[int, float]:

@@ -54,7 +54,8 @@ class CompiledFunction(Function):
         self.program = program
         self.variables = tuple(variables)
         position = {name: i for i, name in enumerate(variables)}
-        self._positions = {slot: position[name] for name, slot in program.inputs.items()}
+        in_order = sorted(program.inputs, key=position.__getitem__)
+        self._positions = {program.inputs[name]: position[name] for name in in_order}
         self._places = np.array(list(self._positions.values()), dtype=np.intp)
         self._slots = program.slots
         self.smooth = not any(PRIMITIVES[op.primitive].piece for op in program.operations)
@@ -86,6 +87,8 @@ class CompiledFunction(Function):
         if partials is None or math.isnan(sum(map(float, partials))):
             adjoints = self._adjoints(self._slopes.at(x))
             partials = [adjoints[slot] for slot in self._positions]
+        if len(partials) == len(x):
+            return np.array(partials, float)
         gradient = np.zeros(len(x))
         gradient[self._places] = partials
         return gradient

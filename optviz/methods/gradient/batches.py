@@ -75,11 +75,15 @@ class Batches(Objective):
 
     def on(self, rows: NDArray[np.intp]) -> Function:
         """The function to minimise, as these rows estimate it."""
-        self._f.batches_made += 1
         function = self._fit.batch(rows)
         return negated(function) if self._f.problem.maximize else function
 
+    def note_use(self, batches: int) -> None:
+        """Work on batches is no evaluation of f, but whoever waits for the run must know of it."""
+        self._f.batches_used += batches
+
     def draw(self, at: Sample) -> Drawn:
+        self.note_use(1)
         rows = next(self._order)
         self.batch, self._drawn = self.on(rows), self._drawn + self.size
         return Drawn(at.x, at.f, self.gradient(at.x), rows, self._drawn / self.total)

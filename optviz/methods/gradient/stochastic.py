@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Matrix, Vector, finite, largest, norm, rounding
+from optviz.core.arrays import Array, Matrix, Vector, finite, largest, norm, rounding
 from optviz.core.function import Function
 from optviz.core.marks import Arrow, Role
 from optviz.core.method import Family, Run, UnconstrainedMethod
@@ -107,6 +107,7 @@ class StochasticGradientDescent(UnconstrainedMethod):
     def minimise(self, f: Objective, x: Vector) -> Run:
         quarter = min(max(f.rows() // 4, 1), LARGEST_BATCH)
         batches = Batches(f, self.batch or quarter, self.seed)
+        gauge = _Gauge(batches, self.seed)
         there, base, k = f.sample(x), np.array(self.rate), 0
         yield batches.start(there)
         while True:
@@ -115,7 +116,7 @@ class StochasticGradientDescent(UnconstrainedMethod):
                 return stop
             is_new = not self.rate and (k < SETTLING or k % REMEASURED == 0)
             if is_new:
-                base = measured_rate(batches, here.x, self.seed)
+                base = stable_rate(here.x, *gauge.measure(here.x))
             rate = base / (1 + self.decay * k)
             halvings = 0 if self.rate else _halvings(batches.batch, here, rate)
             rate = rate / 2**halvings
@@ -190,15 +191,35 @@ def _halvings(batch: Function, here: Drawn, rate: Vector) -> int:
     return MOST_HALVINGS
 
 
-def measured_rate(batches: Batches, x: Vector, seed: int) -> Vector:
+class _Gauge:
+    """A few batches, always the same, on which the automatic rate is measured."""
+
+    def __init__(self, batches: Batches, seed: int) -> None:
+        self._batches, self._order = batches, shuffled(batches.total, batches.size, seed)
+        self._sample: list[Function] = []
+        self._curvatures = np.zeros(0)
+
+    def measure(self, x: Vector) -> tuple[Matrix, Array]:
+        """Each one's gradient and curvature. That of a linear model is the same everywhere."""
+        if not (self._sample and self._sample[0].quadratic):
+            self._sample = self._sample or [self._next() for _ in range(SAMPLED_BATCHES)]
+            self._curvatures = _finite([_curvature(each, x) for each in self._sample])
+        self._batches.note_use(SAMPLED_BATCHES)
+        return _finite([each.gradient(x) for each in self._sample]), self._curvatures
+
+    def _next(self) -> Function:
+        return self._batches.on(next(self._order))
+
+
+def _finite(arrays: list[Array]) -> Array:
+    return np.nan_to_num(arrays, posinf=0, neginf=0)
+
+
+def stable_rate(x: Vector, gradients: Matrix, curvatures: Array) -> Vector:
     """A rate that is stable on typical batches, and moves no unknown by more than its size, or 1.
 
     Each unknown's is in inverse proportion to its own curvature, so that units do not matter.
     """
-    order = shuffled(batches.total, batches.size, seed)
-    sample = [batches.on(next(order)) for _ in range(SAMPLED_BATCHES)]
-    curvatures = np.nan_to_num([_curvature(each, x) for each in sample], posinf=0, neginf=0)
-    gradients = np.nan_to_num([each.gradient(x) for each in sample], posinf=0, neginf=0)
     own = np.abs(np.diagonal(curvatures, axis1=1, axis2=2)).mean(axis=0)
     roots = np.sqrt(np.where(own > 0, own, 1.0))
     balanced = curvatures / roots / roots[:, None]

@@ -89,6 +89,7 @@ class Phi:
         self.flatness: float | None = None
         self.objective = f
         self.line = line
+        self._last_point: tuple[float, Vector] | None = None
         self._values = {0.0: origin.f}
         self._gradients: dict[float, Vector] = {}
         self.has_gradient = isinstance(origin, Iterate)
@@ -126,7 +127,11 @@ class Phi:
         return next((i for i, trial in enumerate(self.trials, 1) if trial.alpha == alpha), 0)
 
     def x(self, alpha: float) -> Vector:
-        return self.origin.x + alpha * self.direction
+        """The value, the gradient and the step all ask for one point in turn."""
+        last = self._last_point  # read once, since a caption may ask from its thread
+        if last is None or last[0] != alpha:
+            last = self._last_point = alpha, self.origin.x + alpha * self.direction
+        return last[1]
 
     def __call__(self, alpha: float) -> float:
         value = self._values.get(alpha)
@@ -192,7 +197,7 @@ class Phi:
 
     def conclude(self, alpha: float) -> None:
         """Steps keep this object for their pictures, so let go of what those do not need."""
-        self.accepted = alpha
+        self.accepted, self._last_point = alpha, None
         del self._values, self._gradients
 
     def tried(

@@ -19,7 +19,7 @@ from optviz.core.working import Worked, computed, decided, given, remark
 from optviz.methods.line_search.exact import Exact
 from optviz.methods.projecting.sets import Ball, ConvexSet, ball_of, feasible_set
 from optviz.methods.projecting.story import EMPTY, NO_GRADIENT, differs, entered, measured, started
-from optviz.methods.projecting.vertices import Ray, best_vertex
+from optviz.methods.projecting.vertices import Ray, Vertices
 from optviz.methods.searching import Found, Searcher
 from optviz.methods.stopping import NO_WAY_DOWN, carried_in
 
@@ -70,7 +70,8 @@ class FrankWolfe(Method):
         """
 
     def run(self, f: CountedObjective, x: Vector) -> Run:
-        region, rows, here = feasible_set(f.problem), polyhedron_of(f.problem), f.iterate(x)
+        region, here = feasible_set(f.problem), f.iterate(x)
+        vertices = Vertices(region, polyhedron_of(f.problem))
         nearest = region.nearest(x, x)
         yield started(f.problem, here, nearest is None or differs(x, nearest))
         if nearest is None:
@@ -84,7 +85,7 @@ class FrankWolfe(Method):
             if not finite(here.g):
                 return NO_GRADIENT
             is_first = k == 0 and not enters
-            if (v := best_vertex(region, rows, here.g, here.x)) is None:
+            if (v := vertices.best(here.g, here.x)) is None:
                 break
             if isinstance(v, Ray):
                 yield _unbounded(here, v, is_first)

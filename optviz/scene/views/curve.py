@@ -12,20 +12,13 @@ from optviz.scene.axes import Ticks, draw_axes, inside_axes, linear_ticks
 from optviz.scene.geometry import clipped, joined
 from optviz.scene.model.sampling import slack
 from optviz.scene.primitives import Clipped, Fill, Panel, Primitive, Rect, Strokes
+from optviz.scene.views.graph import ALONG, Graph, graph_of
 from optviz.scene.views.projection import Projection
 
-LONGEST_TAIL = 2.5
-"""The graph's extremes are in view if they pass its bulk by at most so many times the bulk's."""
 HIGHEST_START = 10.0
 """A start on a wall is in view unless it is over so many times as high as the rest."""
 ROOM_UNDER, ROOM_OVER = 0.22, 0.1
 """Shares of the heights' range. A model's parabola often dips under the graph."""
-
-
-def _reined_in(tail: float, spread: float) -> float:
-    """How much of a tail is shown: all of a short one, and ever less of a longer one."""
-    longest = LONGEST_TAIL * spread
-    return tail if tail <= longest or not spread else longest * (longest / tail)
 
 
 class CurveProjection(Projection):
@@ -34,13 +27,9 @@ class CurveProjection(Projection):
         return inside_axes(self.viewport.frame, self.style)
 
     @cached_property
-    def _along(self) -> Vector:
-        return np.linspace(-1, 1, 700)
-
-    def _heights(self, normalised: Vector) -> Vector:
-        """The function as the user wrote it, so that a maximum is a peak."""
-        x = self.box.centre[0] + self.box.half[0] * normalised
-        return self.viewport.sign * self.viewport.drawn_function.values([x])
+    def _graph(self) -> Graph:
+        view = self.viewport
+        return graph_of(view.drawn_function, view.sign, self.box, view.problem.constraints)
 
     @cached_property
     def height_range(self) -> tuple[float, float]:
@@ -49,17 +38,10 @@ class CurveProjection(Projection):
             views = (replace(self.viewport, drawn_function=p.function, peers=()) for p in peers)
             lows, highs = zip(*(CurveProjection(view).height_range for view in views), strict=True)
             return min(lows), max(highs)
-        sign = self.viewport.sign  # times the heights, it makes the wells point down
-        with np.errstate(all="ignore"):
-            values = sign * self._heights(self._along).clip(-1e300, 1e300)
-            known = values[np.abs(values) < 1e300]
-            if not len(known):
-                return -1.0, 1.0
-            least, lower, upper, most = np.quantile(known, [0, 0.1, 0.8, 1]).tolist()
-            spread, landmarks = upper - lower, self._landmarks(values)
-        low = min(lower - _reined_in(lower - least, spread), landmarks.min(initial=lower))
-        high = upper + max(_reined_in(most - upper, spread), min(most - upper, spread))
-        high = max(high, landmarks.max(initial=upper))
+        sign = self.viewport.sign
+        if (bulk := self._graph.bulk) is None:
+            return -1.0, 1.0
+        low, high = bulk
         reached = sign * self._heights_of_first_iterates()
         high = reached[reached <= low + HIGHEST_START * (high - low)].max(initial=high)
         margin = max(high - low, 1e-13 * abs(high)) or 5.0
@@ -68,30 +50,13 @@ class CurveProjection(Projection):
 
     def _heights_of_first_iterates(self) -> Vector:
         normalised = self.box.normalised(np.array(self.viewport.first_iterates))
-        return self._heights(normalised[np.abs(normalised) <= 1])
-
-    def _landmarks(self, values: Vector) -> Vector:
-        """Of the values: those at wells, hilltops and the ends of a feasible interval.
-
-        A pole is told from them by looking closer, where it goes on growing.
-        """
-        marked = np.abs(np.diff(np.sign(np.diff(values)))) == 2
-        x = self.box.centre[0] + self.box.half[0] * self._along
-        if (least := slack(self.viewport.problem.constraints, [x])) is not None:
-            feasible = np.broadcast_to(least >= 0, x.shape)
-            marked |= feasible[1:-1] & ~(feasible[:-2] & feasible[2:])
-        at = 1 + np.flatnonzero(marked)
-        around = self._along[at, None] + np.linspace(-1, 1, 40) * (self._along[1] - self._along[0])
-        closer = self.viewport.sign * self._heights(around.ravel()).reshape(around.shape)
-        middle = np.median(values[np.isfinite(values)])
-        tame = np.abs(closer - middle).max(axis=1) <= 1.5 * np.abs(values[at] - middle)
-        return np.asarray(values[at][tame])
+        return self._graph.heights(normalised[np.abs(normalised) <= 1])
 
     def _raised(self, normalised: Vector) -> Array:
         low, high = self.height_range
         with np.errstate(all="ignore"):
             return np.column_stack(
-                [normalised, 2 * (self._heights(normalised) - low) / (high - low) - 1]
+                [normalised, 2 * (self._graph.heights(normalised) - low) / (high - low) - 1]
             )
 
     def _flat(self, points: Array) -> Array:
@@ -114,12 +79,12 @@ class CurveProjection(Projection):
 
     def draw_backdrop(self) -> Sequence[Primitive]:
         rect, style, theme = self.rect, self.style, self.style.theme
-        points = self._raised(self._along)
+        points = self._raised(ALONG)
         pieces = joined(points.clip(-1e6, 1e6))
         leaps = (np.abs(pieces[:, 3] - pieces[:, 1]) > 4) & (pieces[:, 1] * pieces[:, 3] < 0)
         pieces = pieces[np.isfinite(pieces).all(axis=1) & ~leaps]
         graph = np.hstack([self._flat(ends) for ends in clipped(pieces[:, :2], pieces[:, 2:])])
-        under = np.column_stack([self._along, np.nan_to_num(points[:, 1], nan=-1.0).clip(-1, 1)])
+        under = np.column_stack([ALONG, np.nan_to_num(points[:, 1], nan=-1.0).clip(-1, 1)])
         (left,), (right,) = self.box.corners.tolist()
         across = linear_ticks(left, right, rect.width, style, True)
         up = linear_ticks(*self.height_range, rect.height, style, False)
@@ -147,15 +112,15 @@ class CurveProjection(Projection):
         problem, theme = self.viewport.problem, self.style.theme
         if not self.viewport.constraints:
             return []
-        x, ink = self.box.centre[0] + self.box.half[0] * self._along, theme.ink(Role.CONSTRAINT)
+        x, ink = self.box.centre[0] + self.box.half[0] * ALONG, theme.ink(Role.CONSTRAINT)
         drawn: list[Primitive] = []
         if (least := slack(problem.constraints, [x])) is not None:
             edges = np.flatnonzero(np.diff(least < 0, prepend=False, append=False))
-            for first, last in self._along[edges.clip(max=len(x) - 1)].reshape(-1, 2):
+            for first, last in ALONG[edges.clip(max=len(x) - 1)].reshape(-1, 2):
                 band = np.array([[first, -1], [last, -1], [last, 1], [first, 1]])
                 drawn.append(Fill(self._flat(band), theme.veil, hatch=theme.hatch))
         for constraint in problem.constraints:
-            for at in self._along[1:][np.diff(constraint.function.values([x]) < 0)]:
+            for at in ALONG[1:][np.diff(constraint.function.values([x]) < 0)]:
                 wall = self._flat(np.array([[at, -1], [at, 1]])).reshape(1, 4)
                 drawn.append(Strokes(wall, ink, 2.6 * self.style.scale))
         return drawn

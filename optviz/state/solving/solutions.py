@@ -16,7 +16,7 @@ FIRST_WORK = 500
 FIRST_SECONDS = 0.1
 """… or more time than this, as a slow Python function may."""
 BATCH_WORK = 10
-"""Making the function of a batch of rows counts as so many steps."""
+"""The use of a batch of rows counts as so many steps."""
 GRACE = 0.05
 """A run that is interrupted has so many seconds to end its iteration, and so be able to go on."""
 GROWTH = 1.5
@@ -117,7 +117,7 @@ class Solving:
             if runner.iterations >= (1 if runner.method.inner_method else FIRST_ITERATIONS):
                 return True
             work = len(runner.steps) + (1 + size) * sum(runner.evaluations)
-            work += BATCH_WORK * runner.batches_made
+            work += BATCH_WORK * runner.batches_used
             has_moved = runner.iterations > 0 or len(runner.steps) > 2
             return has_moved and (work > share * FIRST_WORK or self._now() > deadline)
 

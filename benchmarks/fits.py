@@ -103,7 +103,7 @@ def drag() -> Iterator[Result]:
     with window_on("rosenbrock") as window:
         for method in ("levenberg-marquardt", "bfgs"):
             times: list[list[float]] = [[], []]
-            for turn in range(4):
+            for turn in range(12):
                 window.session.editor.open(Experiment(specs[turn % 2], (RunSpec(method),)))
                 settle(window)
                 with _dragging(window) as move:

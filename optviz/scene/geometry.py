@@ -10,7 +10,7 @@ import numpy as np
 from optviz.core.arrays import Array, Mask, Vector
 from optviz.core.text import num
 
-_FEW = 4
+_FEW = 6
 """So few segments are clipped more quickly without numpy."""
 
 

@@ -51,6 +51,8 @@ class RowFunction(Function):
         outer = part(program, program.result, names)
         self._outer = CompiledFunction(outer, (*variables, *names.values()))
         self._is_one_sum = not outer.operations and len(self.sums) == 1
+        last = [operation.primitive for operation in self.sums[0].term.program.operations[-1:]]
+        self._is_one_square = self._is_one_sum and last == ["square"]
         self.smooth = self._outer.smooth and all(each.term.smooth for each in self.sums)
         degrees = {n: each.term.degree for n, each in zip(names.values(), self.sums, strict=True)}
         degree = degree_of(outer, degrees)
@@ -139,8 +141,7 @@ class RowFunction(Function):
 
     def _plain_squares(self) -> SumOfSquares | None:
         """If f is Σr² and no more, then f and ∇f come from the r and J that a method has used."""
-        last = [operation.primitive for operation in self.sums[0].term.program.operations[-1:]]
-        return self.sum_of_squares() if self._is_one_sum and last == ["square"] else None
+        return self.sum_of_squares() if self._is_one_square else None
 
     def _point(self, x: Vector) -> Vector:
         return self._last_point.of(self._with_sums, x)
@@ -162,6 +163,8 @@ class RowFunction(Function):
         return np.array([each.weight * each.term.gradient(x) for each in self.sums])
 
     def _whole_hessian(self, x: Vector) -> Matrix:
+        if self._is_one_sum:
+            return self.sums[0].weight * self.sums[0].term.hessian(x)
         hessian = np.zeros((len(x), len(x)))
         if not self._outer.linear:
             slopes = np.vstack([np.eye(len(x)), self._slopes(x)])

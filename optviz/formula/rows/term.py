@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optviz.core.arrays import Array, Matrix, Vector
+from optviz.core.arrays import Array, Matrix, Vector, some
 from optviz.formula.evaluation.code import Code, as_tuple, filled
 from optviz.formula.evaluation.compiled import CompiledFunction, zero_wins
 from optviz.formula.evaluation.degree import degree_of
@@ -63,9 +63,9 @@ class Term:
         self._codes: dict[str, Code] = {}
 
     def on_rows(self, rows: NDArray[np.intp]) -> Term:
-        some = copy(self)
-        some.data, some.rows = {name: each[rows] for name, each in self.data.items()}, len(rows)
-        return some
+        part = copy(self)
+        part.data, part.rows = {name: each[rows] for name, each in self.data.items()}, len(rows)
+        return part
 
     def each(self, x: Vector) -> Vector:
         """The value in each row."""
@@ -83,11 +83,11 @@ class Term:
         step = max(1, self._at_once // self.rows)
         code = self._code(f"w{self.program.result}")
         for first in range(0, len(totals), step):
-            some = slice(first, first + step)
-            x = [each[some, None] if len(each) > 1 else each[:, None] for each in points]
+            these = slice(first, first + step)
+            x = [each[these, None] if len(each) > 1 else each[:, None] for each in points]
             for rows, inputs in self._chunks(x):
                 values = code.over(inputs)
-                totals[some] += values.sum(axis=1) * ((rows.stop - rows.start) / values.shape[1])
+                totals[these] += values.sum(axis=1) * ((rows.stop - rows.start) / values.shape[1])
         return totals
 
     def gradients(self, x: Vector) -> Matrix:
@@ -109,7 +109,7 @@ class Term:
         hessian = np.zeros((len(x), len(x)))
         for rows, inputs in self._chunks(x):
             share = self._hessian(inputs, rows.stop - rows.start, operator.mul)
-            if np.isnan(share).any():
+            if some(np.isnan(share)):
                 share = self._hessian(inputs, rows.stop - rows.start, zero_wins)
             hessian += share
         return (hessian + hessian.T) / 2
@@ -165,6 +165,10 @@ class Term:
     def _slopes(self) -> Code:
         return self._code(as_tuple([edge[-1] for edge in self._edges]))
 
+    @cached_property
+    def _slopes_and_bends(self) -> Code:
+        return self._code(as_tuple([each[-1] for each in (*self._edges, *self._bends)]))
+
     def _fill(self, gradients: Matrix, inputs: list[Any]) -> Vector:
         """Write each row's gradient into a column of `gradients`, and return their sum."""
         slopes = self._slopes.over(inputs)
@@ -197,8 +201,7 @@ class Term:
         return forward
 
     def _hessian(self, inputs: list[Any], rows: int, times: Times) -> Matrix:
-        both = [edge[-1] for edge in self._edges] + [bend[-1] for bend in self._bends]
-        derivatives = self._code(as_tuple(both)).over(inputs)
+        derivatives = self._slopes_and_bends.over(inputs)
         slopes, bends = derivatives[: len(self._edges)], derivatives[len(self._edges) :]
         adjoints, forward = self._adjoints(slopes, times), self._forward(slopes, times)
         hessian = np.zeros((len(self.variables),) * 2)
@@ -210,7 +213,7 @@ class Term:
                 weighted = times(lefts, weight)
                 if times is zero_wins:
                     rights = np.where(weighted.any(axis=0), rights, 0.0)
-                hessian[np.ix_(list(forward[left]), list(forward[right]))] += weighted @ rights.T
+                hessian[[[i] for i in forward[left]], list(forward[right])] += weighted @ rights.T
         return hessian
 
 

@@ -14,7 +14,8 @@ _CELLS = 3
 def uncrowded(pixels: Array, reach: float) -> NDArray[np.intp]:
     """The numbers of the points that have no earlier one within `reach`, across and down."""
     firsts = np.arange(len(pixels))
-    chosen = np.append(True, np.abs(np.diff(pixels, axis=0)).max(axis=1) > reach)
+    across, down = np.abs(pixels[1:] - pixels[:-1]).T
+    chosen = np.concatenate([[True], np.maximum(across, down) > reach])
     if len(pixels) > MOST:
         cells = np.floor(pixels * (_CELLS / reach)).astype(np.int64)
         firsts = np.unique(cells[:, 0] * 2**24 + cells[:, 1], return_index=True)[1]

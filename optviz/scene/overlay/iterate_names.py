@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Hashable
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optviz.core.arrays import Array, unit
+from optviz.core.arrays import Array
 from optviz.core.marks import Role
 from optviz.core.text import subscript
 from optviz.core.trace import Trace
@@ -25,6 +26,7 @@ _latest: WeakKeyDictionary[Trace, tuple[Hashable, list[Label], Array]] = WeakKey
 """For each run, the view in which it was last named, and the result."""
 
 
+@lru_cache
 def iterate_name(k: int, variables: tuple[str, ...]) -> str:
     """x₁, unless that is the name of a variable; then x⁽¹⁾."""
     if any(re.fullmatch(r"x_?\d+", name) for name in variables):
@@ -51,26 +53,29 @@ def _names(projection: Projection, moment: Moment, wanted: list[int]) -> tuple[l
     """The labels, and points along the steps between them."""
     trace, labels = moment.trace, list[Label]()
     normalised = projection.normalised(trace.path[:_NEIGHBOURS])
-    inside = np.abs(normalised).max(axis=1) <= 1
-    shown = [k for k in wanted if inside[k]]
+    (in_view,) = (np.abs(normalised).max(axis=1) <= 1).nonzero()
+    numbers = in_view.tolist()
+    shown = [k for k in wanted if k in numbers]
     if not shown:
         return labels, np.zeros((0, 2))
-    pixels = projection.place(normalised[inside])
-    early = trace.path[: NAMED + 2]
-    seen, _ = projection.strokes(early[:-1], early[1:])
+    pixels = [complex(x, y) for x, y in projection.place(normalised[in_view]).tolist()]
+    early, size = trace.path[: NAMED + 2], projection.style.small
+    points, answer = early.tolist(), trace.x.tolist() if moment.finished else None
     for k in shown:
-        if (trace.path[:k] == trace.path[k]).all(axis=1).any():
-            continue  # it stayed where it was, and has a name already
-        if moment.finished and (trace.path[k] == trace.x).all():
-            continue
-        index = int(inside[:k].sum())
+        if points[k] in points[:k] or points[k] == answer:
+            continue  # it has a name already
+        index = numbers.index(k)
         at = pixels[index]
-        distances = np.hypot(*(pixels - at).T)
-        if ((distances > 0) & (distances < _ALONE * projection.style.small)).any():
+        if any(0 < abs(other - at) < _ALONE * size for other in pixels):
             continue
-        before, after = pixels[:index], pixels[index:][distances[index:] > 0]
-        away = sum((unit(at - other) for other in (*before[-1:], *after[:1])), np.zeros(2))
+        neighbours = [*pixels[:index][-1:], *[other for other in pixels[index:] if other != at][:1]]
+        away = sum((at - other) / abs(at - other) for other in neighbours if other != at)
         ink = projection.style.theme.ink(Role.ITERATE_NAMES)
         name = iterate_name(k, trace.problem.variables)
-        labels.append(Label(at, name, ink, away, minor=True))
-    return labels, points_along(seen, 0.4 * projection.style.small)
+        labels.append(Label(_pair(at), name, ink, _pair(away), minor=True))
+    seen, _ = projection.strokes(early[:-1], early[1:])
+    return labels, points_along(seen, 0.4 * size)
+
+
+def _pair(z: complex) -> Array:
+    return np.array([z.real, z.imag], dtype=float)

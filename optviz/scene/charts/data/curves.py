@@ -1,6 +1,7 @@
 """A model's graph and its decision boundary, with no line across a pole, a jump or a gap."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import contourpy
@@ -19,14 +20,15 @@ HALVINGS, JUMP = 16, 0.01
 
 def graph(model: Callable[[Vector], Vector], chart: Chart) -> tuple[Vector, Vector]:
     """Points to be joined, with NaN at each break."""
-    (low, high), x = chart.up, np.linspace(*chart.across, SAMPLES)
+    (low, high), x = chart.up, _evenly(*chart.across)
 
     def heights(at: Vector) -> Vector:
         return ((model(at) - low) / (high - low)).clip(-1e5, 1e5)
 
     y = heights(x)
-    steep = np.abs(np.diff(y.clip(-0.1, 1.1))) > STEEP
-    doubtful = np.flatnonzero(steep | np.diff(np.isnan(y)))
+    in_view, undefined = y.clip(-0.1, 1.1), np.isnan(y)
+    steep = np.abs(in_view[1:] - in_view[:-1]) > STEEP
+    (doubtful,) = (steep | (undefined[1:] != undefined[:-1])).nonzero()
     if len(doubtful):
         pairs = np.array([doubtful, doubtful + 1])
         more_x, more_y = _closed_in(heights, x[pairs], y[pairs])
@@ -36,6 +38,11 @@ def graph(model: Callable[[Vector], Vector], chart: Chart) -> tuple[Vector, Vect
     else:
         kept = _bends(y * chart.rect.height)
     return x[kept], low + (high - low) * y[kept]
+
+
+@lru_cache(maxsize=4)
+def _evenly(left: float, right: float) -> Vector:
+    return np.linspace(left, right, SAMPLES)
 
 
 def _closed_in(heights: Callable[[Vector], Vector], x: Array, y: Array) -> tuple[Vector, Vector]:
@@ -54,9 +61,11 @@ def _closed_in(heights: Callable[[Vector], Vector], x: Array, y: Array) -> tuple
 
 def _bends(pixels: Vector) -> Mask:
     """Which of some evenly spaced heights keep a line within a fraction of a pixel of them all."""
-    bending = np.sqrt(np.nan_to_num(np.abs(np.diff(pixels, 2))))
-    passed = np.floor(np.cumsum(bending))
-    return np.concatenate([[True], np.diff(passed, prepend=0) > 0, [True]])
+    bending = np.sqrt(np.fmax(np.abs(pixels[2:] - 2 * pixels[1:-1] + pixels[:-2]), 0.0))
+    passed = bending.cumsum()
+    kept = np.ones(len(pixels), dtype=bool)
+    kept[1:-1] = np.floor(passed) > np.floor(passed - bending)
+    return kept
 
 
 def _contours(excess: Callable[[Array, Array], Array], chart: Chart) -> tuple[Array, Any]:

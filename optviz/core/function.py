@@ -48,6 +48,10 @@ class Function(ABC):
         """Equal for two points if one smooth formula gives the values at both."""
         return () if self.smooth else x.tobytes()
 
+    def rounding_error(self, x: Vector) -> float:
+        """How much of the value at `x` may be lost in its own arithmetic; 0 if that is unknown."""
+        return 0.0
+
     def why_undefined(self, x: Vector) -> str:
         """What goes wrong at `x`, if that can be told."""
         return ""

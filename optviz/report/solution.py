@@ -59,12 +59,13 @@ class Solution:
         )
 
     def value(self, function: Function) -> float:
-        """A function's value here; 0 if the point's own error could account for it."""
+        """A function's value here; 0 if rounding, or the point's error, could account for it."""
         shifts = np.random.default_rng(0).uniform(-1, 1, (8, len(self.x))) * self._error
         with np.errstate(all="ignore"):
             value = function.value(self.x)
             changes = np.array([function.value(self.x + shift) - value for shift in shifts])
-        return 0.0 if abs(value) <= 2 * largest(changes[np.isfinite(changes)]) else value
+            noise = 2 * largest(changes[np.isfinite(changes)]) + function.rounding_error(self.x)
+        return 0.0 if abs(value) <= noise else value
 
     def _is_at_kink(self) -> bool:
         """Whether a gradient jumps here."""

@@ -199,3 +199,16 @@ def test_run_gives_the_answer():
     assert report["active"] == [False, True, True, False, False]
     assert report["shadow_prices"] == pytest.approx([0, 1.5, 1, 0, 0])
     assert report["multipliers"] == pytest.approx([0, -1.5, -1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("objective", "start", "value"),
+    [
+        ("-20exp(-0.2sqrt((x^2 + y^2)/2)) - exp((cos(2pi x) + cos(2pi y))/2) + e + 20", 0.1, "0"),
+        ("exp(x^2 + y^2 + 0.1) + 0.2 - exp(0.1) - 0.2", 0.5, "0"),
+        ("(x - 1)^2 + (y - 2)^2 + 1e-20", 0.5, "1e−20"),
+    ],
+)
+def test_rounding_in_the_formula_is_shown_as_zero_and_a_small_value_is_not(objective, start, value):
+    trace = optviz.solve(optviz.problem(objective), start=[start, start])
+    assert answer_of(trace).objective == f"f = {value}"

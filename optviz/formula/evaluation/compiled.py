@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from optviz.core.arrays import Array, Coordinates, Matrix, Vector, finite
+from optviz.core.arrays import EPSILON, Array, Coordinates, Matrix, Vector, finite
 from optviz.core.function import Function, Partials
 from optviz.core.squares import SumOfSquares
 from optviz.core.text import num
@@ -134,9 +134,17 @@ class CompiledFunction(Function):
     def piece(self, x: Vector) -> Hashable:
         return () if self.smooth else tuple(map(float, self._pieces.at(x)))
 
+    def rounding_error(self, x: Vector) -> float:
+        """Each operation may be off in its last digit, and its adjoint says what that changes."""
+        if self.cost > _MOST_WRITTEN_OUT:
+            return 0.0
+        values, adjoints = self._every_slot.over(x), self._adjoints(self._slopes.at(x))
+        slots = [op.slot for op in self.program.operations]
+        errors = [abs(float(values[slot]) * float(adjoints[slot])) for slot in slots]
+        return EPSILON * sum(filter(math.isfinite, errors))
+
     def why_undefined(self, x: Vector) -> str:
-        every_slot = as_tuple([f"w{slot}" for slot in range(self._slots)])
-        values = Code(self.program, self._positions, every_slot).over(x)
+        values = self._every_slot.over(x)
         makers = {op.slot: op for op in self.program.operations}
         slot = self.program.result
         while op := makers.get(slot):
@@ -187,6 +195,11 @@ class CompiledFunction(Function):
             for i, operand in enumerate(op.operands)
             if operand not in self.program.constants and (slope := derivative(op.primitive, i))
         ]
+
+    @cached_property
+    def _every_slot(self) -> Code:
+        slots = as_tuple([f"w{slot}" for slot in range(self._slots)])
+        return Code(self.program, self._positions, slots)
 
     @cached_property
     def _slopes(self) -> Code:

@@ -121,7 +121,7 @@ class FixedRate(UnconstrainedMethod):
             there = f.iterate(here.x + move.carried + move.push)
             if there.f == math.inf:
                 return overflowed(x, there.x)
-            yield self._stepped(here, memory, move, there, k)
+            yield _Stepped(self, here, memory, move, there, k).step()
             here, memory, k = there, move.memory, k + 1
         return stop
 
@@ -138,7 +138,7 @@ class FixedRate(UnconstrainedMethod):
             memory, k = move.memory, k + 1
         return stop
 
-    def _update(
+    def update_worked(
         self, here: Iterate, memory: tuple[Vector, ...], move: Move, there: Sample, k: int
     ) -> list[Worked]:
         was = "" if k == 1 else "⁺"
@@ -168,31 +168,39 @@ class FixedRate(UnconstrainedMethod):
             {PASSES: here.passes, BATCH_GRADIENT: norm(here.g), STEP: norm(there.x - here.x)},
             working=lambda: [
                 *f.worked(here, k == 1),
-                *self._update(here, memory, move, there, k),
+                *self.update_worked(here, memory, move, there, k),
                 evaluated("move", "f(x⁺)", there.f, "on all the rows"),
             ],
         )
 
-    def _stepped(
-        self, here: Iterate, memory: tuple[Vector, ...], move: Move, there: Iterate, k: int
-    ) -> Step:
-        length = norm(there.x - here.x)
 
-        def working() -> list[Worked]:
-            return [
-                *carried_in(here, "move", k == 1),
-                *self._update(here, memory, move, there, k),
-                *measured(there, "move", "⁺"),
-            ]
+class _Stepped(NamedTuple):
+    """Long runs keep these by the hundred thousand, and closures are several times the size."""
 
-        return Step(
-            "step",
-            Depth.ITERATION,
-            there.x,
-            there.f,
-            "move",
-            lambda: f"{self.how}: over a distance of {num(length)}, ƒ {change(here.f, there.f)}.",
-            lambda: _arrows(here, move, there),
-            {GRADIENT_NORM: norm(there.g), STEP: length},
-            working=working,
-        )
+    method: FixedRate
+    here: Iterate
+    memory: tuple[Vector, ...]
+    move: Move
+    there: Iterate
+    k: int
+
+    def step(self) -> Step:
+        x, f = self.there.x, self.there.f
+        numbers = {GRADIENT_NORM: norm(self.there.g), STEP: norm(x - self.here.x)}
+        told = self.caption, self.marks
+        return Step("step", Depth.ITERATION, x, f, "move", *told, numbers, working=self.working)
+
+    def caption(self) -> str:
+        length, effect = norm(self.there.x - self.here.x), change(self.here.f, self.there.f)
+        return f"{self.method.how}: over a distance of {num(length)}, ƒ {effect}."
+
+    def marks(self) -> list[Mark]:
+        return _arrows(self.here, self.move, self.there)
+
+    def working(self) -> list[Worked]:
+        method, here, memory, move, there, k = self
+        return [
+            *carried_in(here, "move", k == 1),
+            *method.update_worked(here, memory, move, there, k),
+            *measured(there, "move", "⁺"),
+        ]

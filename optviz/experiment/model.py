@@ -107,6 +107,8 @@ class View:
     """The ranges that were set. A lesson shows these sliders under its text."""
     priced: int | None = None
     """The constraint whose shadow price is charted, counted from 1. None takes an active one."""
+    data_window: Coordinates | None = None
+    """Left, right, bottom and top of a fit's data pane, if they were chosen by hand."""
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,14 @@ def _options(value: Any, where: str) -> dict[str, Any]:
     return options
 
 
+def _data_window(value: Any, where: str) -> tuple[float, ...]:
+    sides = values.list_of(values.number, (4,), "[0, 10, -1, 1]")(value, where)
+    left, right, bottom, top = sides
+    if not (left < right and bottom < top):
+        raise values.wrong(where, "left, right, bottom and top, with each pair rising", value)
+    return tuple(sides)
+
+
 def _window(value: Any, where: str) -> tuple[float, ...]:
     numbers: tuple[float, ...] = values.list_of(values.number, (2, 4, 6), "[0, 1, 2, 1.5]")(
         value, where
@@ -204,6 +212,7 @@ _VIEW: dict[str, Reader] = {
     "cursor": values.whole(0, 2 * limits.TRACE_STEPS),
     "follow": values.truth,
     "window": _window,
+    "data_window": _data_window,
     "equal_scale": values.truth,
     "orbit": values.list_of(values.number, (2,), "[-55, 32]"),
     "heights": values.one_of(HEIGHTS),

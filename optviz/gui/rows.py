@@ -1,4 +1,4 @@
-"""What the mouse does in the data pane: it names the row beneath it, and drags it."""
+"""What the mouse does in the data pane: it names or drags the row under it, or moves the view."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from optviz.state.session import Session
 
 class _Hold(NamedTuple):
     plot: DataPlot
-    row: int
+    row: int | None
+    """None if it is the view that is held."""
     at: QPointF
 
 
@@ -21,6 +22,7 @@ class RowHandles:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._hold: _Hold | None = None
+        self._has_moved = False
         self.row: int | None = None
         """The one under the mouse."""
         self.can_drag = False
@@ -45,21 +47,38 @@ class RowHandles:
         self.hover(plot, at)
         if plot and self.row is not None and self.can_drag and not self._session.solver.stale:
             self._hold = _Hold(plot, self.row, at)
+        elif plot and plot.chart.rect.contains(at.x(), at.y()):
+            self._hold = _Hold(plot, None, at)
+
+    @property
+    def holds_a_row(self) -> bool:
+        return self._hold is not None and self._hold.row is not None
+
+    def move_view(self, plot: DataPlot | None, at: QPointF, factor: float, by: QPointF) -> None:
+        """Zoom and pan, if the pointer is on the chart."""
+        if plot and plot.chart.rect.contains(at.x(), at.y()) and not self.holds_a_row:
+            sides = plot.moved((at.x(), at.y()), factor, (by.x(), by.y()))
+            self._session.viewer.set_view(data_window=sides)
 
     def is_dragged(self, at: QPointF, threshold: float) -> bool:
         """Whether the mouse has gone far enough, now or earlier, for this not to be a click."""
         hold = self._hold
-        return bool(hold and (self.window or (at - hold.at).manhattanLength() > threshold))
+        return bool(hold and (self._has_moved or (at - hold.at).manhattanLength() > threshold))
 
     def drag(self, to: QPointF) -> None:
         assert self._hold
         plot, row, at = self._hold
+        self._has_moved = True
+        if row is None:
+            self.move_view(plot, at, 1.0, to - at)
+            return
         self.window = plot.chart.across, plot.chart.up
         values = plot.dragged(row, to.x() - at.x(), to.y() - at.y())
         self._session.editor.move_datum(int(plot.fit.row_numbers[row]), values)
 
     def release(self) -> bool:
-        """Whether this ends a drag."""
+        """Whether this ends the drag of a row."""
+        self._has_moved = False
         dragged, self._hold, self.window = self.window is not None, None, None
         return dragged
 

@@ -17,7 +17,7 @@ from optviz.state.request import Request
 from optviz.state.signals import Signal
 from optviz.state.solving.solver import Solver
 
-_CAMERA = ("window", "orbit")
+_CAMERA = ("window", "orbit", "data_window")
 
 
 class Viewer:

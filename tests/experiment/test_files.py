@@ -39,7 +39,7 @@ def test_the_format_1_file_opens_whole():
             "nelder-mead", {"simplex": ((0, 0, 1), (1, 0, 1), (0, 1, 1), (0, 0, 2))}, (0, 0, 1)
         ),
     )
-    of_format_2 = ("heights", "iterates", "notes", "sliders", "priced")
+    of_format_2 = ("heights", "iterates", "notes", "sliders", "priced", "data_window")
     of_format_1 = [f for f in fields(View) if f.name not in of_format_2]
     assert all(getattr(experiment.view, f.name) != f.default for f in of_format_1)
     assert (experiment.view.cursor, experiment.view.window, experiment.view.run) == (

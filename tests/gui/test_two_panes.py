@@ -126,3 +126,28 @@ def test_a_presented_fit_has_its_formula_its_key_and_its_unknowns_names(user):
     assert {"data", "start", "fit", "earlier", "residuals"} <= set(words)
     assert any(r"\sum" in each for each in words)
     assert any(each.startswith("a = 0.5, b = 4 ") for each in words)
+
+
+@pytest.mark.parametrize("t", [np.arange(9.0), np.geomspace(1e-3, 1e3, 9)])
+def test_the_data_zoom_about_the_pointer_and_pan_and_the_view_is_saved(user, t):
+    landscape = open_line(user, "v ~ a t + b", "bfgs", t)
+
+    def place():
+        landscape.repaint()
+        return pixel_of(landscape, 4)
+
+    grip, whole, ground = place(), landscape.picture.data.chart, user.projection().box
+    user.scroll(grip, 4)
+    assert (place() - grip).manhattanLength() <= 2
+    chart = landscape.picture.data.chart
+    assert np.ptp(chart.across) == pytest.approx(0.46 * np.ptp(whole.across), rel=0.02)
+
+    between = grip + QPoint(-30, -60)
+    user.drag(landscape, between, between + QPoint(40, -20))
+    assert (place() - grip - QPoint(40, -20)).manhattanLength() <= 2
+    assert not user.session.experiment.problem.data.moved_rows and user.projection().box == ground
+    saved = files.loads(files.dumps(user.session.experiment))
+    assert saved.view.data_window == user.session.stage.view.data_window is not None
+
+    user.press("0")
+    assert place() == grip

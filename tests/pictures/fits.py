@@ -30,6 +30,11 @@ DECAY = ProblemSpec("v ~ a exp(-t/T)", start=(1.0, 5.0), data=decay())
 OFFSET = replace(DECAY, objective="v ~ a exp(-t/T) + c", start=(1.0, 1.0, 5.0))
 CUBIC = replace(DECAY, objective="v ~ a + b t + c t^2 + d t^3", start=(1.0, 0.0, 0.0, 0.0))
 CLASSES = ProblemSpec("sick ~ 1/(1 + exp(-a u - b w))", start=(1.0, -0.5), data=survey())
+WEIGHTED = replace(
+    DECAY,
+    objective="sum(((v - a exp(-t/T))/dv)^2)",
+    data=Table({**decay(16).columns, "dv": np.linspace(0.35, 0.15, 16)}),
+)
 FITS = {
     "curve": (DECAY, ("bfgs",), View(), "light"),
     "print": (DECAY, ("bfgs",), View(), "print"),
@@ -45,6 +50,8 @@ FITS = {
         "light",
     ),
     "batch": (replace(CLASSES, data=survey(40)), ("sgd",), View(), "print"),
+    "errors": (WEIGHTED, ("levenberg-marquardt",), View(), "light"),
+    "zoomed": (WEIGHTED, ("bfgs",), View(data_window=(1.0, 4.0, 0.5, 3.0)), "dark"),
     "long": (replace(DECAY, data=decay(5000)), ("bfgs",), View(), "light"),
 }
 

@@ -157,3 +157,27 @@ def test_rows_that_pile_up_near_zero_get_a_log_axis():
     )
     assert plot.dragged(4, gaps[0], 0)["w"] == pytest.approx(w[5], rel=0.02)
     assert plot.dragged(4, 0, 20)["w"] == w[4]
+
+
+@pytest.mark.parametrize(
+    ("loss", "has_bars"),
+    [
+        ("((v - a t - b)/s)^2", True),
+        ("(v - a t - b)^2/s^2", True),
+        ("abs(v - a t - b)/s", True),
+        ("abs((v - a t - b)/s)", True),
+        ("(v - a t - b)^2/s", False),
+        ("s (v - a t - b)^2", False),
+        ("((v - a t - b)/v)^2", False),
+        ("((v - a t - b)/2)^2", False),
+    ],
+)
+def test_only_errors_that_divide_the_residuals_are_drawn_as_bars(loss, has_bars):
+    errors = 0.2 + 0.1 * np.abs(W)
+    stage = staged(f"sum({loss})", 10, t=U, v=9 + U + 0.3 * NOISE, s=errors)
+    plot = picture_of(stage, 0, RECT, Style()).data
+    bars = plot.error_bars(cap=4)
+    assert len(bars) == (30 if has_bars else 0)
+    if has_bars:
+        per_pixel = np.ptp(plot.chart.up) / plot.chart.rect.height
+        assert (bars[:10, 1] - bars[:10, 3]) * per_pixel == pytest.approx(2 * errors[:10])

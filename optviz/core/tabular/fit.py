@@ -25,6 +25,8 @@ class Fit(ABC):
     """What the model's values are compared with: the response, or a formula of it."""
     observed_as: str = ""
     """That in writing, such as "log(y)"."""
+    errors: Vector | None = None
+    """Each row's error of measurement, if its residual is divided by one."""
     classifies: bool = False
     """Whether the loss is one for two classes, and not a function of a residual."""
     is_least_squares: bool

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core import limits
-from optviz.core.arrays import Array, Vector
+from optviz.core.arrays import Array, Vector, finite
 from optviz.core.errors import InputError
 from optviz.core.function import Function
 from optviz.core.tabular.fit import Fit
@@ -78,6 +78,8 @@ class FormulaFit(Fit):
             pairs = [pair] if pair.observed.inputs.keys() <= data.columns.keys() else pairs
         if len(found := [pair for pair in pairs if pair]) == 1:
             self._compare(found[0])
+            if self.response and len(losses) == 1:
+                self._find_errors(losses[0])
         elif len(losses) == 1:
             self._classify(losses[0])
 
@@ -93,6 +95,19 @@ class FormulaFit(Fit):
         own = [name for name in names if name not in pair.model.inputs]
         self.observed = np.asarray(evaluated(pair.observed, columns), dtype=float)
         self._take(pair.model, (own or names)[0])
+
+    def _find_errors(self, loss: Program) -> None:
+        """Dividing by the response gives relative residuals, and says nothing of its errors."""
+        columns, names = self._data.columns, self._data.names
+        if (divisor := response.divisor_in(loss, columns)) is None:
+            return
+        last = [operation.primitive for operation in divisor.operations[-1:]]
+        is_own_column = any(
+            names[n] not in (self.response, *self.predictors) for n in divisor.inputs
+        )
+        if is_own_column or last == ["sqrt"]:  # as with counts
+            errors = np.abs(np.asarray(evaluated(divisor, columns), dtype=float))
+            self.errors = errors if finite(errors) else None
 
     def _classify(self, loss: Program) -> None:
         label = response.outermost_column(loss, self._data.columns)

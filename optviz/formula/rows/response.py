@@ -52,6 +52,24 @@ def comparison_in(term: Program, columns: Mapping[str, Vector]) -> Comparison | 
     return next(iter(found.values())) if len(found) == 1 else None
 
 
+def divisor_in(term: Program, columns: Mapping[str, Vector]) -> Program | None:
+    """The s of (r/s)², r²/s², |r/s| or |r|/s, if it is made of columns alone."""
+    makers = {operation.slot: operation for operation in term.operations}
+    of_data = depending_on(term, columns) - depending_on(term, term.inputs.keys() - columns.keys())
+
+    def operands(slot: int | None, *primitives: str) -> tuple[int | None, ...]:
+        maker = None if slot is None else makers.get(slot)
+        return maker.operands if maker and maker.primitive in primitives else (None, None)
+
+    divisor = operands(operands(term.result, "square", "abs")[0], "/")[1]
+    above, below = operands(term.result, "/")
+    if operands(above, "abs")[0] is not None:
+        divisor = below
+    elif operands(above, "square")[0] is not None:
+        divisor = operands(below, "square")[0]
+    return part(term, divisor) if divisor is not None and divisor in of_data else None
+
+
 def outermost_column(term: Program, columns: Mapping[str, Vector]) -> str:
     """The column that is fewest operations away from the result, as a loss's labels are."""
     makers = {operation.slot: operation for operation in term.operations}

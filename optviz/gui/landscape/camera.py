@@ -50,7 +50,9 @@ class Camera:
         self._session.viewer.set_view(**changes)
 
     def _reset(self) -> None:
-        self._session.viewer.set_view(window=None, orbit=View().orbit, follow=True)
+        self._session.viewer.set_view(
+            window=None, data_window=None, orbit=View().orbit, follow=True
+        )
 
     def zoom(self, factor: float) -> None:
         if self._shown.picture:

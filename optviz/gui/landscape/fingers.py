@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QNativeGestureEvent, QWheelEvent
-from PySide6.QtWidgets import QGestureEvent, QPinchGesture, QWidget
+from PySide6.QtWidgets import QGestureEvent, QPinchGesture
 
 from optviz.gui.landscape.camera import Camera
 from optviz.gui.landscape.mouse import Mouse
+from optviz.gui.landscape.pictured import Pictured
 from optviz.gui.widgets.scrolling import Scrolling
 from optviz.scene.geometry import Box
 from optviz.scene.layout.panes import Pane
@@ -23,7 +24,7 @@ class _Pinch(NamedTuple):
 
 
 class Fingers:
-    def __init__(self, widget: QWidget, camera: Camera, mouse: Mouse) -> None:
+    def __init__(self, widget: Pictured, camera: Camera, mouse: Mouse) -> None:
         self._widget, self._camera, self._mouse = widget, camera, mouse
         self._pinch: _Pinch | None = None
         self._scrolling = Scrolling()
@@ -74,7 +75,16 @@ class Fingers:
     def _zoom(self, at: QPointF, factor: float) -> None:
         if factor != 1 and (pane := self._free_pane_at(at)):
             self._camera.move(navigation.zoomed(self._camera.box(), pane, at.x(), at.y(), factor))
+        elif factor != 1:
+            self._move_data(at, factor, QPointF())
 
     def _pan(self, at: QPointF, by: QPointF) -> None:
         if not by.isNull() and (pane := self._free_pane_at(at)):
             self._camera.move(navigation.panned(self._camera.box(), pane, by.x(), by.y()))
+        elif not by.isNull():
+            self._move_data(at, 1.0, by)
+
+    def _move_data(self, at: QPointF, factor: float, by: QPointF) -> None:
+        shown = self._widget
+        if shown.picture and not self._mouse.is_dragging_something:
+            shown.rows.move_view(shown.picture.data, at, factor, by)

@@ -117,7 +117,8 @@ class Mouse:
             return
         if self._shown.rows.is_held:
             if self._shown.rows.is_dragged(at, threshold):
-                self._shown.pinned = self._camera.box()
+                if self._shown.rows.holds_a_row:
+                    self._shown.pinned = self._camera.box()
                 self._shown.rows.drag(at)
             return
         if press is None:

@@ -34,6 +34,7 @@ MOSTLY = 0.5
 """An axis is mostly positive if it goes less than this share as far below zero as above."""
 _LEAVE_THE_CAMERA_ALONE = (
     "window",
+    "data_window",
     "orbit",
     "follow",
     "cursor",

@@ -37,6 +37,7 @@ from optviz.scene.theme import RUN_SHAPES, Style
 
 EARLIER_CURVES = 7
 PRESENT_WIDTH, START_WIDTH, EARLIER_WIDTH, RESIDUAL_WIDTH = 3.2, 1.8, 1.9, 2.0
+BAR_WIDTH, CAP = 1.5, 4.0
 SAME_ANSWER_DIGITS = 6
 MOST_DOTS_IN_FRONT = 200
 """More would bury the curve, and so go behind it."""
@@ -68,7 +69,8 @@ class DataPane:
         self._places = legend.layout(self._entries, strip, style)
         top = max((place.bottom for place in self._places), default=strip.top) - rect.top
         frame = rect.inset(0, top + 1.6 * size, 0.3 * size, 1.5 * size)
-        chart = Chart(frame, *(window or self._scatter.window), style).with_room_for_numbers()
+        window = window or self._scatter.window_for(stage.view.data_window)
+        chart = Chart(frame, *window, style).with_room_for_numbers()
         self.plot = DataPlot(fit, chart, self._unknowns(stage.run))
 
     def _unknowns(self, run: int) -> Vector:
@@ -124,6 +126,8 @@ class DataPane:
             entries.append(legend.Entry(f"{MOST_DOTS} of {rows:,} rows", self._style.theme.text))
         elif listed and not scatter.classes:
             name = f"{rows:,} rows" if rows > MOST_DOTS else "data"
+            if rows <= MOST_DOTS and scatter.kind is Kind.CURVE and fit.errors is not None:
+                name = "data ± error"
             entries = [legend.Entry(name, self._classes()[0][1], shape="circle")]
         if not listed:
             return entries
@@ -170,6 +174,9 @@ class DataPane:
             strength = 1.0 if style.theme.tinted else 0.55  # a black curve must show against it
             colour = self._classes()[0][1].faded(strength)
             drawn.append(density(chart, *plot.points(plot.rows), colour))
+        elif scatter.kind is Kind.CURVE and not plot.is_crowded:
+            colour, scale = self._classes()[0][1].faded(0.6), style.scale
+            drawn.append(Strokes(plot.error_bars(CAP * scale), colour, BAR_WIDTH * scale))
         return drawn
 
     def _earlier_iterates(self) -> Matrix:

@@ -14,6 +14,8 @@ from optviz.scene.charts.data.scatter import Kind, scatter_of
 from optviz.scene.model.sketch import some_rows
 
 Rows = NDArray[np.intp]
+Sides = tuple[float, ...]
+"""Left, right, bottom and top, in the columns' own units."""
 MOST_DOTS = 600
 REACH = 9
 """In pixels."""
@@ -67,13 +69,29 @@ class DataPlot:
 
     def residuals(self, rows: Rows) -> Array:
         """Pixel segments, from what was observed to what is fitted or to the chart's edge."""
+        return self._upright(rows, self.fit.observed[rows], self.fitted(self.present, rows))
+
+    def error_bars(self, cap: float) -> Array:
+        """Pixel segments, with caps that reach so far each way on those ends that are in view."""
+        if (errors := self.fit.errors) is None:
+            return np.zeros((0, 4))
+        rows, observed = self.rows, self.fit.observed[self.rows]
+        low, high = observed - errors[rows], observed + errors[rows]
+        across = np.tile(self.scatter.across.values[rows], 2)
+        tips = self.chart.normalised(across, np.concatenate([low, high]))
+        tips = self.chart.place(tips[(np.abs(tips) <= 1).all(axis=1)])
+        caps = np.hstack([tips, tips]) + np.array([-cap, 0, cap, 0])
+        return np.vstack([self._upright(rows, low, high), caps])
+
+    def _upright(self, rows: Rows, first: Vector, second: Vector) -> Array:
+        """For each row a pixel segment between two heights, as far as it is in view."""
         across = self.scatter.across.values[rows]
-        ends = [
-            self.chart.normalised(across, heights).clip(-1, 1)
-            for heights in (self.fit.observed[rows], self.fitted(self.present, rows))
-        ]
-        segments = np.hstack([self.chart.place(end) for end in ends])
-        return np.asarray(segments[np.isfinite(segments).all(axis=1)])
+        starts, ends = (self.chart.normalised(across, heights) for heights in (first, second))
+        seen = np.abs(starts[:, 0]) <= 1
+        starts, ends = starts[seen].clip(-1, 1), ends[seen].clip(-1, 1)
+        segments = np.hstack([self.chart.place(starts), self.chart.place(ends)])
+        is_long = np.abs(starts[:, 1] - ends[:, 1]) > 0
+        return np.asarray(segments[is_long])
 
     # The mouse
 
@@ -115,3 +133,20 @@ class DataPlot:
                 fitted = self.fitted(self.present, np.array([row]))[0]
             words.append(f"fitted {num(fitted)}")
         return words
+
+    def moved(self, at: tuple[float, float], factor: float, by: tuple[float, float]) -> Sides:
+        """The window after a zoom about a pixel, and then a pan by so many pixels."""
+        rect, chart = self.chart.rect, self.chart
+        shares = (at[0] - rect.left) / rect.width, (rect.bottom - at[1]) / rect.height
+        shifts = -by[0] / rect.width, by[1] / rect.height
+        axes, sides = (self.scatter.across, self.scatter.up), list[float]()
+        for axis, (low, high), share, shift in zip(
+            axes, (chart.across, chart.up), shares, shifts, strict=True
+        ):
+            ends = share + factor * (np.array([0.0, 1.0]) - share) + shift
+            with np.errstate(over="ignore"):
+                wanted = axis.quantity(low + ends * (high - low)).tolist()
+            sides += (
+                wanted if axis.between(*wanted) else axis.quantity(np.array([low, high])).tolist()
+            )
+        return tuple(sides)

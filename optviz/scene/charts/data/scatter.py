@@ -1,5 +1,6 @@
 """What a fit's rows are plotted against what, and the window that holds them."""
 
+import math
 from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +16,8 @@ MARGIN_ACROSS, MARGIN_UP = 0.06, 0.18
 PILED, LEAST_DECADES = 0.03, 2.5
 """A predictor gets a log axis if half the rows are in this share of its range, and it spans so
 many powers of ten."""
+FINEST = 1e-12
+"""An axis spans at least this share of the numbers on it."""
 
 
 class Kind(Enum):
@@ -37,6 +40,15 @@ class Axis(NamedTuple):
         """What the column would hold at these places along the axis."""
         return 10.0**places if self.logarithmic else places
 
+    def between(self, low: float, high: float) -> Range | None:
+        """The part of the axis between two quantities, if it can show them."""
+        if self.logarithmic:
+            if low <= 0:
+                return None
+            low, high = math.log10(low), math.log10(high)
+        is_wide = high - low > FINEST * max(abs(low), abs(high), 1e-140)
+        return (low, high) if is_wide and max(-low, high) < 1e150 else None
+
     def range(self, margin: float) -> Range:
         known = self.values[np.isfinite(self.values)].clip(-1e150, 1e150)
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
@@ -55,12 +67,26 @@ class Scatter(NamedTuple):
     window: tuple[Range, Range]
     """It depends on the data alone, so that the axes hold still through a run."""
 
+    def window_for(self, sides: tuple[float, ...] | None) -> tuple[Range, Range]:
+        """That which a view's `data_window` asks for, or else the data's own."""
+        if sides is None:
+            return self.window
+        across, up = self.across.between(*sides[:2]), self.up.between(*sides[2:])
+        return across or self.window[0], up or self.window[1]
+
 
 @lru_cache(maxsize=2)
 def scatter_of(fit: Fit) -> Scatter:
     kind, across, up, classes = _with_a_model(fit) if fit.response else _without_a_model(fit)
     margin = MARGIN_UP if kind is Kind.CURVE else 2 * MARGIN_ACROSS
-    window = across.range(MARGIN_ACROSS if kind is Kind.CURVE else margin), up.range(margin)
+    heights = up.range(margin)
+    if kind is Kind.CURVE and fit.errors is not None:
+        # One huge error must not flatten the rest.
+        reach = np.minimum(fit.errors, np.ptp(up.values) / 2)
+        tips = np.concatenate([up.values - reach, up.values + reach])
+        low, high = up._replace(values=tips).range(MARGIN_ACROSS)
+        heights = min(heights[0], low), max(heights[1], high)
+    window = across.range(MARGIN_ACROSS if kind is Kind.CURVE else margin), heights
     return Scatter(kind, across, up, classes, window)
 
 

@@ -194,8 +194,16 @@ class Problem:
                     f"{count(self.size, 'variable')} ({names})."
                 )
             if not self.is_defined(x) and (fault := self.fault_at(x)):
-                raise StartError(f"{fault}. Choose another start.")
+                raise StartError(f"{fault}. {self._remedy(x)}")
             return x
+
+    def _remedy(self, start: Vector) -> str:
+        """It may be a row of the data that is at fault, as with a division by a count of 0."""
+        why = self.objective.why_undefined
+        others = 1.37 * start + 0.11, 0.3 - start
+        if self.fit and why(start) and all(why(each) == why(start) for each in others):
+            return "No start would help: leave that row out, or change the formula."
+        return "Choose another start."
 
     def fault_at(self, x: Vector) -> str:
         """Why `x` cannot be a start; empty if it can."""

@@ -15,7 +15,7 @@ from optviz.core.tabular.table import Table
 from optviz.core.text import quoted
 from optviz.formula.evaluation.compiled import CompiledFunction
 from optviz.formula.evaluation.program import DEFAULT_PARAMETER, Budget, Program, constant, expand
-from optviz.formula.meaning.expanded import Expanded, Row, Task, expand_problem
+from optviz.formula.meaning.expanded import Expanded, Row, Task, derived, expand_problem
 from optviz.formula.meaning.readings import meaning_of
 from optviz.formula.rows import fitting
 from optviz.formula.rows.columns import column_words
@@ -60,7 +60,10 @@ def read_with_rows(
 ) -> tuple[Problem, list[Row]]:
     """The problem, and where in the text each of its constraints came from."""
     given, explicit = _checked_parameters(parameters or {}), _checked_unknowns(unknowns)
-    words = None if data is None else column_words(data, "\n".join([objective, *constraints]))
+    words = None
+    if data is not None:
+        fitting.refuse_other_forms(objective, data)
+        words = column_words(data, "\n".join([objective, *constraints]), given)
     statement = read_statement(objective, constraints, {*given, *explicit})
     if maximize and statement.sense and not statement.sense.maximize:
         cause = "the statement says to minimise, but maximising was asked for too."
@@ -83,6 +86,7 @@ def read_with_rows(
             if not (explicit and _is_met_already(row, program))
         ]
         assert task.parsed.objective
+        values_known = {**task.values, **values}
         problem = Problem(
             compiled(programs[0], variables),
             variables,
@@ -98,7 +102,7 @@ def read_with_rows(
             if task.parsed.sides
             else latex.pieces(latex.over_rows(task.parsed.objective.node, task.columns)),
             name=statement.name,
-            defined=_quantities(expanded, values, variables, statement.name),
+            defined=_quantities(expanded, values_known, variables, statement.name),
             definitions=tuple(
                 _definition_latex(name, formula)
                 for name, formula in task.parsed.definitions.items()
@@ -224,7 +228,8 @@ def _quantities(
 ) -> dict[str, Function]:
     budget, head = Budget(), frozenset([*expanded.task.head, *expanded.task.columns])
     quantities: dict[str, Function] = {}
-    for name, formula in expanded.quantities.items():
+    wanted = expanded.quantities | (derived(expanded) if expanded.task.columns else {})
+    for name, formula in wanted.items():
         try:
             program = expand(formula.source, formula.node, values, head, budget)
         except FormulaError:  # too much to add to the problem itself, which is within the limits

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from optviz.core.arrays import finite
 from optviz.core.problem import Constraint
+from optviz.core.survey.others import better_than
 from optviz.core.tabular.fit import Fit
-from optviz.core.text import count, listed
+from optviz.core.text import count, listed, num, point
 from optviz.core.trace import Trace
 from optviz.core.verdict.local import is_linear
 from optviz.report.estimates import estimate
@@ -79,7 +80,7 @@ def answer_of(trace: Trace) -> Answer | None:
         heading += (
             f", with {listed([f'{symbol(name)} = 1' for name in problem.unvalued], 3)} assumed"
         )
-    errors, meaning, warning = uncertainty_of(solution)
+    errors, meaning, warning, derived = uncertainty_of(solution)
     # The residuals tell unknowns apart where f, which squares them, has lost the digits.
     if not finite(errors) and solution.has_equals:
         heading += ", one of many that are equally good"
@@ -89,12 +90,12 @@ def answer_of(trace: Trace) -> Answer | None:
         tuple(map(estimate, problem.variables, solution.x.tolist(), errors.tolist(), strict=True)),
         f"{objective_name(problem)} = {figure(solution.value(problem.objective), 6)}",
         tuple(
-            f"{symbol(name)} = {figure(solution.value(function))}"
+            estimate(name, solution.value(function), derived.get(name, math.nan))
             for name, function in problem.defined.items()
         ),
         tuple(_standing(solution, i) for i in range(len(problem.constraints))),
         " ".join(filter(None, (*cautions, warning, _caveat(solution)))),
-        _rival(trace),
+        _rival(trace) or _better_fit(trace),
         f"{_rows_used(problem.fit)} {meaning}".strip() if problem.fit else "",
     )
 
@@ -122,6 +123,14 @@ def _caveat(solution: Solution) -> str:
 def _rival(trace: Trace) -> str:
     found = (re.search(r"Another local \w+ is at .*", note) for note in trace.notes)
     return next((match[0] for match in found if match), "")
+
+
+def _better_fit(trace: Trace) -> str:
+    """A start of the user's own may lead to a false minimum, which would pass for the fit."""
+    problem = trace.problem
+    if not problem.fit or (x := better_than(problem, trace.x)) is None:
+        return ""
+    return f"A better fit, with f ≈ {num(problem.objective.value(x), 3)}, is near {point(x)}."
 
 
 def message_of(trace: Trace) -> str:

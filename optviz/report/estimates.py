@@ -18,6 +18,8 @@ def estimate(name: str, value: float, error: float) -> str:
     first = max(math.floor(math.log10(abs(value) or error)), last + 1)
     if first - last >= MOST_DIGITS:  # an exact fit, whose error is only rounding
         return f"{symbol(name)} = {figure(value, MOST_DIGITS)} ± {num(error, 2)}"
+    if last >= 0 and 0 < abs(value) < 10.0 ** (last + 1):  # the error would leave it no digit
+        return f"{symbol(name)} = {num(value, 3)} ± {num(error, 2)}"
     power = 0 if first in _WRITTEN_OUT else first
     decimals, exponent = power - last, f"e{power}" if power else ""
     both = (

@@ -32,7 +32,8 @@ def figure(value: float, digits: int = 4) -> str:
     A large value is written out to its units, and to two decimals if it has no more than those.
     """
     if abs(value) >= 1e12:
-        return num(value, 10)
+        is_short = abs(float(f"{value:.10g}") - value) <= 1e-13 * abs(value)
+        return num(value, 10 if is_short else max(digits, 7))
     whole = len(f"{abs(value):.0f}") if abs(value) >= 1 else 0
     most = max(7, whole + 2)
     is_short = abs(float(f"{value:.{most}g}") - value) <= 1e-13 * abs(value)

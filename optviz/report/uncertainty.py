@@ -1,13 +1,15 @@
 """How well the data settle the unknowns of a least-squares fit."""
 
 import math
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, norm
-from optviz.core.text import count, listed
+from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, largest, norm, unit
+from optviz.core.text import count, listed, num
 from optviz.report.notation import symbol
 from optviz.report.solution import Solution, null_space
 
@@ -25,6 +27,8 @@ class Uncertainty(NamedTuple):
     meaning: str = ""
     """What the errors are, or why there are none."""
     warning: str = ""
+    derived: Mapping[str, float] = MappingProxyType({})
+    """The standard errors of those of the problem's defined quantities that have one."""
 
 
 _KNOWN: WeakKeyDictionary[Solution, Uncertainty] = WeakKeyDictionary()
@@ -69,17 +73,31 @@ def _worked_out(solution: Solution) -> Uncertainty:
         meaning = "No degrees of freedom are left, so there are no standard errors."
         return Uncertainty(unknown, meaning, warning)
 
-    spread = np.linalg.norm(directions[seen] / strengths[seen, None], axis=0) / lengths
-    errors = np.where(held | lost, math.nan, norm(residuals) / math.sqrt(freedom) * spread)
+    scatter = norm(residuals) / math.sqrt(freedom)
+    is_exact = norm(residuals) <= 16 * EPSILON * norm(np.abs(jacobian) @ np.abs(x))
+    axes = directions[seen] / strengths[seen, None] / lengths * (0.0 if is_exact else scatter)
+    errors = np.where(held | lost, math.nan, np.linalg.norm(axes, axis=0))
+    derived = {}
+    for name, function in problem.defined.items():
+        with np.errstate(all="ignore"):
+            gradient = function.gradient(x)
+        if finite(gradient) and largest(directions[~seen] @ unit(gradient / lengths)) <= PART:
+            derived[name] = norm(axes @ gradient)
+
     meaning = f"± is one standard error, from the scatter, on {count(freedom, 'degree')} of freedom"
     if len(normals):
         meaning += ", if the active constraints hold exactly"
-    if norm(residuals) <= 16 * EPSILON * norm(np.abs(jacobian) @ np.abs(x)):
-        errors, meaning = 0 * errors, "The model passes through every row"
-    sentences = [f"{meaning}."] if np.isfinite(errors).any() else []
+    sentences = ["The model passes through every row." if is_exact else f"{meaning}."]
+    if problem.fit and problem.fit.errors is not None and not is_exact:
+        sentences.append(
+            f"χ² per degree is {num(scatter**2, 3)}; if the stated errors are exact, "
+            f"multiply each ± by {num(1 / scatter, 3)}."
+        )
+    if not np.isfinite(errors).any():
+        sentences = []
     if held.any():
         sentences.append(f"The constraints fix {listed(names[held].tolist())}.")
-    return Uncertainty(errors, " ".join(sentences), warning)
+    return Uncertainty(errors, " ".join(sentences), warning, derived)
 
 
 def _singular(matrix: Matrix) -> tuple[Vector, Matrix]:

@@ -13,6 +13,8 @@ Ticks = Sequence[tuple[float, str]]
 """Positions from 0 to 1 along an axis, with their labels."""
 FEW_TICKS = 5
 """Asking for at most so many always gives two."""
+_NAME_WIDTH = 1.25
+"""An axis's name is larger than its numbers, and bold."""
 
 
 def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
@@ -43,14 +45,14 @@ def draw_axes(
     a, b, c, d = rect.left, rect.top, rect.right, rect.bottom
     lines = [[a, b, c, b], [c, b, c, d], [c, d, a, d], [a, d, a, b]]
     drawn: list[Primitive] = []
-    names_room = text_width(names[0], size * 1.1) + 0.5 * size
+    names_room = text_width(names[0], size * _NAME_WIDTH) + 0.4 * size
     for share, label in across:
         x, half = rect.left + share * rect.width, text_width(label, size) / 2
         lines.append([x, rect.bottom, x, rect.bottom + mark])
         if frame.left <= x - half and x + half <= frame.right - names_room - 0.5 * size:
             drawn.append(Text(x, rect.bottom + 1.05 * size, label, size, theme.muted, 0.5))
     outside = all(text_width(label, size) <= rect.left - frame.left - 1.5 * mark for _, label in up)
-    name_outside = text_width(names[1], size * 1.1) <= rect.left - frame.left - 1.5 * mark
+    name_outside = text_width(names[1], size * _NAME_WIDTH) <= rect.left - frame.left - 1.5 * mark
     for share, label in up:
         y = rect.bottom - share * rect.height
         lines.append([rect.left - mark, y, rect.left, y])

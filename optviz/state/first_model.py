@@ -20,6 +20,7 @@ _AS_SIGNS: dict[tuple[float, ...], str] = {
     (1.0, 2.0): "(2 {} - 3)",
 }
 """The usual labels of two classes, and how to make −1 and 1 of them."""
+_ERROR = "(?:sigma|σ|err|error|unc|uncertainty|sd|std|stdev)"
 _COEFFICIENTS = [*"abcdkmpq", *(f"b{i}" for i in range(300))]
 
 
@@ -51,6 +52,11 @@ def _linear(table: Table) -> str:
     columns = list(table.columns)
     headed = [name for name in columns if not re.fullmatch(r"column\d+", name)]
     names = headed if len(headed) > 1 else columns
+    names = [name for name in names if not _is_error(name, table)] or names
+    if len(others := [name for name in names if name not in table.times]) > 1:
+        names = others
+    else:
+        names.sort(key=lambda name: name not in table.times)
     response = next((name for name in names if name.lower() == "y"), names[-1])
     predictors = [name for name in names if name != response][:MOST_PREDICTORS]
     taken = {name.lower().replace("_", "") for name in columns}
@@ -58,7 +64,37 @@ def _linear(table: Table) -> str:
     model = " + ".join([next(free), *(f"{next(free)} {p}" for p in predictors)])
     if predictors and (sign := _as_sign(table.columns[response])):
         return f"sum(log(1 + exp(-{sign.format(response)} ({model}))))"
+    if error := _error_of(response, table):
+        return f"sum((({response} - ({model}))/{error})^2)"
     return f"{response} ~ {model}"
+
+
+def _is_error(name: str, table: Table) -> bool:
+    return len(table.columns) > 2 and _measured_by(name, table) is not None
+
+
+def _measured_by(name: str, table: Table) -> str | None:
+    """The column whose errors this one holds, going by its name; empty if it does not say which."""
+    if not (table.columns[name][np.isfinite(table.columns[name])] >= 0).all():
+        return None
+    if re.fullmatch(_ERROR, name, re.I) or table.headings.get(name, "").startswith(("±", "+/-")):
+        return ""
+    for other in table.columns:
+        pattern = (
+            rf"(?:d|Δ|δ|(?i:{_ERROR})|[su]_)_?{re.escape(other)}|{re.escape(other)}_?(?i:{_ERROR})"
+        )
+        if re.fullmatch(pattern, name):
+            return other
+    return None
+
+
+def _error_of(response: str, table: Table) -> str:
+    """A column of its errors by which the residuals can be divided."""
+    for name, values in table.columns.items():
+        is_its_own = _is_error(name, table) and _measured_by(name, table) in ("", response)
+        if is_its_own and name != response and not (values == 0).any():
+            return name
+    return ""
 
 
 def _as_sign(column: Vector) -> str:

@@ -35,12 +35,22 @@ WEIGHTED = replace(
     objective="sum(((v - a exp(-t/T))/dv)^2)",
     data=Table({**decay(16).columns, "dv": np.linspace(0.35, 0.15, 16)}),
 )
+MASS, TIME = np.geomspace(1, 1e4, 20), np.linspace(0, 20, 300)
+SCATTER = np.random.default_rng(3).normal(0, 0.15, 300)
+POWER = ProblemSpec(
+    "rate ~ Rmax mass^n", data=Table({"mass": MASS, "rate": 4 * MASS**0.7 * (1 + SCATTER[:20])})
+)
+SPRING = ProblemSpec(
+    "x ~ A exp(-t/tau) cos(w t)",
+    data=Table({"t": TIME, "x": 4 * np.exp(-TIME / 15) * np.cos(11.3 * TIME) + SCATTER}),
+)
 FITS = {
     "curve": (DECAY, ("bfgs",), View(), "light"),
     "print": (DECAY, ("bfgs",), View(), "print"),
     "race": (DECAY, ("nelder-mead", "bfgs"), View(), "dark"),
     "both": (DECAY, ("bfgs",), View("both"), "dark"),
-    "space": (OFFSET, ("bfgs",), View(), "light"),
+    "slice": (OFFSET, ("bfgs",), View(), "light"),
+    "space": (OFFSET, ("bfgs",), View("space"), "light"),
     "pole": (replace(DECAY, objective="v ~ a/(t + b)", start=(2, -3.3)), ("bfgs",), View(), "dark"),
     "classes": (CLASSES, ("bfgs",), View(), "dark"),
     "agreement": (
@@ -52,6 +62,8 @@ FITS = {
     "batch": (replace(CLASSES, data=survey(40)), ("sgd",), View(), "print"),
     "errors": (WEIGHTED, ("levenberg-marquardt",), View(), "light"),
     "zoomed": (WEIGHTED, ("bfgs",), View(data_window=(1.0, 4.0, 0.5, 3.0)), "dark"),
+    "power-law": (POWER, ("levenberg-marquardt",), View(), "light"),
+    "oscillation": (SPRING, ("levenberg-marquardt",), View(), "light"),
     "long": (replace(DECAY, data=decay(5000)), ("bfgs",), View(), "light"),
 }
 
@@ -72,7 +84,8 @@ def _fit(which, name):
 def _window(name):
     with _user("light") as user:
         for label, problem in (("slice", CUBIC), ("space", OFFSET), ("contours", DECAY)):
-            user.open(Experiment(problem, (RunSpec("bfgs"),)))
+            kind = "space" if label == "space" else "auto"
+            user.open(Experiment(problem, (RunSpec("bfgs"),)), kind=kind)
             yield _whole(f"{name} {label}", user)
         user.press("F5")
         yield _whole(f"{name} presenting", user)

@@ -4,13 +4,18 @@ The unknowns that enter linearly are solved for (variable projection, Golub and 
 The others are drawn from the sizes that the data suggest, and the best draws are refined.
 """
 
+from collections.abc import Callable
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Mask, Matrix, Vector
 from optviz.core.tabular.fit import Fit
 
-SAMPLE = 200
+SAMPLE, LARGE_SAMPLE = 200, 1200
+"""Rows for the draws; and for refining the best, since a narrow peak may have slipped through."""
+FINALISTS = 3
 DRAWS_PER_UNKNOWN = 150
 MOST_DRAWS = 900
 REFINED = 12
@@ -20,21 +25,22 @@ MOST_CYCLES = 150
 """A period is looked for only down to this fraction of a predictor's range."""
 
 
-def sample_rows(fit: Fit) -> NDArray[np.intp]:
+def sample_rows(fit: Fit, most: int = SAMPLE) -> NDArray[np.intp]:
     """At random, since every tenth row, say, could hide a period."""
-    if fit.table.rows <= SAMPLE:
+    if fit.table.rows <= most:
         return np.arange(fit.table.rows)
-    return np.sort(np.random.default_rng(0).choice(fit.table.rows, SAMPLE, replace=False))
+    return np.sort(np.random.default_rng(0).choice(fit.table.rows, most, replace=False))
 
 
 class Guesser:
     """All its methods take many points at once, one to a row."""
 
-    def __init__(self, fit: Fit, size: int) -> None:
-        rows = sample_rows(fit)
-        self._fit, self._size = fit, size
-        self._observed = fit.observed[rows]
-        self._predictors = {name: fit.table.columns[name][rows] for name in fit.predictors}
+    def __init__(
+        self, fit: Fit, size: int, allows: Callable[[Vector], bool] = lambda x: True
+    ) -> None:
+        """A guess that the constraints do not allow is taken only for want of another."""
+        self._fit, self._size, self._allows = fit, size, allows
+        self._look_at(sample_rows(fit))
         self._spread = float(self._observed.std() or np.abs(self._observed).max() or 1.0)
         self._cycles = {
             name: self._frequency(column)
@@ -43,24 +49,57 @@ class Guesser:
         }
         self._random = np.random.default_rng(0)
 
+    def _look_at(self, rows: NDArray[np.intp]) -> None:
+        fit = self._fit
+        self._observed = fit.observed[rows]
+        self._predictors = {name: fit.table.columns[name][rows] for name in fit.predictors}
+
     def best(self) -> Vector | None:
         """Of equally good fits, the one with the fewest negative numbers and the smallest."""
         linear = self._linear_unknowns()
-        draws = min(1 + DRAWS_PER_UNKNOWN * int((~linear).sum()) ** 2, MOST_DRAWS)
+        nonlinear = int((~linear).sum())
+        draws = min(1 + DRAWS_PER_UNKNOWN * nonlinear**2, MOST_DRAWS)
         points = self._projected(self._drawn(draws), linear)
         points, misfits = self._refined(self._best_of(points))
-        for _ in range(ROUNDS if (~linear).sum() > 3 else 0):
+        for _ in range(ROUNDS if nonlinear > 3 else 0):
             # Keep most of a good fit, and try another place for one peak or period.
-            kept = points[np.argsort(misfits)[:3]]
+            kept = self._best_of(points, FINALISTS)
             parents = self._random.choice(kept, draws // 2)
-            redrawn = self._random.random(parents.shape) < 2 / (~linear).sum()
+            redrawn = self._random.random(parents.shape) < 2 / nonlinear
             mixed = self._projected(np.where(redrawn, self._drawn(len(parents)), parents), linear)
             mixed = mixed[(redrawn & ~linear).sum(axis=1) > 1]
             points, misfits = self._refined(np.vstack([kept, self._best_of(mixed)]))
+        if nonlinear > 1:
+            self._look_at(sample_rows(self._fit, LARGE_SAMPLE))
+            for _ in range(min(nonlinear - 1, ROUNDS)):
+                kept = self._best_of(points, FINALISTS)
+                moved = self._projected(self._moved_to_misfits(kept, linear), linear)
+                points, misfits = self._refined(np.vstack([kept, self._best_of(moved, FINALISTS)]))
         if not np.isfinite(misfits.min()):
             return None
+        if (allowed := np.array([self._allows(x) for x in points]) & np.isfinite(misfits)).any():
+            points, misfits = points[allowed], misfits[allowed]
         tied = points[misfits <= self._as_good_as(misfits.min())]
-        return self._plainest(min(tied, key=lambda x: ((x < 0).sum(), np.log1p(np.abs(x)).sum())))
+        best = min(tied, key=lambda x: ((x < 0).sum(), np.log1p(np.abs(x)).sum()))
+        return plainest if self._allows(plainest := self._plainest(best)) else best
+
+    def _moved_to_misfits(self, points: Matrix, linear: Mask) -> Matrix:
+        """Each point with one unknown moved to where its curve misses most, as a peak might be.
+
+        That is also tried with another unknown, which may be the peak's width, made smaller.
+        """
+        moved, free = [points], np.flatnonzero(~linear).tolist()
+        for x, residuals in zip(points, np.nan_to_num(self._residuals(points)), strict=True):
+            for column in list(self._predictors.values())[:1]:
+                order = column.argsort()
+                smooth = np.convolve(residuals[order], np.ones(min(5, len(order))), "same")
+                places = column[order][[smooth.argmin(), smooth.argmax()]]
+                for place, i, j in product(places, free, free):
+                    other = x.copy()
+                    other[j] /= 3
+                    other[i] = place
+                    moved.append(other[None])
+        return np.vstack(moved)
 
     def _plainest(self, x: Vector) -> Vector:
         """The same curve, with a phase in its first turn, and a width that is positive."""
@@ -74,6 +113,7 @@ class Guesser:
 
     def start_near(self, answer: Vector) -> Vector | None:
         """Round numbers whose curve is plainly off the data, but from which the way leads back."""
+        self._look_at(sample_rows(self._fit, LARGE_SAMPLE))
         shifts = np.fmin(self._visible(answer), np.where(self.matters(answer), abs(answer), np.inf))
         shifts = np.where(np.isfinite(shifts) & (shifts > 0), shifts, 1.0)
         way = np.resize([-0.55, 0.7, -0.4, 0.5, 0.6], self._size) * np.where(answer < 0, -1, 1)
@@ -95,8 +135,10 @@ class Guesser:
         slopes = self._jacobians(x[None], np.abs(x[None]) + 1e-6 * (np.abs(x) < 1e-12))[1][0]
         return np.asarray(self._spread / np.sqrt((slopes**2).mean(axis=1)))
 
-    def _best_of(self, points: Matrix) -> Matrix:
-        return points[np.argsort(self._misfits(points))[:REFINED]]
+    def _best_of(self, points: Matrix, count: int = REFINED) -> Matrix:
+        """Those that the constraints allow come first."""
+        ranked = points[np.argsort(self._misfits(points))[: 10 * count]]
+        return ranked[np.argsort([not self._allows(x) for x in ranked], kind="stable")[:count]]
 
     def _as_good_as(self, misfit: float) -> float:
         return misfit * (1 + 1e-5) + len(self._observed) * (1e-7 * self._spread) ** 2

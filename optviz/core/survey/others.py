@@ -15,10 +15,26 @@ from optviz.core.survey.starts import automatic_start, start_near
 
 SAMPLES = 24
 WALKS = 6
+CLEARLY = 0.01
+"""A value that is lower by this share belongs to another minimum."""
+
+
+def better_than(problem: Problem, x: Vector) -> Vector | None:
+    """The survey's own guess at the answer, if that is feasible and clearly lower than `x`."""
+    if (guess := problem.scale.answer) is None:
+        return None
+    with np.errstate(all="ignore"):
+        here = problem.value(x)
+        margin = CLEARLY * abs(here) + 1e-9 * problem.scale.f
+        is_lower = problem.value(guess) < here - margin
+        is_feasible = problem.violation(guess) <= 1e-9 * largest(problem.scale.constraints)
+    return guess if is_lower and is_feasible else None
 
 
 def starts_to_beat(problem: Problem, x: Vector) -> list[Vector]:
     """Starts that promise something lower than the local minimum `x`, the most promising first."""
+    if problem.fit and (guess := better_than(problem, x)) is not None:
+        return [guess]
     if problem.size > 6 or not is_surveyable(problem):
         return []
     if problem.fit and problem.fit.is_least_squares and not problem.constraints:

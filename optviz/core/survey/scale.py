@@ -50,7 +50,10 @@ def can_be_measured(problem: Problem) -> bool:
 
 def guesser_for(problem: Problem) -> Guesser | None:
     fit = problem.fit
-    return Guesser(fit, problem.size) if fit and fit.response and not fit.classifies else None
+    if not (fit and fit.response) or fit.classifies:
+        return None
+    inequalities = [each.function for each in problem.constraints if not each.equality]
+    return Guesser(fit, problem.size, lambda x: all(each.value(x) >= 0 for each in inequalities))
 
 
 def _surveyed(

@@ -19,6 +19,7 @@ from optviz.core.tabular.headings import names_for, tidy_heading, usual_names
 from optviz.core.tabular.layout import is_on_its_side, layout_of
 from optviz.core.tabular.splitting import Grid, grid_of, sample
 from optviz.core.tabular.table import MOST_BYTES, MOST_ROWS, BadCell, Table, check_size
+from optviz.core.tabular.times import times_in
 from optviz.core.tabular.units import without_units
 from optviz.core.text import count, listed, quoted
 
@@ -146,14 +147,21 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
         notes.append(f"In {listed(truths)}, yes or true is read as 1, and no or false as 0.")
     if percentages := [names[i] for i in numeric if "%" in "".join(cells[i])]:
         notes.append(f"In {listed(percentages)}, 50% is read as 0.5.")
+    titles = {names[i]: written[i] for i in numeric if written.get(i) not in (None, "", names[i])}
+    times = {names[i]: found for i in cells if i not in numeric and (found := times_in(cells[i]))}
+    for name, (passed, unit) in times.items():
+        columns[name], titles[name] = passed, f"{name} ({unit})"
+        notes.append(f"The times in {name} are read as numbers: {unit}.")
+    text = [i for i in cells if names[i] not in columns]
     return Table(
-        columns,
-        {names[i]: written[i] for i in numeric if written.get(i) not in (None, "", names[i])},
-        tuple(names[i] for i in cells if i not in numeric),
+        {names[i]: columns[names[i]] for i in cells if i not in text},
+        titles,
+        tuple(names[i] for i in text),
         tuple(dict.fromkeys(notes)),
         tidy_heading(source),
         bad_cells=tuple(sorted(bad, key=lambda cell: cell.row)),
-        text_cells={names[i]: _unlike(cells[i]) for i in cells if i not in numeric},
+        text_cells={names[i]: _unlike(cells[i]) for i in text},
+        times=tuple(times),
     )
 
 

@@ -49,6 +49,8 @@ class Table:
     """Only in a table that was read for a preview. They are NaN, until someone decides."""
     text_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """A cell or two from each column of text, to show why it is one. They are not saved."""
+    times: tuple[str, ...] = ()
+    """The columns that were dates or clock times in the source. That is not saved either."""
 
     @property
     def rows(self) -> int:

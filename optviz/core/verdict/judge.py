@@ -318,8 +318,10 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
     if found.lowest.f > found.point.f and problem.violation(x):
         message = f"f = {now} at {point(x)} is just outside the constraints; inside it is {better}."
         return ending.forced or Status.STALLED, f"{message} {stopped}"
-    message = f"f = {now} at {point(x)} can still be improved, to {better} at least. {stopped}"
-    plunge = found.point.f - found.lowest.f > 1e9 * max(1.0, abs(found.point.f))
+    gain = found.point.f - found.lowest.f
+    how_much = f"by {num(gain, 2)}" if 0 < gain < 1e-3 * abs(found.point.f) else f"to {better}"
+    message = f"f = {now} at {point(x)} can still be improved, {how_much} at least. {stopped}"
+    plunge = gain > 1e9 * max(1.0, abs(found.point.f))
     size = max(1.0, largest(start))
     receding = largest(x) > 100 * size and largest(found.lowest.x) > 1e7 * size
     if ending.forced is None and (plunge or receding):

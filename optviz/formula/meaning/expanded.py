@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -133,6 +134,18 @@ def expand_problem(task: Task) -> Expanded:
             return expanded
         except IsVector as found:
             scope = _with_vector(task, scope, found.name, found.length)
+
+
+def derived(expanded: Expanded) -> dict[str, Formula]:
+    """The definitions that no formula uses, and that are single numbers."""
+    task, found = expanded.task, {}
+    scope = replace(_scope(task), vectors=expanded.vectors)
+    for name, formula in list(task.parsed.definitions.items())[:MOST_QUANTITIES]:
+        if name not in expanded.findings.used and not formula.arguments:
+            with suppress(FormulaError, IsVector):
+                if not isinstance(value := Scalars(scope).of_formula(formula), Array):
+                    found[name] = Formula(formula.source, value)
+    return found
 
 
 def _scope(task: Task) -> Scope:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from optviz.core import limits
 from optviz.core.errors import UnknownParameterError, UnknownsError, suggestion
 from optviz.core.text import listed, num, quoted
-from optviz.formula.meaning.expanded import Expanded, Task, expand_problem
+from optviz.formula.meaning.expanded import Expanded, Task, derived, expand_problem
 from optviz.formula.meaning.variables import Uses, choose_variables, needed_unknowns
 from optviz.formula.statement.parsed import Formula, Relation
 from optviz.formula.syntax import superscripts, tree
@@ -243,6 +243,11 @@ def _remarks(meaning: Meaning) -> list[str]:
     remarks = []
     unused = [n for n in task.parsed.definitions if n not in findings.used]
     unused += [name for name in task.defaults if name not in expanded.names]
+    if task.columns:  # a fit is often made for the sake of a quantity that follows from it
+        known = {*meaning.variables, *task.values, *task.parsed.definitions, "pi", "e"}
+        for name, formula in derived(expanded).items():
+            if known.issuperset(needed := tree.names_in(formula.node)):
+                unused = [each for each in unused if each not in (name, *needed)]
     if unused:
         remarks.append(f"Defined, but not used by the objective or a constraint: {listed(unused)}.")
     for name in sorted(expanded.free - set(task.head)):

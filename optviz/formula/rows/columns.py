@@ -16,26 +16,41 @@ from optviz.formula.syntax import tree
 from optviz.formula.syntax.source import Place, Source, Span
 from optviz.formula.syntax.tokens import NAME, canonical
 from optviz.formula.syntax.tree import Node
-from optviz.formula.syntax.vocabulary import CONSTANTS, FUNCTIONS, OF_VECTORS
+from optviz.formula.syntax.vocabulary import CONSTANTS, FUNCTIONS, GREEK, OF_VECTORS
 
 MOST_LISTED = 8
+_OBSERVED = re.compile(r"(?:sum|mean)[( ]+(?:abs[( ]+)?([A-Z]) *[-−]")
+"""The capital that a residual begins with, as in sum((T - model)^2)."""
 
 
-def column_words(table: Table, text: str) -> set[str]:
-    """The words of the text that may stand for columns, and so are not products of letters."""
+def column_words(table: Table, text: str, given: Collection[str] = ()) -> set[str]:
+    """The words of the text that are not products of letters: columns, and subscripted names."""
     names = {canonical(name) for name in (*table.columns, *table.text_columns)}
     folded = {name.casefold() for name in names}
     words = {word for word in re.findall(NAME, text) if word.casefold() in folded}
     letters = {name.swapcase() for name in names if len(name) == 1 and name not in text}
     called = {word for word in re.findall(r"(\w+) ?\(", text) if _is_function(word)}
-    return (names | words | letters | _subscripted(names, text)) - called - CONSTANTS.keys()
+    subscripted = _subscripted(names | words, text, given)
+    return (names | words | letters | subscripted) - called - CONSTANTS.keys()
 
 
-def _subscripted(columns: Collection[str], text: str) -> set[str]:
-    """Words such as Vm or xc. A coefficient is written before its column, so these are names."""
+def _subscripted(columns: Collection[str], text: str, given: Collection[str]) -> set[str]:
+    """Words such as Vm, Ea, tc and dT. Two letters are a product only if plainly meant as one."""
     alone = set(re.findall(r"\b[A-Za-z]\b", text))
-    pairs = re.findall(r"\b([A-Za-z])([a-df-z])\b", text)
-    return {a + b for a, b in pairs if a in columns and b not in {*columns, *alone}}
+    valued = {*given, *re.findall(r"\b([A-Za-z]) *=", text)}
+    left, tilde, _ = text.partition("~")
+    responses = set(re.findall(NAME, left)) if tilde else set(_OBSERVED.findall(text)[:1])
+
+    def is_product(first: str, second: str) -> bool:
+        if first in columns:
+            return second in columns
+        if second in columns:  # a coefficient is written before its predictor
+            return second not in responses
+        return {first, second} <= alone or not valued.isdisjoint([first, second])
+
+    pairs = re.findall(r"(?<![\\\w])\d*([A-Za-z])([A-Za-df-z])\b", text)
+    words = {first + second for first, second in pairs if not is_product(first, second)}
+    return {word for word in words - GREEK.keys() if not _is_function(word)}
 
 
 def _is_function(word: str) -> bool:

@@ -73,7 +73,10 @@ class FormulaFit(Fit):
         self.predictors = tuple(self.table.columns)
         self._label, self._classes = "", np.empty(0)
         losses = [each.written for each in objective.sums]
-        pairs = [response.comparison_in(loss, data.columns) for loss in losses]
+        pairs = [
+            response.counts_in(loss, data.columns) or response.comparison_in(loss, data.columns)
+            for loss in losses
+        ]
         if has_sides and (pair := response.as_written(losses[0])):
             pairs = [pair] if pair.observed.inputs.keys() <= data.columns.keys() else pairs
         if len(found := [pair for pair in pairs if pair]) == 1:

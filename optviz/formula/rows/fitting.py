@@ -1,5 +1,6 @@
 """The steps that reading a problem takes when there are data."""
 
+import re
 from dataclasses import replace
 
 from optviz.core.problem import Problem
@@ -12,7 +13,27 @@ from optviz.formula.rows.function import RowFunction
 from optviz.formula.statement.clauses import Statement
 from optviz.formula.syntax import tree
 from optviz.formula.syntax.plain import plain
+from optviz.formula.syntax.source import Source, Span
 from optviz.formula.syntax.tree import Node
+
+
+def refuse_other_forms(objective: str, table: Table) -> None:
+    """Ways in which a fit is written elsewhere, each with the way to write it here."""
+    source = Source(objective)
+    if "~" in objective and (found := re.search(r"±|\+/-|\\pm|\bweights? *=", objective)):
+        raise source.error(
+            Span(*found.span()),
+            "to weigh the rows by a column of errors, divide each residual by it, as in "
+            "sum(((y - a x - b)/dy)^2).",
+        )
+    found = re.match(r" *(\w+) *(=)[^=]", objective)
+    if (
+        found
+        and found[1] in table.columns
+        and not re.search(r"~|sim|sum|mean|norm|[∑Σ]", objective)
+    ):
+        cause = f"{found[1]} is a column. To fit a model to it, write ~ in place of =."
+        raise source.error(Span(*found.span(2)), cause)
 
 
 def with_columns(task: Task, table: Table, statement: Statement, maximize: bool) -> Task:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 from optviz.core.arrays import Vector
@@ -50,6 +51,26 @@ def comparison_in(term: Program, columns: Mapping[str, Vector]) -> Comparison | 
         else:
             waiting += [s for s, _ in signed] if len(signed) > 1 else makers[slot].operands
     return next(iter(found.values())) if len(found) == 1 else None
+
+
+def counts_in(term: Program, columns: Mapping[str, Vector]) -> Comparison | None:
+    """The counts n and the model m of the Poisson loss m − n log m."""
+    makers = {operation.slot: operation for operation in term.operations}
+    varying = depending_on(term, term.inputs.keys() - columns.keys())
+    of_data = depending_on(term, columns) - varying
+    terms = _signed_terms(makers, term.result, varying)
+    for slot, sign in terms:
+        if slot not in makers or makers[slot].primitive != "*":
+            continue
+        for counts, other in permutations(makers[slot].operands):
+            if counts in of_data and other in makers and makers[other].primitive == "log":
+                model = makers[other].operands[0]
+                wanted = {
+                    (each, -sign * own) for each, own in _signed_terms(makers, model, varying)
+                }
+                if wanted <= set(terms):
+                    return Comparison(part(term, counts), part(term, model))
+    return None
 
 
 def divisor_in(term: Program, columns: Mapping[str, Vector]) -> Program | None:

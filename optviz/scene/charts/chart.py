@@ -93,14 +93,19 @@ class Chart:
         return Panel(Rect(a, rect.top + top * rect.height, b - a, height * rect.height), colour)
 
     def axes(
-        self, names: Sequence[str], whole_numbers: bool = False, across: Ticks | None = None
+        self,
+        names: Sequence[str],
+        whole_numbers: bool = False,
+        across: Ticks | None = None,
+        exponents: bool = False,
     ) -> list[Primitive]:
+        """With `exponents`, the heights are logarithms already."""
         rect, style = self.rect, self.style
         if across is None:
             across = linear_ticks(*self.across, rect.width, style, True)
         if whole_numbers:
             across = [(share, label) for share, label in across if "." not in label or "e" in label]
-        if self.log:
+        if self.log or exponents:
             up = decade_ticks(*self.up, rect.height / (2.2 * style.small))
         else:
             up = linear_ticks(*self.up, 1.5 * rect.height, style, False)

@@ -75,7 +75,8 @@ class Stage:
         self.timeline = Timeline(traces, view.detail, view.race_by == "evaluations")
         self.tempo = Tempo()
         kinds = suitable_views(self.problem.size)
-        self.kind = view.kind if view.kind in kinds else kinds[0]
+        usual = "contours" if self.problem.fit else kinds[0]  # the data leave no room for a solid
+        self.kind = view.kind if view.kind in kinds else usual
         self.run = min(view.run, len(traces)) - 1
         self.dimensions = 3 if self.kind == "space" else min(2, self.problem.size)
         self._turning = not view.plane and self.dimensions == 2 and self.problem.size > 2

@@ -1,6 +1,7 @@
 """The data pane: the rows, the present curve with its residuals, and earlier curves fading."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from weakref import ref
 
@@ -37,6 +38,8 @@ from optviz.scene.theme import RUN_SHAPES, Style
 
 EARLIER_CURVES = 7
 PRESENT_WIDTH, START_WIDTH, EARLIER_WIDTH, RESIDUAL_WIDTH = 3.2, 1.8, 1.9, 2.0
+MOST_COVERED, THINNEST = 0.05, 0.35
+"""The share of the chart that a curve may cover, and the least share of its width that it keeps."""
 BAR_WIDTH, CAP = 1.5, 4.0
 SAME_ANSWER_DIGITS = 6
 MOST_DOTS_IN_FRONT = 200
@@ -157,7 +160,8 @@ class DataPane:
         half = 1.13 * text_width(across, size) / 2
         middle = min(chart.rect.centre[0], rect.right - half - size)
         decades = decade_ticks(*chart.across, chart.rect.width / (3.2 * style.small))
-        axes = chart.axes(("", ""), across=decades if scatter.across.logarithmic else None)
+        ticks = decades if scatter.across.logarithmic else None
+        axes = chart.axes(("", ""), across=ticks, exponents=scatter.up.logarithmic)
         drawn: list[Primitive] = [
             Panel(rect, style.theme.paper),
             *legend.draw_entries(self._entries, self._places, style),
@@ -197,7 +201,16 @@ class DataPane:
     # What moves
 
     def _curve(self, x: Vector, ink: Colour, width: float, dash: Dash = "solid") -> Strokes:
-        return self.plot.chart.line(*self.plot.curve(x), ink, width, dash)
+        """One that swings to and fro many times is thinner, or it would bury the data."""
+        line, rect = (
+            self.plot.chart.line(*self.plot.curve(x), ink, width, dash),
+            self.plot.chart.rect,
+        )
+        climb = float(np.abs(line.segments[:, 3] - line.segments[:, 1]).sum())
+        covered = climb * PRESENT_WIDTH * self._style.scale / (rect.width * rect.height)
+        if covered <= MOST_COVERED:
+            return line
+        return replace(line, width=line.width * max(MOST_COVERED / covered, THINNEST))
 
     def _present(self, with_start: bool = True) -> Iterator[Primitive]:
         stage, plot, theme, kind = self._stage, self.plot, self._style.theme, self._scatter.kind

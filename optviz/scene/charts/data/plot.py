@@ -55,8 +55,8 @@ class DataPlot:
     def curve(self, x: Vector) -> tuple[Vector, Vector]:
         """The model's graph, or where it is half-way between two classes."""
         if self.scatter.classes is None:
-            predictor = self.scatter.across.quantity
-            return curves.graph(lambda at: self._model(x, at, predictor(at)), self.chart)
+            predictor, height = self.scatter.across.quantity, self.scatter.up.places
+            return curves.graph(lambda at: height(self._model(x, at, predictor(at))), self.chart)
         return curves.boundary(partial(self.excess, x), self.chart)
 
     def excess(self, x: Vector, across: Array, up: Array) -> Array:
@@ -78,7 +78,7 @@ class DataPlot:
         rows, observed = self.rows, self.fit.observed[self.rows]
         low, high = observed - errors[rows], observed + errors[rows]
         across = np.tile(self.scatter.across.values[rows], 2)
-        tips = self.chart.normalised(across, np.concatenate([low, high]))
+        tips = self.chart.normalised(across, self.scatter.up.places(np.concatenate([low, high])))
         tips = self.chart.place(tips[(np.abs(tips) <= 1).all(axis=1)])
         caps = np.hstack([tips, tips]) + np.array([-cap, 0, cap, 0])
         return np.vstack([self._upright(rows, low, high), caps])
@@ -86,7 +86,9 @@ class DataPlot:
     def _upright(self, rows: Rows, first: Vector, second: Vector) -> Array:
         """For each row a pixel segment between two heights, as far as it is in view."""
         across = self.scatter.across.values[rows]
-        starts, ends = (self.chart.normalised(across, heights) for heights in (first, second))
+        starts, ends = (
+            self.chart.normalised(across, self.scatter.up.places(each)) for each in (first, second)
+        )
         seen = np.abs(starts[:, 0]) <= 1
         starts, ends = starts[seen].clip(-1, 1), ends[seen].clip(-1, 1)
         segments = np.hstack([self.chart.place(starts), self.chart.place(ends)])

@@ -16,6 +16,8 @@ MARGIN_ACROSS, MARGIN_UP = 0.06, 0.18
 PILED, LEAST_DECADES = 0.03, 2.5
 """A predictor gets a log axis if half the rows are in this share of its range, and it spans so
 many powers of ten."""
+POWER_LAW = 0.25, 1.3
+"""The same for the response, if the predictor has a log axis. A power law is then straight."""
 FINEST = 1e-12
 """An axis spans at least this share of the numbers on it."""
 
@@ -39,6 +41,10 @@ class Axis(NamedTuple):
     def quantity(self, places: Array) -> Array:
         """What the column would hold at these places along the axis."""
         return 10.0**places if self.logarithmic else places
+
+    def places(self, quantities: Array) -> Array:
+        """The reverse of `quantity`. On a log axis, what is not positive lies far below."""
+        return np.log10(np.maximum(quantities, 1e-300)) if self.logarithmic else quantities
 
     def between(self, low: float, high: float) -> Range | None:
         """The part of the axis between two quantities, if it can show them."""
@@ -82,8 +88,9 @@ def scatter_of(fit: Fit) -> Scatter:
     heights = up.range(margin)
     if kind is Kind.CURVE and fit.errors is not None:
         # One huge error must not flatten the rest.
-        reach = np.minimum(fit.errors, np.ptp(up.values) / 2)
-        tips = np.concatenate([up.values - reach, up.values + reach])
+        tips = up.places(np.concatenate([fit.observed - fit.errors, fit.observed + fit.errors]))
+        reach = np.ptp(up.values) / 2
+        tips = tips.clip(up.values.min() - reach, up.values.max() + reach)
         low, high = up._replace(values=tips).range(MARGIN_ACROSS)
         heights = min(heights[0], low), max(heights[1], high)
     window = across.range(MARGIN_ACROSS if kind is Kind.CURVE else margin), heights
@@ -96,7 +103,8 @@ def _with_a_model(fit: Fit) -> tuple[Kind, Axis, Axis, Axis | None]:
         observed = Axis(fit.observed_as, fit.observed)
     if len(predictors) < 2:
         across = _spread_out(predictors[0]) if predictors else _row_numbers(fit)
-        return Kind.CURVE, across, observed, None
+        up = _spread_out(observed, *POWER_LAW) if across.logarithmic else observed
+        return Kind.CURVE, across, up, None
     if len(predictors) == 2 and _is_two_valued(observed):
         return Kind.CLASSES, predictors[0], predictors[1], observed
     across = observed._replace(heading=f"observed {observed.heading}")
@@ -116,9 +124,9 @@ def _column(fit: Fit, name: str) -> Axis:
     return Axis(heading, fit.table.columns[name], name)
 
 
-def _spread_out(axis: Axis) -> Axis:
+def _spread_out(axis: Axis, piled: float = PILED, decades: float = LEAST_DECADES) -> Axis:
     low, high = float(axis.values.min()), float(axis.values.max())
-    if not 0 < low * 10**LEAST_DECADES < high or np.median(axis.values) > PILED * high:
+    if not 0 < low * 10**decades < high or np.median(axis.values) > piled * high:
         return axis
     return axis._replace(values=np.log10(axis.values), logarithmic=True)
 

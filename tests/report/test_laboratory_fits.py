@@ -1,0 +1,155 @@
+"""Fits as a laboratory course writes them: its names, its peaks, its errors and its dates."""
+
+import numpy as np
+import pytest
+from scipy.optimize import curve_fit
+
+import optviz
+from optviz.core.errors import InputError
+from optviz.core.tabular.reading import table_from_text
+from optviz.experiment.model import ProblemSpec
+from optviz.report.answer import answer_of
+from optviz.report.estimates import estimate
+from optviz.report.solution import solution_of
+from optviz.report.uncertainty import uncertainty_of
+from optviz.state.first_model import first_model
+
+T = np.linspace(1, 20, 12)
+NOISE = np.random.default_rng(0).normal(size=2000)
+COOLING = {"t": T, "T": 20 + 60 * np.exp(-T / 8) + 0.3 * NOISE[:12]}
+
+
+@pytest.mark.parametrize(
+    ("model", "unknowns"),
+    [
+        ("log(T) ~ a - Ea/t", {"a", "Ea"}),
+        ("T ~ Tinf + dT exp(-t/tau)", {"Tinf", "dT", "tau"}),
+        ("sum((T - c - dT exp(-t/tau))^2)", {"c", "dT", "tau"}),
+        ("T ~ Ta + a exp(-kt)", {"Ta", "a", "k"}),
+        ("T ~ Vm t/(Km + t) + m", {"Vm", "Km", "m"}),
+        ("T ~ c + Ae^(-kt)", {"c", "A", "k"}),
+        ("T ~ a + b t + ab t^2", {"a", "b"}),
+        ("T ~ mg t + c where g = 9.81", {"m", "c"}),
+        ("T ~ a + bt + ct^2 + 2dt^3", {"a", "b", "c", "d"}),
+    ],
+)
+def test_a_subscripted_name_is_no_product(model, unknowns):
+    assert set(optviz.problem(model, data=COOLING).variables) == unknowns
+
+
+def peak(x, height, place, width):
+    return height * np.exp(-((x - place) ** 2) / (2 * width**2))
+
+
+@pytest.mark.parametrize("constraints", [[], ["A, B >= 0"]])
+@pytest.mark.parametrize(("first", "second"), [(588, 591), (583, 596), (594, 590)])
+def test_two_peaks_are_found_with_no_start(first, second, constraints):
+    x = np.linspace(580, 600, 120)
+    y = 1 + peak(x, 10, first, 0.7) + peak(x, 5, second, 0.7) + 0.2 * NOISE[:120]
+    model = "y ~ A exp(-(x - p)^2/(2 s^2)) + B exp(-(x - q)^2/(2 s^2)) + c"
+    problem = optviz.problem(model, constraints, data={"x": x, "y": y})
+    found = dict(zip(problem.variables, optviz.solve(problem).x, strict=True))
+    assert sorted([found["p"], found["q"]]) == pytest.approx(sorted([first, second]), abs=0.1)
+
+
+@pytest.mark.parametrize("constraints", [[], ["A >= 0"]])
+@pytest.mark.parametrize("place", [150, 713])
+def test_a_narrow_peak_is_found_in_a_long_spectrum(place, constraints):
+    x = np.arange(1024.0)
+    y = 200 - 0.12 * x + peak(x, 120, place, 4) + 12 * NOISE[:1024]
+    model = "y ~ A exp(-(x - p)^2/(2 s^2)) + b + c x"
+    problem = optviz.problem(model, constraints, data={"x": x, "y": y})
+    found = dict(zip(problem.variables, optviz.solve(problem).x, strict=True))
+    assert (found["p"], abs(found["s"])) == pytest.approx((place, 4), abs=0.8)
+
+
+def test_a_false_minimum_is_told_of_the_better_fit():
+    data = {"S": T / 2, "v": 8 * T / (12 + T) + 0.1 * NOISE[:12]}
+    problem = optviz.problem("v ~ b S/(a + S)", data=data)
+    trapped, good = (optviz.solve(problem, start=start) for start in ([-0.8, 1], [5, 5]))
+    assert trapped.status == "optimum" and trapped.f > 10 * good.f
+    assert answer_of(trapped).rival.startswith("A better fit") and not answer_of(good).rival
+
+
+def test_stated_errors_give_chi_squared_and_the_factor_to_absolute_errors():
+    errors = 0.1 + 0.02 * T
+    y = 2.5 * T + 2 * errors * NOISE[:12]
+    problem = optviz.problem("sum(((y - k t)/s)^2)", data={"t": T, "y": y, "s": errors})
+    trace = optviz.solve(problem)
+    absolute = curve_fit(lambda t, k: k * t, T, y, sigma=errors, absolute_sigma=True)[1].item()
+    factor = absolute**0.5 / uncertainty_of(solution_of(trace)).errors[0]
+    said = answer_of(trace).data
+    assert f"χ² per degree is {trace.f / 11:.3g};" in said and f"by {factor:.3g}." in said
+
+
+def test_a_derived_quantity_has_the_error_that_it_would_have_as_an_unknown():
+    data = {"t": T, "y": 3 + 2 * T + NOISE[:12]}
+    derived = optviz.problem("y ~ a + b t where r = -a/b", data=data)
+    direct = answer_of(optviz.solve(optviz.problem("y ~ b (t - r)", data=data)))
+    assert answer_of(optviz.solve(derived)).defined == direct.variables[1:]
+    assert not derived.notes
+    assert "not used" in optviz.problem("y ~ a + b t where r = a/q", data=data).notes[0]
+
+
+def test_a_huge_error_leaves_the_value_its_digits():
+    assert estimate("A", 136.5, 6.2e8) == "A = 136 ± 6.2e8"
+    assert estimate("A", 0.001, 0.12) == "A = 0.00 ± 0.12"
+
+
+def test_a_poisson_loss_has_its_curve():
+    data = {"t": T, "n": np.round(60 * np.exp(-T / 8))}
+    fit = optviz.problem("sum(A exp(-t/u) + b - n log(A exp(-t/u) + b))", data=data).fit
+    assert (fit.response, fit.predictors) == ("n", ("t",))
+    assert fit.model(np.array([2.0, 1.0, 4.0]), {"t": T}) == pytest.approx(1 + 2 * np.exp(-T / 4))
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "advice"),
+    [
+        ("T ~ k t ± 2", None, "divide each residual"),
+        ("T ~ k t, weights = 1/t", None, "divide each residual"),
+        ("T = k t", None, "write ~ in place of ="),
+        ("sum((T - k t)^2/(t - 1))", [1], "No start would help"),
+        ("T ~ k/(t - c)", [1, 1], "Choose another start"),
+    ],
+)
+def test_a_mistake_gets_the_advice_that_helps(text, start, advice):
+    with pytest.raises(InputError, match=advice):
+        optviz.solve(optviz.problem(text, data=COOLING), start=start)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "unit"),
+    [
+        (["2026-02-27", "2026-03-01", "2026-03-02"], [0, 2, 3], "days since 2026-02-27"),
+        (["27.02.2026", "01.03.2026", "02.03.2026"], [0, 2, 3], "days since 27.02.2026"),
+        (["2/27/2026", "3/1/2026", "3/2/2026"], [0, 2, 3], "days since 2/27/2026"),
+        (["2026-01-01 23:00", "2026-01-02 00:30", "2026-01-02 03:00"], [0, 1.5, 4], "hours since"),
+        (["0:30", "1:00", "1:45"], [0.5, 1, 1.75], "1:30 is 1.5"),
+        (["09:59:30", "10:00:00", "10:02:30"], [0, 0.5, 3], "minutes since 09:59:30"),
+    ],
+)
+def test_dates_and_clock_times_are_numbers(cells, values, unit):
+    table = table_from_text("when,v\n" + "\n".join(f"{cell},{i}" for i, cell in enumerate(cells)))
+    assert table.columns["when"].tolist() == values and unit in table.headings["when"]
+    assert first_model(table, ProblemSpec("")) == "v ~ a + b when"
+
+
+def test_dates_that_could_be_read_two_ways_are_text():
+    table = table_from_text("when,v\n1/2/2026,1\n2/2/2026,2\n3/2/2026,4")
+    assert table.text_columns == ("when",)
+
+
+@pytest.mark.parametrize(
+    ("heading", "model"),
+    [
+        ("x,N,dN", "sum(((N - (a + b x))/dN)^2)"),
+        ("x,F,sigma", "sum(((F - (a + b x))/sigma)^2)"),
+        ("x,v,v_err", "sum(((v - (a + b x))/v_err)^2)"),
+        ("x,dx,v", "v ~ a + b x"),
+        ("x,u,v", "v ~ a + b x + c u"),
+    ],
+)
+def test_a_column_of_errors_is_not_offered_as_the_response(heading, model):
+    table = table_from_text(f"{heading}\n1,2,0.1\n2,4,0.2\n3,7,0.3\n4,9,0.2")
+    assert first_model(table, ProblemSpec("")) == model

@@ -84,6 +84,8 @@ def answer_of(trace: Trace) -> Answer | None:
     # The residuals tell unknowns apart where f, which squares them, has lost the digits.
     if not finite(errors) and solution.has_equals:
         heading += ", one of many that are equally good"
+    elif _caveat(solution):
+        heading += ", approached but not attained"
     cautions = problem.fit.cautions if problem.fit else ()
     return Answer(
         heading,

@@ -124,6 +124,10 @@ def _errors(trace: Trace, indices: list[int], others: Sequence[Trace]) -> tuple[
     return "|f − best f|", [math.nan if f == best else abs(f - best) for f in heights]
 
 
+FAST = 0.01
+"""An error that shrinks by this factor is gone in too few iterations to show what its rate is."""
+
+
 def observed_rate(trace: Trace, measure: str = "distance") -> str:
     """How a measure of error shrank, with its name; empty unless the run shows a clear rate.
 
@@ -151,7 +155,7 @@ def observed_rate(trace: Trace, measure: str = "distance") -> str:
         return ""
     rate = _rate(name, rows[:above], np.log(errors[:above]))
     # Raising a penalty makes a linear rate steeper, and a few steps of that look superlinear.
-    return "" if trace.method.inner_method and not rate.startswith("Linear") else rate
+    return "" if trace.method.inner_method and not rate.startswith(("Linear", "Fast")) else rate
 
 
 def _steps_to_exactness(distances: Vector, floor: float) -> int:
@@ -175,6 +179,8 @@ def _rate(name: str, rows: Vector, logs: Vector) -> str:
         ratio = math.exp(slope)
         if ratio > 0.9 and logs[late][0] - logs[-1] < 0.2 * (logs[0] - logs[-1]):
             return ""  # a crawl that gained nearly everything early has been slowing down
+        if ratio < FAST and late.sum() <= 6:  # a superlinear rate may be steady for so long
+            return f"Fast: {name} × {num(ratio, 2)} per iteration, over the last {late.sum() - 1}"
         digits = 2 + max(0, int(-math.log10(1 - ratio)))
         return f"Linear: {name} × {num(ratio, digits)} per iteration"
     recent, before = drops[-2:].mean(), drops[-6:-2].mean()

@@ -151,7 +151,19 @@ def newton(problem: Problem, x: Vector, held: Mask, multipliers: Vector) -> Refi
     broken = problem.constraint_values(x) < -np.abs(problem.jacobian(x)) @ error[:size]
     if (found[~problem.equalities] < 0).any() or broken[inequalities].any():
         return None
-    return Refined(x, error[:size], held, found)
+    is_balanced = not held.any() or _balances(problem, x, found, error[:size])
+    return Refined(x, error[:size], held, found if is_balanced else None)
+
+
+def _balances(problem: Problem, x: Vector, multipliers: Vector, error: Vector) -> bool:
+    """Not so on a boundary such as c² = 0, whose gradient vanishes and can hold nothing back."""
+    gradient, normals = problem.gradient(x), problem.jacobian(x)
+    left = np.abs(gradient - multipliers @ np.nan_to_num(normals, posinf=0, neginf=0))
+    if not largest(left) > largest(gradient) / 2:
+        return True
+    scale = scale_of(problem, x)
+    blur = np.nan_to_num(np.abs(problem.hessian(x)), posinf=0) @ (error + NUDGE * scale)
+    return not (left > blur + NUDGE * abs(problem.value(x)) / scale).any()
 
 
 def _pseudo_inverse(matrix: Matrix) -> Matrix:

@@ -75,6 +75,8 @@ class Solution:
             c.function for c, on in zip(problem.constraints, self.active, strict=True) if on
         ]
         shifts = 1e-6 * self._scale * np.random.default_rng(0).standard_normal((3, len(x)))
+        if self.active.any() and not x.all() and any(_leaps(f, x, shifts[0]) for f in functions):
+            return True
         return any(
             function.piece(x + shift) != function.piece(x - shift)
             for function in functions
@@ -165,6 +167,15 @@ class Solution:
         exits = [shortest_step(walls, bounds - 1e-12) for bounds in np.eye(len(walls))[:6]]
         along = null_space(walls.reshape(-1, level.shape[1])).T[:3]
         return [level @ way for way in (*exits, *along, *-along) if way is not None]
+
+
+def _leaps(function: Function, x: Vector, shift: Vector) -> bool:
+    """Whether the gradient is as different however near to `x` it is taken, as √(xy)'s is at 0."""
+    if isinstance(function, PythonFunction):
+        return False
+    here = function.gradient(x)
+    near, nearer = (norm(function.gradient(x + s * np.abs(shift)) - here) for s in (1.0, 1e-9))
+    return nearer > near / 2 > 1e-3 * norm(here)
 
 
 _SOLUTIONS: WeakKeyDictionary[Trace, Solution] = WeakKeyDictionary()

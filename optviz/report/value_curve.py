@@ -18,6 +18,7 @@ from optviz.core.errors import InputError
 from optviz.core.problem import Problem
 from optviz.core.runner import run
 from optviz.core.trace import Trace
+from optviz.core.verdict.local import restored
 from optviz.experiment.automatic import CONCLUSIVE, suitable_methods
 from optviz.experiment.sides import amount_added, raised
 from optviz.experiment.solving import build_method
@@ -223,17 +224,20 @@ def _sample(
     problem: Problem, index: int, side: float, start: Vector, cancelled: Callable[[], bool]
 ) -> Sample:
     """Where there is no optimum, the sample keeps the start, for its neighbour to begin from."""
-    status = "stalled"
-    for spec in islice(suitable_methods(problem, not problem.scale.is_ordinary), 2):
+    status, inside = "stalled", restored(problem, start)
+    tried = 2 if problem.smooth else 3
+    for spec in islice(suitable_methods(problem, not problem.scale.is_ordinary), tried):
         method = build_method(str(spec.method), spec.options, constrained=True)
         limit = ITERATIONS + 4 * problem.size
+        # From a kink outside the constraints, a method may find no way in.
+        begin = start if problem.smooth or inside is None else inside
         try:
-            trace = run(problem, method, start, limit, cancelled, False, allowance=20 * limit)
+            trace = run(problem, method, begin, limit, cancelled, False, allowance=20 * limit)
         except InputError:
             continue
         if solution := solution_of(trace):
             return _of_solution(side, solution, index)
-        status = trace.status
+        status = "stalled" if trace.status == "infeasible" and inside is not None else trace.status
         if status == "infeasible" or spec.method in CONCLUSIVE:
             break
     return Sample(side, status if status in ("infeasible", "diverged") else "stalled", start)

@@ -170,7 +170,7 @@ class Draft:
         old = self.experiment.problem
         if (spec.objective, spec.data) != (old.objective, old.data):
             view = replace(view, window=None, follow=view.follow or bool(view.window))
-            view = replace(view, equal_scale=None, data_window=None)
+            view = replace(view, equal_scale=None, orbit=None, data_window=None)
         experiment = replace(
             self.experiment, problem=spec, runs=tuple(map(without_points, runs)), view=view
         )

@@ -1,9 +1,11 @@
 """What is on show: the solver's traces, staged as the document's view asks, in a theme."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from optviz.core.marks import Role
+from optviz.core.method import Family
 from optviz.core.trace import Trace
 from optviz.experiment.model import ProblemSpec
 from optviz.scene.geometry import Box
@@ -144,6 +146,10 @@ class Viewer:
         grows, self._staged = request is self._staged, request
         if not grows:
             same = landscape == self._landscape and not request.opened
+            # A global search is framed by its box, in which another method's run would be lost.
+            same = same and (
+                not earlier or _searches(earlier.traces) == _searches(self._solver.traces)
+            )
             self._home_before = earlier.home if earlier and same else None
         home, unfinished = self._home_before, self._solver.unfinished
         if earlier and grows and (unfinished or request.dragging):
@@ -175,3 +181,7 @@ class Viewer:
         self.solved.emit()
         self.viewed.emit()
         self._player.announce()
+
+
+def _searches(traces: Sequence[Trace]) -> bool:
+    return any(trace.method.family is Family.GLOBAL for trace in traces)

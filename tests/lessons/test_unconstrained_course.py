@@ -118,7 +118,10 @@ def test_trust_regions():
     step, problem = earned.steps[1], earned.trace.problem
     promised = -slope(earned, 1) @ step - step @ problem.objective.hessian(earned.step.x) @ step / 2
     assert (round(promised, 1), round(earned.step.f - earned.end.step.f, 2)) == (3.9, 3.85)
-    assert f"ρ = 0.99, so Δ doubles to {earned.question.answer:g}." in earned.end.caption
+    assert (
+        f"ρ = 0.99 of the promised 3.89, so Δ doubles to {earned.question.answer:g}."
+        in earned.end.caption
+    )
 
     (trial,) = refused.page.view.notes
     assert trial.text == f"f = {problem.objective.value(np.array(trial.at)):.2f}"

@@ -92,11 +92,13 @@ class Examination:
 
     @property
     def is_degenerate(self) -> bool:
-        """Whether the boundaries that meet here are tangent, so that multipliers may not exist."""
+        """Whether boundaries are tangent here, or one has a cusp, so multipliers may not exist."""
         met = touching(self.problem, self.lowest.x)
         if not met.any():
             return False
-        normals = boundaries(self.problem, self.lowest.x, self._scale)[0][met]
+        normals, lengths, _ = (a[met] for a in boundaries(self.problem, self.lowest.x, self._scale))
+        if (lengths < FOUR_DIGITS * self.problem.scale.constraints[met]).any():
+            return True
         return bool(np.linalg.svd(np.nan_to_num(normals), compute_uv=False)[-1] < FOUR_DIGITS)
 
     @property

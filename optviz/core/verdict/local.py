@@ -4,7 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, norm, outer, some
+from optviz.core.arrays import (
+    EPSILON,
+    Mask,
+    Matrix,
+    Vector,
+    every,
+    finite,
+    largest,
+    norm,
+    outer,
+    some,
+)
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit, shortest_step
 
@@ -84,8 +95,8 @@ def restored(
         if some(np.isnan(distances)):
             return None
         miss = largest(np.where(tight, distances, np.minimum(distances - margin / 2, 0.0)))
-        # A small miss that no longer shrinks is rounding error in the constraint itself.
-        if miss <= ON_BOUNDARY or last_miss <= miss < 1e-9:
+        # A small miss that no longer shrinks may be rounding error in the constraint itself.
+        if miss <= ON_BOUNDARY or (last_miss <= miss < 1e-9 and _may_be_rounding(problem, x)):
             return x
         # Towards a point where boundaries are tangent, each of Newton's steps goes only half way.
         stretch = 1.9 if miss < ACTIVE and 0.24 < miss / last_miss < 0.26 else 1.0
@@ -103,6 +114,17 @@ def restored(
             return x if miss <= ALL_BUT_ON and sizes is None else None
         x = x + stretch * scale * step
     return None
+
+
+def _may_be_rounding(problem: Problem, x: Vector) -> bool:
+    """Just beyond a cusp a miss is tiny too, but the formula can tell it from nothing."""
+    misses = np.abs(problem.shortfalls(problem.constraint_values(x)))
+    in_last_digits = EPSILON * np.abs(problem.jacobian(x)) @ np.abs(x)
+    for constraint, miss, blur in zip(problem.constraints, misses, in_last_digits, strict=True):
+        error = constraint.function.rounding_error(x) if miss else 0.0
+        if error and miss > 1e3 * (error + blur):
+            return False
+    return True
 
 
 def _step_to_meeting(normals: Matrix, distances: Vector, met: Mask) -> Vector | None:

@@ -109,7 +109,8 @@ class Story:
                 choice = "Dantzig's rule takes the best rate, so"
             cycled = "Dantzig's rule has cycled here. " if has_cycled else ""
             offered = ", or ".join(rates[:3]) + (", …" if others > 2 else "")
-            return f"{cycled}{aim_of(tableau)} changes by {offered}. {choice} {name} enters."
+            phase = "Phase I: the shortfall " if tableau.in_phase_one else ""
+            return f"{cycled}{phase}{aim_of(tableau)} changes by {offered}. {choice} {name} enters."
 
         def lines() -> list[Worked]:
             cycled = remark("price", "Dantzig's rule came back to a basis, so Bland's takes over.")

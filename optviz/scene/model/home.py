@@ -12,10 +12,11 @@ from optviz.core.trace import Trace
 from optviz.scene.geometry import Box
 from optviz.scene.model.landmarks import feasible_landmarks, level_surface, neighbouring_wells
 from optviz.scene.model.paths import paths_of
+from optviz.scene.model.run_marks import ray
 from optviz.scene.model.sketch import drawn_problem
 from optviz.scene.model.slices import Slice
 
-UNLIKE = 12.0
+UNLIKE = 7.0
 """Variables whose ranges differ by more than this factor cannot share a scale."""
 NARROWEST = 0.45
 """With equal scales, no side of the view is shorter than this share of the longest."""
@@ -35,7 +36,7 @@ _AIR_AROUND_LANDMARKS = {1: 1.3, 2: 1.18, 3: 1.08}
 
 def has_like_sides(home: Box) -> bool:
     """Whether a home view was framed for equal scales. If it was not, it is far more oblong."""
-    return bool(home.half.max() <= UNLIKE / 2 * home.half.min())
+    return bool(home.half.max() <= (UNLIKE - 1) * home.half.min())
 
 
 def home_view(traces: Sequence[Trace], plane: Slice, equal_scale: bool | None) -> Box:
@@ -101,6 +102,8 @@ def _worth_seeing(trace: Trace) -> Matrix:
     path = paths_of(trace)[0].points
     first = [mark.vertices for mark in trace.marks(0) if isinstance(mark, Polytope)]
     first += _first_bracket(trace) + _search_box(trace)
+    if ray(trace):  # it did not run away, but saw the way out from its last vertex
+        return np.vstack([path, *first])
     if trace.status == "diverged":
         path = path[np.abs(path - path[0]).max(axis=1) <= 8 * max(1.0, largest(path[0]))]
     elif len(path) > 2:  # an early leap far out and back would shrink all the rest
@@ -168,6 +171,8 @@ def _up_to_a_wall(function: Function, held: Vector, edge: float, end: float) -> 
 def _around_a_map(trace: Trace, plane: Slice, u: Matrix, equal_scale: bool | None) -> Box:
     problem, seen, dimensions = drawn_problem(trace), Box.around(u), len(plane.axes)
     half = np.maximum(seen.half, _least_half(u))
+    if problem.fit:  # an exponent or a rate may matter over far less than its own size
+        half = np.maximum(seen.half, np.minimum(half, _telling_lengths(trace, plane)))
     if half.max() < 1e-100:
         half = np.ones(dimensions)
     if half.max() > UNLIKE * half.min():  # perhaps only because the run kept to a line

@@ -39,10 +39,11 @@ class Trial(NamedTuple):
         if self.value == math.inf:
             return f"ƒ is undefined there, so stay, and {consequence}"
         fall = f"ƒ {change(self.here.f, self.value)}"
+        ratio = f"ρ = {num(self.rho, 2)} of the promised {num(self.promised, 3)}"
         if self.is_taken:
-            return f"{fall}: ρ = {num(self.rho, 2)}, so {consequence}"
+            return f"{fall}: {ratio}, so {consequence}"
         fall = fall.replace("falls", "would fall").replace("rises", "would rise")
-        return f"{fall}: ρ = {num(self.rho, 2)}, so stay, and {consequence}"
+        return f"{fall}: {ratio}, so stay, and {consequence}"
 
     def marks(self, name: str, is_judged: bool) -> list[Mark]:
         x = self.here.x

@@ -63,10 +63,21 @@ def inset_place(stage: Stage, t: float, projection: Projection) -> Rect | None:
             return tall
     if stage.dimensions == 1:  # under the rising side of a well, or over a peak's falling side
         top, bottom = (bottom, top) if not stage.problem.maximize else (top, bottom)
+    if not stage.view.window and stage.problem.constraints and stage.problem.size == 2:
+        return bottom if _hides_the_answer(stage, t, projection, top, bottom) else top
     if not stage.view.window or not isinstance(projection, ContourProjection | CurveProjection):
         return top
     path = np.vstack([projection.pixels(_route(stage, run)) for run in range(len(stage.traces))])
     return min(top, bottom, key=lambda place: _count_within(path, place))
+
+
+def _hides_the_answer(stage: Stage, t: float, plot: Projection, top: Rect, bottom: Rect) -> bool:
+    """Whether the top corner holds the point that the run is making for, and the other is free."""
+    if not isinstance(plot, ContourProjection):
+        return False
+    at_rest = ContourProjection(replace(plot.viewport, wanted=stage.camera(math.ceil(t))))
+    answer, path = stage.traces[stage.run].x[None], at_rest.pixels(_route(stage, stage.run))
+    return bool(_count_within(at_rest.pixels(answer), top)) and not _count_within(path, bottom)
 
 
 def _shows_the_whole(stage: Stage, t: float, projection: ContourProjection) -> bool:

@@ -151,10 +151,10 @@ def _standing(solution: Solution, index: int) -> Standing:
     typed, name = statement(constraint), objective_name(solution.problem)
     if not solution.active[index]:
         return Standing(typed, False, f"slack {figure(solution.slacks[index])}")
-    if solution.at_kink:
+    if solution.at_kink and math.isnan(price.rising):
         why = "The answer is at a kink, where gradients do not give one."
         return Standing(typed, True, "active, shadow price unknown", why)
-    if solution.multipliers is None:
+    if solution.multipliers is None and not solution.at_kink:
         why = "No multipliers were found that meet the KKT conditions."
         return Standing(typed, True, "active, no shadow price found", why)
     if math.isnan(price.rising):

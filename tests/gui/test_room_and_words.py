@@ -22,3 +22,16 @@ def test_a_first_step_of_0_reads_automatic(user):
     assert (box.text(), user.trace.method.line_search.first_step) == ("0.5", 0.5)
     user.type(box, "automatic")
     assert user.trace.method.line_search.first_step == 0
+
+
+def test_the_caption_grows_with_the_window_and_shrinks_to_fit_a_long_text(user):
+    caption = user.window.transport.caption
+    caption.say("Reflect.")
+    usual, height = caption.font().pointSizeF(), caption.height()
+    while caption.font().pointSizeF() == usual:
+        caption.say(caption.text() + " And then expand.")
+    assert caption.height() == height >= caption.heightForWidth(caption.width())
+    user.window.resize(1920, 1080)
+    user.wait()
+    caption.say("Reflect.")
+    assert caption.font().pointSizeF() > 1.25 * usual

@@ -114,7 +114,7 @@ def test_a_degenerate_vertex_has_one_sided_prices():
     [
         ("x", "x^2 <= 0", "No multipliers"),
         ("x^2 + y^2", "x + y = 2; 2x + 2y = 4", "no feasible point"),
-        ("abs(x) + 2abs(y)", "x + y = 1", "kink"),
+        ("abs(x) + y^2", "x >= 0", "kink"),
     ],
 )
 def test_no_price_is_made_up(objective, constraints, why):

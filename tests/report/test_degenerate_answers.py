@@ -59,3 +59,18 @@ def test_an_unbounded_programme_is_framed_with_the_vertex_that_shows_it():
 def test_a_budget_line_of_unlike_sides_fills_its_view():
     stage = Stage([solved("max 200 L^(2/3) K^(1/3) subject to 20L + 170K = 20000")], View())
     assert not stage.equal_scale and stage.home.half[0] < 150
+
+
+@pytest.mark.parametrize(
+    ("statement", "price"),
+    [
+        ("max min(x, 2y) subject to 3x + 4y <= 100", "0.2"),
+        ("min abs(x) + abs(y) subject to x + 2y = 2", "0.5"),
+        ("min max(x^2, y^2, z^2) subject to x + y + z >= 6", "1.333"),
+        ("min abs(x) + (y - 1)^2 subject to y >= 3", "4"),
+        ("min abs(x) + y^2 subject to x >= 0", "unknown"),
+    ],
+)
+def test_a_kink_has_a_price_if_only_one_will_do(statement, price):
+    (standing,) = answer_of(solved(statement)).constraints
+    assert standing.state == f"active, shadow price {price}"

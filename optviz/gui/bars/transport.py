@@ -12,6 +12,7 @@ from optviz.core.text import unbroken
 from optviz.gui.appearance import transport_icon
 from optviz.gui.commands import Commands
 from optviz.gui.widgets.basics import choose, column, combo, configured, holding, label, row, tool
+from optviz.gui.widgets.caption import Caption
 from optviz.state.playback import SPEEDS
 from optviz.state.session import Session
 
@@ -51,11 +52,7 @@ class Transport(QWidget):
         self._icons: object = None
         self.heading = label(bold=True)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.caption = label(wrap=True, scale=1.22)
-        self.caption.setAccessibleName("Caption")
-        self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._set_lines(3)
+        self.caption = Caption()
         self.scrubber = configured(_Scrubber(Qt.Orientation.Horizontal), accessibleName="Step")
         self.scrubber.valueChanged.connect(session.player.seek)
         self.position = configured(
@@ -97,14 +94,12 @@ class Transport(QWidget):
         session.solver.stale_changed.connect(self._dim)
         self._follow_cursor()
 
-    def _set_lines(self, lines: int) -> None:
-        self.caption.setFixedHeight(lines * self.caption.fontMetrics().lineSpacing() + 2)
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         width = self.width() / self.fontMetrics().height()
         for control in (self.position, self.speed):
             control.setVisible(width >= ROOM_FOR_ALL)
-        self._set_lines(2 if width >= ROOM_FOR_TWO_LINES and self.controls.isHidden() else 3)
+        lines = 2 if width >= ROOM_FOR_TWO_LINES and self.controls.isHidden() else 3
+        self.caption.make_room(lines, self.window().height())
 
     def _add_commands(self, commands: Commands) -> None:
         player, playback = self._session.player, self._session.playback
@@ -160,7 +155,7 @@ class Transport(QWidget):
             if self._session.lesson.keeps_back_after(math.ceil(self._session.playback.t)):
                 heading = heading.partition(" of ")[0]  # the total may be what is asked
             self.heading.setText(racer + heading)
-            self.caption.setText(unbroken(moment.caption))
+            self.caption.say(unbroken(moment.caption))
 
     def _follow_view(self) -> None:
         if not (stage := self._session.stage):

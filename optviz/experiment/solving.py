@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optviz.core.arrays import largest
 from optviz.core.errors import InputError, UnknownOptionError
 from optviz.core.method import Method, UnconstrainedMethod
 from optviz.core.noise import may_be_noisy, mean_value, noise_at
@@ -253,8 +254,10 @@ def _solve_in_noise(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Tr
 
 
 def _beats(a: Trace, b: Trace) -> bool:
+    """Whether `a` is a lower optimum, and not only a closer approach to the same one."""
     new, old = (each.problem.value(each.verdict.polished) for each in (a, b))
-    return new < old - 1e-9 * max(abs(old), min(a.problem.scale.f, 1.0))
+    is_elsewhere = largest((a.x - b.x) / a.problem.scale.variables) > 1e-3
+    return is_elsewhere and new < old - 1e-9 * max(abs(old), min(a.problem.scale.f, 1.0))
 
 
 def _try_methods(

@@ -8,7 +8,7 @@ from optviz.core.arrays import finite
 from optviz.core.problem import Constraint
 from optviz.core.survey.others import better_than
 from optviz.core.tabular.fit import Fit
-from optviz.core.text import count, listed, num, point
+from optviz.core.text import count, listed, num
 from optviz.core.trace import Trace
 from optviz.core.verdict.local import is_linear
 from optviz.report.estimates import estimate
@@ -132,7 +132,9 @@ def _better_fit(trace: Trace) -> str:
     problem = trace.problem
     if not problem.fit or (x := better_than(problem, trace.x)) is None:
         return ""
-    return f"A better fit, with f ≈ {num(problem.objective.value(x), 3)}, is near {point(x)}."
+    named = [f"{symbol(name)} = {num(at)}" for name, at in zip(problem.variables, x, strict=True)]
+    value = f"{objective_name(problem)} ≈ {num(problem.objective.value(x), 3)}"
+    return f"A better fit, with {value}, is near {', '.join(abridged(tuple(named), 6))}."
 
 
 def message_of(trace: Trace) -> str:
@@ -154,7 +156,7 @@ def _standing(solution: Solution, index: int) -> Standing:
     if solution.at_kink and math.isnan(price.rising):
         why = "The answer is at a kink, where gradients do not give one."
         return Standing(typed, True, "active, shadow price unknown", why)
-    if solution.multipliers is None and not solution.at_kink:
+    if solution.multipliers is None and math.isnan(price.rising):
         why = "No multipliers were found that meet the KKT conditions."
         return Standing(typed, True, "active, no shadow price found", why)
     if math.isnan(price.rising):

@@ -27,6 +27,11 @@ class Column:
     inner: bool = False
     """Whether only inner iterations have it."""
 
+    @property
+    def counts_iterations(self) -> bool:
+        """Its key is k, but a variable's may be too."""
+        return self.meaning == "iteration"
+
 
 def columns(trace: Trace, inner: bool = False) -> list[Column]:
     """With `inner`, the inner method's numbers get columns too."""

@@ -45,6 +45,26 @@ def multipliers_at_kink(problem: Problem, x: Vector, active: Mask, scale: Vector
     return np.where(can_be_traded.any(axis=0), math.nan, [float(f"{m:.{DIGITS}g}") for m in found])
 
 
+def multipliers_beside_a_cliff(problem: Problem, x: Vector, active: Mask) -> Vector:
+    """Likewise, where f's slope is infinite in some variables, as √y's is at the bound y = 0.
+
+    Those stay where they are, and the rest must balance among themselves.
+    """
+    gradient, normals = problem.gradient(x), problem.jacobian(x)[active]
+    found, free = np.full(len(normals), math.nan), np.isfinite(gradient)
+    holding = normals[:, free].any(axis=1)
+    pinned = normals[~holding][:, ~free]
+    is_held_alone = pinned[np.count_nonzero(pinned, axis=1) == 1].any(axis=0)
+    if free.all() or not (finite(normals) and holding.any() and is_held_alone.all()):
+        return found
+    columns = normals[holding][:, free].T
+    forces, _, rank, _ = np.linalg.lstsq(columns, gradient[free])
+    is_balanced = norm(columns @ forces - gradient[free]) <= BALANCED * norm(gradient[free])
+    if rank == len(forces) and is_balanced:
+        found[holding] = forces
+    return found
+
+
 def _of_each_piece(problem: Problem, x: Vector, active: Mask, scale: Vector) -> Matrix | None:
     """The scaled gradients. None if an active constraint has a kink too, or if the pieces turn."""
     held = [each.function for each, on in zip(problem.constraints, active, strict=True) if on]

@@ -13,7 +13,7 @@ from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, largest, n
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import scale_of
-from optviz.report.tangency import NUDGE, is_precarious, is_tangency
+from optviz.report.tangency import AT_A_CUSP, NUDGE, is_precarious, is_tangency
 
 NEAR = 1e-4
 """A constraint may be active if its boundary is this near, in scaled variables."""
@@ -44,7 +44,9 @@ def refined(problem: Problem, x: Vector) -> Refined | None:
             continue
         tried.add(held.tobytes())
         found = newton(problem, x, held, multipliers)
-        if found and largest((found.x - x) / scale) <= REACH and _is_no_worse(problem, found, x):
+        # Across a kink Newton's steps may leap to and fro, and end where they began by chance.
+        is_near = found and largest((np.abs(found.x - x) + found.error / SAFETY) / scale) <= REACH
+        if found and is_near and _is_no_worse(problem, found, x):
             return _without_false_multipliers(problem, found)
     return None
 
@@ -57,10 +59,11 @@ def _without_false_multipliers(problem: Problem, found: Refined) -> Refined:
     x, multipliers = found.x, found.multipliers
     if multipliers is None or not multipliers.any():
         return found
-    hair = NUDGE * np.maximum(np.abs(x), 1.0)
-    for trial in _roundings(_zeroed(x, hair), list(range(len(x)))):
-        if (np.abs(trial - x) <= hair).all() and is_tangency(problem, trial, x, multipliers):
-            return found._replace(x=trial, multipliers=None)
+    for share in (NUDGE, AT_A_CUSP):
+        hair = share * np.maximum(np.abs(x), 1.0)
+        for trial in _roundings(_zeroed(x, hair), list(range(len(x)))):
+            if (np.abs(trial - x) <= hair).all() and is_tangency(problem, trial, x, multipliers):
+                return found._replace(x=trial, multipliers=None)
     return found._replace(multipliers=None) if is_precarious(problem, x, multipliers) else found
 
 

@@ -13,7 +13,7 @@ from optviz.core.problem import Problem
 from optviz.core.trace import Trace
 from optviz.core.verdict.cones import shortest_step
 from optviz.python.functions import PythonFunction
-from optviz.report.kinks import multipliers_at_kink
+from optviz.report.kinks import multipliers_at_kink, multipliers_beside_a_cliff
 from optviz.report.refinement import SMALL_PROBLEM, fitted_multipliers, newton, refined, rounded
 
 SAME_POINT = 1e-14
@@ -103,9 +103,11 @@ class Solution:
     def _ranges(self) -> Matrix:
         """For each constraint, the least and the greatest multiplier that it can have."""
         ranges, active = np.zeros((len(self.active), 2)), self.active
-        if self.at_kink and active.any():
+        if self.multipliers is None and active.any():
             with np.errstate(all="ignore"):
-                found = multipliers_at_kink(self.problem, self.x, active, self._scale)
+                found = multipliers_beside_a_cliff(self.problem, self.x, active)
+                if self.at_kink and np.isnan(found).all():
+                    found = multipliers_at_kink(self.problem, self.x, active, self._scale)
             ranges[active] = found[:, None]
         elif self.multipliers is None or not finite(self._normals[active]):
             ranges[active] = math.nan

@@ -8,6 +8,8 @@ from optviz.core.verdict.local import scale_of
 
 NUDGE = 1e-6
 """Where boundaries touch, rounding leaves a point in doubt by up to this share of its size."""
+AT_A_CUSP = 2e-4
+"""The same, where they part only as the cube of the distance."""
 CANCELLING = 1e3
 """Forces all but cancel if together they are so many times as large as their sum."""
 DEPENDENT = 1e-12
@@ -33,8 +35,10 @@ def is_precarious(problem: Problem, x: Vector, multipliers: Vector) -> bool:
     scale, pushing = scale_of(problem, x), multipliers != 0
     multipliers, normals = multipliers[pushing], problem.jacobian(x)[pushing]
     pull = norm(problem.gradient(x) * scale)
-    if not norm(np.abs(multipliers) @ np.abs(normals) * scale) > CANCELLING * pull:
+    force = norm(np.abs(multipliers) @ np.abs(normals) * scale)
+    if not force > CANCELLING * pull:
         return False
-    shifts = NUDGE * scale * np.random.default_rng(0).standard_normal((3, len(x)))
+    doubt = AT_A_CUSP if force > CANCELLING**2 * pull else NUDGE
+    shifts = doubt * scale * np.random.default_rng(0).standard_normal((3, len(x)))
     upsets = (multipliers @ (problem.jacobian(x + shift)[pushing] - normals) for shift in shifts)
     return any(norm(upset * scale) > pull for upset in upsets)

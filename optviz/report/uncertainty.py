@@ -17,6 +17,8 @@ LOST = 1e-12
 """With J's columns of length 1, a singular value below this is rounding error, …"""
 FAINT = 1e-7
 """… and below this, so nearly is its square, by which f tells the unknowns apart."""
+POOR = 4
+"""A χ² so many of its own standard deviations above its mean is no chance."""
 PART = 1e-6
 """An unknown has a part in a direction of length 1 if its entry is larger than this."""
 
@@ -81,7 +83,8 @@ def _worked_out(solution: Solution) -> Uncertainty:
     for name, function in problem.defined.items():
         with np.errstate(all="ignore"):
             gradient = function.gradient(x)
-        if finite(gradient) and largest(directions[~seen] @ unit(gradient / lengths)) <= PART:
+        parts = np.abs(directions @ unit(gradient / lengths))
+        if finite(gradient) and largest(parts[~seen]) <= PART < largest(parts[seen]):
             derived[name] = norm(axes @ gradient)
 
     meaning = f"± is one standard error, from the scatter, on {count(freedom, 'degree')} of freedom"
@@ -90,8 +93,12 @@ def _worked_out(solution: Solution) -> Uncertainty:
     sentences = ["The model passes through every row." if is_exact else f"{meaning}."]
     if problem.fit and problem.fit.errors is not None and not is_exact:
         sentences.append(
-            f"χ² per degree is {num(scatter**2, 3)}; if the stated errors are exact, "
-            f"multiply each ± by {num(1 / scatter, 3)}."
+            f"If the divisors are the rows' true errors, χ² per degree is {num(scatter**2, 3)}"
+            + (
+                ", which is too large for the model to be right."
+                if scatter**2 > 1 + POOR * math.sqrt(2 / freedom)
+                else f"; then multiply each ± by {num(1 / scatter, 3)}."
+            )
         )
     if not np.isfinite(errors).any():
         sentences = []

@@ -217,7 +217,10 @@ def _reach(problem: Problem, index: int, side: float, x: Vector) -> float:
     function = problem.constraints[index].function
     moves = np.abs(function.gradient(x)) @ np.maximum(np.abs(x), problem.scale.variables)
     sizes = (1.2 * abs(side), 1.8 * abs(function.value(x)), 0.6 * float(moves))
-    return max(filter(math.isfinite, sizes), default=0.0) or 1.0
+    reach = max(filter(math.isfinite, sizes), default=0.0)
+    # At a cusp the gradient vanishes, and only a real step shows how much the side matters.
+    by_steps = float(problem.scale.constraints[index])
+    return reach if reach > 1e-6 * by_steps else by_steps
 
 
 def _sample(

@@ -20,7 +20,7 @@ _AS_SIGNS: dict[tuple[float, ...], str] = {
     (1.0, 2.0): "(2 {} - 3)",
 }
 """The usual labels of two classes, and how to make −1 and 1 of them."""
-_ERROR = "(?:sigma|σ|err|error|unc|uncertainty|sd|std|stdev)"
+_ERROR = "(?:sigma|σ|err|error|unc|uncertainty|sd|se|sem|std|std_?dev|std_?err|std_?error)"
 _COEFFICIENTS = [*"abcdkmpq", *(f"b{i}" for i in range(300))]
 
 
@@ -92,7 +92,8 @@ def _error_of(response: str, table: Table) -> str:
     """A column of its errors by which the residuals can be divided."""
     for name, values in table.columns.items():
         is_its_own = _is_error(name, table) and _measured_by(name, table) in ("", response)
-        if is_its_own and name != response and not (values == 0).any():
+        is_absolute = "%" not in table.headings.get(name, "")
+        if is_its_own and is_absolute and name != response and not (values == 0).any():
             return name
     return ""
 

@@ -4,7 +4,7 @@ from pictures.text_checks import clipped_text
 from pictures.widgets import window_shot
 from PySide6.QtWidgets import QLabel, QMenu
 
-from optviz.experiment.model import Experiment
+from optviz.experiment.model import Experiment, ProblemSpec
 from optviz.gui.panels.table import IterationTable
 from optviz.gui.widgets.basics import Scrolling, column, holding
 
@@ -39,3 +39,10 @@ def test_a_form_gives_up_the_width_that_its_scroll_bar_takes(qtbot):
     words.setMinimumHeight(400)
     qtbot.waitUntil(form.verticalScrollBar().isVisible)
     qtbot.waitUntil(lambda: form.widget().width() == form.viewport().width() < form.width())
+
+
+def test_a_variable_named_k_is_shown_like_any_other(user):
+    user.open(Experiment(ProblemSpec("(k - 1/3)^2 + (a - 1/3)^2", unknowns=("a", "k"))))
+    model = user.window.table.model()
+    a, k = (model.index(model.rowCount() - 1, column).data() for column in (2, 3))
+    assert a == k == "0.3333"

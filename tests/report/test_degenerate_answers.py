@@ -74,3 +74,51 @@ def test_a_budget_line_of_unlike_sides_fills_its_view():
 def test_a_kink_has_a_price_if_only_one_will_do(statement, price):
     (standing,) = answer_of(solved(statement)).constraints
     assert standing.state == f"active, shadow price {price}"
+
+
+@pytest.mark.parametrize(
+    ("statement", "objective"),
+    [
+        ("min (x - 1)^2 + 3abs(x)", "f = 1"),
+        ("min (x - 1)^2 + (y - 3)^2 + 4abs(x) + 4abs(y)", "f = 9"),
+        ("min (x - 3)^2 + (y - 1)^2 + 3abs(y) subject to x <= 1", "f = 5"),
+        ("max x subject to y <= (1 - x)^3, x >= 0, y >= 0", "f = 1"),
+        ("min (x - 2)^2 + y^2 subject to y <= (1 - x)^3, x >= 0, y >= 0", "f = 1"),
+        ("max sqrt(x) + sqrt(y) subject to x <= 0, y <= 9, x, y >= 0", "f = 3"),
+        ("min sqrt(x^2 + y^2) - x", "f = 0"),
+        ("min sqrt(x^2) - x", "f = 0"),
+        ("min x^2 + 1e-14 (y - 1e5)^2 subject to x + y >= 1", "f = 0"),
+    ],
+)
+def test_the_card_has_the_true_value(statement, objective):
+    answer = answer_of(solved(statement))
+    assert answer.objective == objective and not answer.rival
+
+
+def test_kuhn_and_tuckers_cusp_has_no_multipliers():
+    answer = answer_of(solved("max x subject to y <= (1 - x)^3, x >= 0, y >= 0"))
+    assert [each.state for each in answer.constraints[::2]] == ["active, no shadow price found"] * 2
+
+
+def test_a_root_at_its_bound_leaves_the_other_prices():
+    answer = answer_of(solved("min sqrt(x) + sqrt(y) subject to x + y >= 4, x, y >= 0"))
+    assert answer.constraints[0].state == "active, shadow price 0.25"
+
+
+@pytest.mark.parametrize(
+    ("statement", "said"),
+    [
+        ("min sqrt(x^2 + y^2) + sqrt((x - 4)^2 + y^2) + 3sqrt((x - 1)^2 + (y - 3)^2)", "has kinks"),
+        ("min x subject to xy >= 1, x <= 0, y >= 0", "no feasible one"),
+        ("min y subject to y >= 1/x, x >= 1, y <= 0", "only in the limit"),
+        ("min y subject to y >= exp(-x), y <= 0", "no feasible"),
+        ("max x subject to x^2 <= y", "may be unbounded"),
+    ],
+)
+def test_the_reason_is_the_true_one(statement, said):
+    assert said in solved(statement).message
+
+
+def test_one_optimum_is_not_its_own_rival():
+    terms = ", ".join(f"abs(x{i} - {i})" for i in range(1, 5))
+    assert not answer_of(solved(f"min max({terms}) subject to x1 + x2 + x3 + x4 = 0")).rival

@@ -30,11 +30,19 @@ COOLING = {"t": T, "T": 20 + 60 * np.exp(-T / 8) + 0.3 * NOISE[:12]}
         ("T ~ c + Ae^(-kt)", {"c", "A", "k"}),
         ("T ~ a + b t + ab t^2", {"a", "b"}),
         ("T ~ mg t + c where g = 9.81", {"m", "c"}),
+        ("T ~ c/(1 + t/IC50) + EC_50", {"c", "IC50", "EC50"}),
+        ("T ~ ab^t", {"a", "b"}),
         ("T ~ a + bt + ct^2 + 2dt^3", {"a", "b", "c", "d"}),
     ],
 )
 def test_a_subscripted_name_is_no_product(model, unknowns):
     assert set(optviz.problem(model, data=COOLING).variables) == unknowns
+
+
+def test_the_whole_of_a_word_is_under_the_bar():
+    data = {"T": 300 + T, "k": np.exp(-5e3 / (8.314 * (300 + T)))}
+    problem = optviz.problem("ln(k) ~ a - Ea/RT where R = 8.314", data=data)
+    assert optviz.solve(problem).x == pytest.approx([0, 5e3], abs=1e-4) and not problem.notes
 
 
 def peak(x, height, place, width):
@@ -73,13 +81,15 @@ def test_a_false_minimum_is_told_of_the_better_fit():
 
 def test_stated_errors_give_chi_squared_and_the_factor_to_absolute_errors():
     errors = 0.1 + 0.02 * T
-    y = 2.5 * T + 2 * errors * NOISE[:12]
+    y = 2.5 * T + 1.3 * errors * NOISE[:12]
     problem = optviz.problem("sum(((y - k t)/s)^2)", data={"t": T, "y": y, "s": errors})
     trace = optviz.solve(problem)
     absolute = curve_fit(lambda t, k: k * t, T, y, sigma=errors, absolute_sigma=True)[1].item()
     factor = absolute**0.5 / uncertainty_of(solution_of(trace)).errors[0]
     said = answer_of(trace).data
     assert f"χ² per degree is {trace.f / 11:.3g};" in said and f"by {factor:.3g}." in said
+    curved = optviz.problem("sum(((y - k t^2)/s)^2)", data={"t": T, "y": y, "s": errors})
+    assert "too large for the model" in answer_of(optviz.solve(curved)).data
 
 
 def test_a_derived_quantity_has_the_error_that_it_would_have_as_an_unknown():
@@ -108,6 +118,7 @@ def test_a_poisson_loss_has_its_curve():
     [
         ("T ~ k t ± 2", None, "divide each residual"),
         ("T ~ k t, weights = 1/t", None, "divide each residual"),
+        ("T ~ k t where t1/2 = ln(2)/k", None, "t_half"),
         ("T = k t", None, "write ~ in place of ="),
         ("sum((T - k t)^2/(t - 1))", [1], "No start would help"),
         ("T ~ k/(t - c)", [1, 1], "Choose another start"),
@@ -125,6 +136,10 @@ def test_a_mistake_gets_the_advice_that_helps(text, start, advice):
         (["27.02.2026", "01.03.2026", "02.03.2026"], [0, 2, 3], "days since 27.02.2026"),
         (["2/27/2026", "3/1/2026", "3/2/2026"], [0, 2, 3], "days since 2/27/2026"),
         (["2026-01-01 23:00", "2026-01-02 00:30", "2026-01-02 03:00"], [0, 1.5, 4], "hours since"),
+        (["23:00", "0:30", "2:00"], [23, 24.5, 26], "1:30 is 1.5"),
+        (["11:00 PM", "12:30 AM", "2:00 AM"], [23, 24.5, 26], "1:30 is 1.5"),
+        (["2024-01", "2024-02", "2024-03"], [0, 31, 60], "days since 2024-01"),
+        (["2024-01-01T01:00+01:00", "2024-01-01T04:00+02:00", "2024-01-01T05:00Z"], [0, 2, 5], "h"),
         (["0:30", "1:00", "1:45"], [0.5, 1, 1.75], "1:30 is 1.5"),
         (["09:59:30", "10:00:00", "10:02:30"], [0, 0.5, 3], "minutes since 09:59:30"),
     ],
@@ -137,7 +152,8 @@ def test_dates_and_clock_times_are_numbers(cells, values, unit):
 
 def test_dates_that_could_be_read_two_ways_are_text():
     table = table_from_text("when,v\n1/2/2026,1\n2/2/2026,2\n3/2/2026,4")
-    assert table.text_columns == ("when",)
+    assert table.text_columns == ("when",) and "day or month first" in table.notes[0]
+    assert table_from_text("t (s),v\n0:30,1\n1:30,2").columns["t"].tolist() == [30, 90]
 
 
 @pytest.mark.parametrize(
@@ -146,6 +162,8 @@ def test_dates_that_could_be_read_two_ways_are_text():
         ("x,N,dN", "sum(((N - (a + b x))/dN)^2)"),
         ("x,F,sigma", "sum(((F - (a + b x))/sigma)^2)"),
         ("x,v,v_err", "sum(((v - (a + b x))/v_err)^2)"),
+        ("x,v,Std Dev", "sum(((v - (a + b x))/Std_Dev)^2)"),
+        ("x,v,error (%)", "v ~ a + b x"),
         ("x,dx,v", "v ~ a + b x"),
         ("x,u,v", "v ~ a + b x + c u"),
     ],

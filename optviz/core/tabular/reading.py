@@ -148,7 +148,11 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
     if percentages := [names[i] for i in numeric if "%" in "".join(cells[i])]:
         notes.append(f"In {listed(percentages)}, 50% is read as 0.5.")
     titles = {names[i]: written[i] for i in numeric if written.get(i) not in (None, "", names[i])}
-    times = {names[i]: found for i in cells if i not in numeric and (found := times_in(cells[i]))}
+    others = [i for i in cells if i not in numeric]
+    times = {names[i]: found for i in others if (found := times_in(cells[i], written.get(i, "")))}
+    for i in others:
+        if names[i] not in times and re.fullmatch(r"\d\d?/\d\d?/\d{4}", cells[i][0].strip()):
+            notes.append(f"The dates in {names[i]} may be day or month first. Write 2026-03-01.")
     for name, (passed, unit) in times.items():
         columns[name], titles[name] = passed, f"{name} ({unit})"
         notes.append(f"The times in {name} are read as numbers: {unit}.")

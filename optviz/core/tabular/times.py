@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +25,14 @@ class Times(NamedTuple):
     """Such as "days since 2026-03-01"."""
 
 
-def times_in(cells: Sequence[str]) -> Times | None:
+def times_in(cells: Sequence[str], heading: str = "") -> Times | None:
     """None unless every cell that is filled is one, and all can be read in just one way."""
-    cells = [cell.strip("\"' ") for cell in cells]
-    if not re.match(r"\d+[-./:]\d", first := next((c for c in cells if not is_missing(c)), "")):
+    typed = next((cell.strip("\"' ") for cell in cells if not is_missing(cell)), "")
+    if not re.match(r"\d+(?:[-./:]\d| day)", typed):
         return None
+    cells, first = [_plain(cell) for cell in cells], _plain(typed)
     if _CLOCK.fullmatch(first):
-        return _durations(cells, first)
+        return _durations(cells, first, bool(re.search(r"\W(?:s|secs?|seconds)\W*$", heading)))
     readings = [found for order in _ORDERS if (found := _seconds(cells, order)) is not None]
     if not readings or not all(np.array_equal(readings[0], r, equal_nan=True) for r in readings):
         return None
@@ -39,10 +41,23 @@ def times_in(cells: Sequence[str]) -> Times | None:
     unit = next((name for name, length in _SECONDS.items() if span >= 3 * length), "seconds")
     if not np.nanmax(np.abs(passed) % _SECONDS["days"]):
         unit = "days"
-    return Times(passed / _SECONDS[unit], f"{unit} since {first.removesuffix(' 00:00:00')}")
+    return Times(passed / _SECONDS[unit], f"{unit} since {typed.removesuffix(' 00:00:00')}")
 
 
-def _durations(cells: Sequence[str], first: str) -> Times | None:
+def _plain(cell: str) -> str:
+    """With a 24-hour clock, days as hours, a month as its first day, and any offset taken off."""
+    cell = cell.strip("\"' ")
+    if found := re.fullmatch(r"(.*?)(\d\d?)(:[\d:]+) ?([ap])\.?m\.?", cell, re.I):
+        return f"{found[1]}{int(found[2]) % 12 + 12 * (found[4] in 'pP')}{found[3]}"
+    if found := re.fullmatch(r"(\d{1,3}) days?, (\d+)(:[\d:.]+)", cell):
+        return f"{24 * int(found[1]) + int(found[2])}{found[3]}"
+    if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+[-+]\d\d:?\d\d", cell):
+        with suppress(ValueError, OverflowError):
+            return datetime.fromisoformat(cell).astimezone(UTC).replace(tzinfo=None).isoformat()
+    return f"{cell}-01" if re.fullmatch(r"\d{4}-\d\d", cell) else cell
+
+
+def _durations(cells: Sequence[str], first: str, in_seconds: bool) -> Times | None:
     """1:30 may be hours and minutes, or minutes and seconds. Either way it is 1.5 of the first."""
     values = []
     for cell in cells:
@@ -52,9 +67,17 @@ def _durations(cells: Sequence[str], first: str) -> Times | None:
             values.append(math.nan)
         else:
             return None
-    if first.count(":") == 1:
-        return Times(np.array(values), "1:30 is 1.5")
-    return Times(np.array(values) - values[cells.index(first)], f"minutes since {first}")
+    times, has_hours = np.array(values), first.count(":") == 2
+    day, known = 24 * 60 if has_hours else 24, np.isfinite(times)
+    moves = np.diff(times[known])
+    is_midnight = moves < -day / 2
+    if np.nanmax(times) < day and (moves[~is_midnight] >= 0).all() and not in_seconds:
+        times[known] += day * np.append(0, is_midnight.cumsum())
+    if has_hours:
+        times -= times[cells.index(first)]
+    if in_seconds:
+        return Times(60 * times, f"seconds since {first}" if has_hours else "s")
+    return Times(times, f"minutes since {first}" if has_hours else "1:30 is 1.5")
 
 
 def _in_smallest_units(clock: re.Match[str]) -> float:

@@ -15,6 +15,7 @@ from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, restored, 
 NEIGHBOURHOOD = 1e-2
 """No first trial goes farther than this, so the search does not hop into another basin."""
 MOST_AXES = 12
+STEEP = 1e-8
 UNEVEN = 0.1
 """Over equal short steps, a smooth function's gradient changes equally, to within this share."""
 
@@ -35,8 +36,22 @@ class Descent:
         self._local = local
         self._here = here
         self._negligible = negligible
-        slack = 10 * ON_BOUNDARY * norm(local.gradient) * touching(self._problem, here.x).any()
-        self.noise = rounding(here.f) + (float(slack) if math.isfinite(slack) else 0.0)
+        self.noise = rounding(here.f)
+        if touching(self._problem, here.x).any():
+            self.noise += self._gain_by_straying()
+
+    def _gain_by_straying(self) -> float:
+        """What f may gain from a boundary that is barely met. Where a root vanishes its slope is
+        no guide to that, so a steep one is checked against the change itself."""
+        local, here = self._local, self._here
+        by_slope = 10 * ON_BOUNDARY * norm(local.gradient)
+        if not math.isfinite(by_slope):
+            return 0.0
+        if by_slope <= STEEP * max(1.0, abs(here.f)):
+            return by_slope
+        shift = 10 * ON_BOUNDARY * local.scale * unit(local.gradient)
+        changes = (abs(self._problem.value(here.x + way * shift) - here.f) for way in (1, -1))
+        return min(by_slope, max(filter(math.isfinite, changes), default=math.inf))
 
     @cached_property
     def _random(self) -> np.random.Generator:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Vector, rounding
+from optviz.core.arrays import Vector, largest, rounding
 from optviz.core.problem import Problem
 from optviz.core.verdict.local import ACTIVE, ON_BOUNDARY, boundaries, restored
 
@@ -39,6 +39,17 @@ def escape_from(problem: Problem, x: Vector) -> Escape | None:
     return min(
         escapes, key=lambda each: -math.inf if each.limit is None else each.limit, default=None
     )
+
+
+def is_feasible_only_at_infinity(problem: Problem, x: Vector, start: Vector) -> bool:
+    """Whether `x` passes for feasible only by being far out, as with y ≥ e⁻ˣ and y ≤ 0."""
+    violation = problem.violation(x)
+    if not (violation and problem.text and largest(x) > 10 * max(1.0, largest(start))):
+        return False
+    further = np.where(np.abs(x) == largest(x), 2 * x, x)
+    if not 0 < problem.violation(further) <= violation:
+        return False
+    return restored(problem, start) is None and problem.scale.feasible is None
 
 
 def _follow(problem: Problem, origin: Vector, pushed: list[int]) -> Escape | None:

@@ -331,6 +331,31 @@ class Examination:
             if all(rise <= noise for rise in rises(ray, (0.3, 1, 10, 1000))):
                 behind = rises(-ray, _BACK)
                 visible = noise + FLAT_GAIN * self._f_scale
-                if any(visible < abs(rise) < math.inf for rise in behind):
+                seen = (
+                    d
+                    for d, rise in zip(_BACK, behind, strict=True)
+                    if visible < abs(rise) < math.inf
+                )
+                if (far := next(seen, None)) and not self._begins_at_a_kink(
+                    -far * scale * ray, visible
+                ):
                     return True
         return False
+
+    def _begins_at_a_kink(self, back: Vector, visible: float) -> bool:
+        """Whether f leaves its level all at once, somewhere along this move, as √(x²) − x does.
+
+        A formula that only levels off leaves it gradually.
+        """
+        here, near, far = self.lowest, 0.0, 1.0
+
+        def rise(x: Vector) -> float:
+            return abs(self.problem.value(x) - here.f)
+
+        visible = max(visible, FLAT_GAIN * min(rise(here.x + back), 1.0))
+        for _ in range(45):
+            middle = (near + far) / 2
+            near, far = (near, middle) if rise(here.x + middle * back) > visible else (middle, far)
+        edge = here.x + far * back
+        step = 1e-6 * unit(back) * largest(scale_of(self.problem, edge) * unit(back))
+        return rise(edge) < 2 * visible and 20 * visible < rise(edge + step) < math.inf

@@ -14,9 +14,16 @@ from optviz.core.problem import Problem
 from optviz.core.step import VIOLATION, Step
 from optviz.core.text import apart, listed, num, point
 from optviz.core.verdict.convex import is_unbounded
-from optviz.core.verdict.escape import Escape, escape_from
+from optviz.core.verdict.escape import Escape, escape_from, is_feasible_only_at_infinity
 from optviz.core.verdict.examine import Examination, Finding
-from optviz.core.verdict.local import Local, is_linear, is_smooth_near, scale_of
+from optviz.core.verdict.local import (
+    Local,
+    has_a_tip,
+    is_linear,
+    is_smooth_near,
+    restored,
+    scale_of,
+)
 from optviz.core.verdict.polish import is_misplaced, polish, without_noise
 
 
@@ -81,6 +88,14 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
     escape = None if ran_on and not best.is_minimum else _escape(best, start, ending)
     if escape:
         status, message = ending.forced or Status.DIVERGED, _escaping(best, escape, start, ending)
+    elif best.finding is Finding.FLAT_MINIMUM and is_feasible_only_at_infinity(
+        problem, best.point.x, start
+    ):
+        status = Status.INFEASIBLE
+        message = (
+            f"The constraints seem to be met only in the limit: {point(best.point.x)} breaks "
+            f"{_worst_broken(problem, best.point.x)}, and no feasible point was found."
+        )
     elif best.is_minimum and not (ending.forced is Status.DIVERGED and best is last):
         status, message = Status.OPTIMUM, _optimum(best)
     elif ending.forced is Status.DIVERGED:
@@ -193,7 +208,8 @@ def _optimum(found: Examination) -> str:
             return (
                 f"{message} The constraints are degenerate there, so this was checked by probing."
             )
-        cause = "is flat in some direction there" if is_smooth_near(problem, x) else "has kinks"
+        is_smooth = is_smooth_near(problem, x) and not has_a_tip(problem, found.lowest.x)
+        cause = "is flat in some direction there" if is_smooth else "has kinks"
         message += f" The problem {cause}, so this was checked by probing around the point."
     return message
 
@@ -216,9 +232,14 @@ def _runaway(problem: Problem, accepted: Sequence[Step], ending: Ending) -> str:
             f"The steps overshot until f was {num(problem.sign * last.f)}. "
             "They are too long for this problem."
         )
+    advice = _unbounded(problem, last.x, first.x)
+    if problem.violation(last.x) > 1 and restored(problem, first.x) is None:
+        advice = (
+            f"That point breaks {_worst_broken(problem, last.x)}; there may be no feasible one."
+        )
     return (
         f"It stopped at {point(last.x)}, where f = {num(problem.sign * last.f)}, because "
-        f"{ending.reason}. {_unbounded(problem, last.x, first.x)}"
+        f"{ending.reason}. {advice}"
     )
 
 
@@ -326,4 +347,6 @@ def _unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[Stat
     receding = largest(x) > 100 * size and largest(found.lowest.x) > 1e7 * size
     if ending.forced is None and (plunge or receding):
         return Status.DIVERGED, f"{message} {_unbounded(problem, found.lowest.x, start)}"
+    if ending.forced is Status.LIMIT and gain > 1e5 * max(1.0, abs(found.point.f)):
+        message += f" {_unbounded(problem, found.lowest.x, start)}"
     return ending.forced or Status.STALLED, message

@@ -52,6 +52,16 @@ def is_smooth_near(problem: Problem, x: Vector, radius: float = NEAR) -> bool:
     return all(problem.pieces(x + step) == pieces for step in (*steps, *-steps))
 
 
+def has_a_tip(problem: Problem, x: Vector) -> bool:
+    """Whether the gradient turns at once, as that of a distance does where it is zero."""
+    way = scale_of(problem, x) * np.random.default_rng(0).standard_normal(len(x))
+    wide, close = (
+        norm(problem.gradient(x + share * way) - problem.gradient(x - share * way))
+        for share in (1e-3, 1e-6)
+    )
+    return bool(problem.text) and close > wide / 2 > 0
+
+
 def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vector, Vector]:
     """Each constraint's unit normal, gradient length and signed distance, in scaled variables."""
     c = problem.constraint_values(x)

@@ -43,13 +43,18 @@ def _subscripted(columns: Collection[str], text: str, given: Collection[str]) ->
 
     def is_product(first: str, second: str) -> bool:
         if first in columns:
-            return second in columns
+            return second in columns or second in valued
         if second in columns:  # a coefficient is written before its predictor
-            return second not in responses
+            return second not in responses or first in valued
         return {first, second} <= alone or not valued.isdisjoint([first, second])
 
-    pairs = re.findall(r"(?<![\\\w])\d*([A-Za-z])([A-Za-df-z])\b", text)
+    pairs = re.findall(r"(?<![\\\w])\d*([A-Za-z])([A-Za-df-z])(?=\b|_\d\d)", text)
     words = {first + second for first, second in pairs if not is_product(first, second)}
+    for first, second, exponent in re.findall(rf"\b([a-z])([a-z])\^[({{]?-?({NAME})", text):
+        if exponent in columns and {first, second}.isdisjoint(columns):  # as in ab^t
+            words = words - {first + second} | {first, second}
+    numbered = re.findall(r"\b[A-Z]{2,3}\d\d\b", text)  # such as IC50
+    words |= {word for word in numbered if word[-3:] not in columns}
     return {word for word in words - GREEK.keys() if not _is_function(word)}
 
 

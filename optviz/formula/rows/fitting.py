@@ -26,6 +26,8 @@ def refuse_other_forms(objective: str, table: Table) -> None:
             "to weigh the rows by a column of errors, divide each residual by it, as in "
             "sum(((y - a x - b)/dy)^2).",
         )
+    if found := re.search(r"\b[tT]_?[({]?(?:1/2|½)[)}]? *=", objective):
+        raise source.error(Span(*found.span()), "a name cannot hold a fraction. Write t_half =.")
     found = re.match(r" *(\w+) *(=)[^=]", objective)
     if (
         found

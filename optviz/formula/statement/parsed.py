@@ -93,7 +93,7 @@ def parse_statement(
     words.imply_letters(list(scanned.values()))
 
     def node_of(clause: Clause) -> Node:
-        return _node(scanned[id(clause)], words, known, statement.notes)
+        return _node(scanned[id(clause)], words, known, statement.notes, columns is not None)
 
     objective = sides = None
     if fitted:
@@ -126,9 +126,13 @@ def _binds(definition: Definition, statement: Statement) -> bool:
     return not number or definition.name in statement.head
 
 
-def _node(scanned: Scanned, words: Words, known: Collection[str], notes: list[str]) -> Node:
+def _node(
+    scanned: Scanned, words: Words, known: Collection[str], notes: list[str], has_data: bool
+) -> Node:
     superscripts.check_spelling(scanned, known)
     tokens = words.resolve(scanned)
+    if has_data:
+        tokens = precedence.with_whole_denominators(tokens)
     superscripts.check_numbers(scanned.source, tokens)
     notes += precedence.remarks(scanned.source, tokens)
     return parse(scanned.source, with_literals(scanned.source, tokens))

@@ -1,5 +1,7 @@
 """Exponents and denominators with no brackets, which often mean more than the rules give them."""
 
+from itertools import groupby
+
 from optviz.core.text import quoted
 from optviz.formula.syntax.source import Source, Span
 from optviz.formula.syntax.tokens import Token
@@ -21,6 +23,20 @@ def remarks(source: Source, tokens: list[Token]) -> list[str]:
         elif token.text == "/":
             found += _on_denominator(source, padded[i - 1], *padded[i + 1 : i + 3])
     return found
+
+
+def with_whole_denominators(tokens: list[Token]) -> list[Token]:
+    """With brackets around the RT of E/RT, as a formula of the sciences means it."""
+    result: list[Token] = []
+    words = [list(word) for _, word in groupby(tokens, key=lambda each: each.span)]
+    for before, word, after in zip(
+        [[_NOTHING], *words], words, [*words[1:], [_NOTHING]], strict=False
+    ):
+        is_product = len(word) > 1 and all(each.kind == "NAME" for each in word)
+        if is_product and before[-1].text == "/" and after[0].kind != "POW":
+            word = [Token("OPEN", "(", word[0].span), *word, Token("CLOSE", ")", word[0].span)]
+        result += word
+    return result
 
 
 def _on_exponent(source: Source, base: Token, rest: list[Token]) -> list[str]:

@@ -176,7 +176,7 @@ class IterationTable(QTableView):
 
     def _click(self, index: QModelIndex) -> None:
         self._go_to(index.row())
-        if self.rows.columns[index.column()].key == "k":
+        if self.rows.columns[index.column()].counts_iterations:
             self._toggle_fold(index.row())
 
     def _toggle_fold(self, row: int) -> None:
@@ -210,7 +210,7 @@ class IterationTable(QTableView):
         self._longest = []
         for column in rows.columns:
             texts = [rows.written(column, index) for index in sample]
-            if column.key == "k" and rows.nests:
+            if column.counts_iterations and rows.nests:
                 texts = [f"{trace.iterations}.00"]
             elif column.key == "move":
                 texts = [text + " " for text in (*texts, *trace.method.moves)]

@@ -107,7 +107,7 @@ class IterationModel(QAbstractTableModel):
 
     def text(self, row: int, column: int) -> str:
         index, shown = self.step_at(row), self.columns[column]
-        if shown.key == "k":
+        if shown.counts_iterations:
             number, k = self.inner_number(row), shown.cell(index)
             fold = ""
             if self.nests and k:

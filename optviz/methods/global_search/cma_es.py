@@ -111,7 +111,7 @@ def _round(
         leaders = [*leaders[1 - patience :], chosen[0]]
         if len(leaders) == patience and all(_ties(each, chosen[0]) for each in leaders):
             return f"the best sample had the same value in {patience} generations in a row"
-    return "the ellipse had shrunk to a point"
+    return "its cloud of samples had shrunk to a point"
 
 
 def _ties(a: Candidate, b: Candidate) -> bool:

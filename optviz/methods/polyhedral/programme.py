@@ -34,7 +34,12 @@ class Programme:
         self.normals = self.rows.a / self._lengths[:, None]
         curvatures = np.asarray(np.linalg.eigvalsh(hessian), dtype=float)
         self._flat = FLAT * largest(curvatures)
-        self.is_definite = bool(curvatures[0] > self._flat)
+        # With its diagonal brought to 1, so that the variables' units do not matter.
+        roots = np.sqrt(np.where(hessian.diagonal() > 0, hessian.diagonal(), 1.0))
+        self.is_definite = bool(
+            curvatures[0] > self._flat
+            or np.linalg.eigvalsh(hessian / np.outer(roots, roots))[0] > FLAT * len(roots)
+        )
 
     def is_equality(self, row: int) -> bool:
         return bool(self.rows.equalities[row])

@@ -89,7 +89,8 @@ def _present(curve: ValueCurve, trace: Trace, style: Style) -> tuple[list[Layer]
         heights = value + steps * [slopes.falling, 0.0, slopes.rising]
     point = Markers(np.array([side]), np.array([value]), ink, 5.0)
     if not math.isfinite(price.rising):
-        return [point], Entry("no shadow price", theme.muted)
+        lack = "price not found" if math.isnan(price.rising) else "no shadow price"
+        return [point], Entry(lack, theme.muted)
     one_sided = "" if price.rising == price.falling else " (one-sided)"
     name = f"shadow price {figure(price.rising)}{one_sided}"
     if curve.right.sign < 0 and price.rising:

@@ -12,6 +12,7 @@ from optviz.core.function import Function
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
 from optviz.core.verdict.cones import shortest_step
+from optviz.core.verdict.local import has_a_tip
 from optviz.python.functions import PythonFunction
 from optviz.report.kinks import multipliers_at_kink, multipliers_beside_a_cliff
 from optviz.report.refinement import SMALL_PROBLEM, fitted_multipliers, newton, refined, rounded
@@ -76,6 +77,8 @@ class Solution:
             c.function for c, on in zip(problem.constraints, self.active, strict=True) if on
         ]
         shifts = 1e-6 * self._scale * np.random.default_rng(0).standard_normal((3, len(x)))
+        if self.active.any() and has_a_tip(problem, x):
+            return True
         if self.active.any() and not x.all() and any(_leaps(f, x, shifts[0]) for f in functions):
             return True
         return any(

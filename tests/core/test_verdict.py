@@ -16,6 +16,7 @@ from optviz.core.method import UnconstrainedMethod
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import restored
 from optviz.methods import METHODS
+from optviz.report.solution import solution_of
 
 
 @pytest.mark.parametrize("case", load("reported-failures")["cases"], ids=lambda case: case["id"])
@@ -199,6 +200,8 @@ def test_any_method_on_any_problem_ends_with_a_truthful_status(terms, constraint
         ),
     )
     assert trace.f == problem.objective.value(trace.x)
+    if solution := solution_of(trace):
+        assert solution.value(problem.objective) == pytest.approx(trace.f, rel=1e-3, abs=1e-3)
     assert trace.caption(len(trace.steps) - 1)
     if not constraints:
         assert trace.f <= problem.value(trace.path[0]) + 1e-9

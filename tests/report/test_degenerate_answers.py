@@ -31,6 +31,7 @@ def test_the_value_curve_of_a_kinked_problem_has_no_false_gaps(statement, value)
     [
         "min x + y subject to (x^2 + y^2 - 2)^2 = 0",
         "min x + y subject to (x - y)^2 = 0, x >= 1",
+        "min 2x + 5sqrt((x - 1)^2 + (y - 1)^2) subject to x + 2y = 3",
         "max 4K^0.5 L^0.5 - 2K - 3L subject to K, L >= 0",
     ],
 )
@@ -86,6 +87,7 @@ def test_a_kink_has_a_price_if_only_one_will_do(statement, price):
         ("min (x - 2)^2 + y^2 subject to y <= (1 - x)^3, x >= 0, y >= 0", "f = 1"),
         ("max sqrt(x) + sqrt(y) subject to x <= 0, y <= 9, x, y >= 0", "f = 3"),
         ("min sqrt(x^2 + y^2) - x", "f = 0"),
+        ("min 3sqrt(x^2 + y^2) subject to x^2 + y^2 <= 0.5", "f = 0"),
         ("min sqrt(x^2) - x", "f = 0"),
         ("min x^2 + 1e-14 (y - 1e5)^2 subject to x + y >= 1", "f = 0"),
     ],

@@ -5,17 +5,16 @@ tries to improve the point and asks whether the improvement amounts to anything.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum, auto
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
 from optviz.core.arrays import Mask, Vector, largest, norm, rounding, unit
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
+from optviz.core.verdict.asymptote import levels_off
 from optviz.core.verdict.convex import is_convex
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
 from optviz.core.verdict.local import (
@@ -39,8 +38,6 @@ FLAT_GAIN = 1e-9
 """So has one that is any distance away but lower by only this much."""
 FOUR_DIGITS = 1e-4
 """A small variable is near enough at this scaled distance: methods' tolerances are absolute."""
-_BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
-"""Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
 
 
 class Finding(Enum):
@@ -172,7 +169,7 @@ class Examination:
     def _beyond_the_flat(self, local: Local, firm: Mask, negligible: float) -> Finding:
         """Nothing close by is lower, but a flat may lead somewhere that is."""
         here = self.lowest
-        if self._levels_off(local, firm):
+        if levels_off(local, firm, here, self._start, FLAT_GAIN * self._f_scale):
             return Finding.ASYMPTOTE
         if local.differentiable and not firm.all():
             if valley_has_no_end(self.problem, here, self._start):
@@ -297,65 +294,3 @@ class Examination:
         steps = radius * local.scale * axes.T[np.argsort(-curvatures)[:MOST_AXES]]
         around = (feasible_sample(problem, local.x + step) for step in (*steps, *-steps))
         return any(level + noise < each.f < math.inf for each in around)
-
-    def _levels_off(self, local: Local, firm: Mask) -> bool:
-        """Whether f never rises along some ray from here, though it changes the opposite way.
-
-        A smooth formula cannot be constant on a ray without being so on the whole line, so it is
-        in truth still falling, by less than floating point can show. That holds only as far as
-        the same formula does: up to a kink, or a constraint that does not touch this point.
-        """
-        here, size = self.lowest, len(self.lowest.x)
-        noise, scale = 8 * rounding(here.f), scale_of(self.problem, here.x)
-        travelled = (here.x - self._start) / scale
-        flat_axes = local.principal[1].T[~firm][:MOST_AXES]
-        rays = [*flat_axes, *np.eye(size)[np.argsort(-np.abs(travelled))[:MOST_AXES]]]
-        rays += [ray / largest(ray) for ray in (travelled, here.x / scale) if ray.any()]
-
-        met = touching(self.problem, here.x)
-        constraints = compress(self.problem.constraints, met)
-        functions = [self.problem.objective, *(each.function for each in constraints)]
-        pieces = [function.piece(here.x) for function in functions]
-
-        def same_formulas(x: Vector) -> bool:
-            newly_met = touching(self.problem, x) & ~met
-            return not newly_met.any() and pieces == [function.piece(x) for function in functions]
-
-        def rises(ray: Vector, distances: tuple[float, ...]) -> Iterator[float]:
-            for x in (here.x + distance * scale * ray for distance in distances):
-                found = feasible_sample(self.problem, x, local.holding)
-                on_ray = largest((found.x - x) / scale_of(self.problem, x)) <= 0.1
-                yield found.f - here.f if on_ray and same_formulas(found.x) else math.inf
-
-        for ray in (side * ray for ray in rays for side in (1, -1)):
-            if all(rise <= noise for rise in rises(ray, (0.3, 1, 10, 1000))):
-                behind = rises(-ray, _BACK)
-                visible = noise + FLAT_GAIN * self._f_scale
-                seen = (
-                    d
-                    for d, rise in zip(_BACK, behind, strict=True)
-                    if visible < abs(rise) < math.inf
-                )
-                if (far := next(seen, None)) and not self._begins_at_a_kink(
-                    -far * scale * ray, visible
-                ):
-                    return True
-        return False
-
-    def _begins_at_a_kink(self, back: Vector, visible: float) -> bool:
-        """Whether f leaves its level all at once, somewhere along this move, as √(x²) − x does.
-
-        A formula that only levels off leaves it gradually.
-        """
-        here, near, far = self.lowest, 0.0, 1.0
-
-        def rise(x: Vector) -> float:
-            return abs(self.problem.value(x) - here.f)
-
-        visible = max(visible, FLAT_GAIN * min(rise(here.x + back), 1.0))
-        for _ in range(45):
-            middle = (near + far) / 2
-            near, far = (near, middle) if rise(here.x + middle * back) > visible else (middle, far)
-        edge = here.x + far * back
-        step = 1e-6 * unit(back) * largest(scale_of(self.problem, edge) * unit(back))
-        return rise(edge) < 2 * visible and 20 * visible < rise(edge + step) < math.inf

@@ -54,12 +54,14 @@ def is_smooth_near(problem: Problem, x: Vector, radius: float = NEAR) -> bool:
 
 def has_a_tip(problem: Problem, x: Vector) -> bool:
     """Whether the gradient turns at once, as that of a distance does where it is zero."""
+    if not problem.text:  # differences are too rough to tell
+        return False
     way = scale_of(problem, x) * np.random.default_rng(0).standard_normal(len(x))
     wide, close = (
         norm(problem.gradient(x + share * way) - problem.gradient(x - share * way))
         for share in (1e-3, 1e-6)
     )
-    return bool(problem.text) and close > wide / 2 > 0
+    return close > wide / 2 > 1e-6 * norm(problem.gradient(x + 1e-3 * way))
 
 
 def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vector, Vector]:

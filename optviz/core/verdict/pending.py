@@ -5,7 +5,7 @@ import numpy as np
 from optviz.core.arrays import Vector
 from optviz.core.problem import Problem
 from optviz.core.text import num, point
-from optviz.core.verdict.judge import Status, Verdict
+from optviz.core.verdict.outcome import Status, Verdict
 
 
 def pending(problem: Problem, x: Vector) -> Verdict:

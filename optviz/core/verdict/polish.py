@@ -4,7 +4,14 @@ import numpy as np
 
 from optviz.core.arrays import Vector, finite, largest, rounding
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import ON_BOUNDARY, Local, is_smooth_near, restored, scale_of
+from optviz.core.verdict.local import (
+    ON_BOUNDARY,
+    Local,
+    has_a_tip,
+    is_smooth_near,
+    restored,
+    scale_of,
+)
 
 FARTHEST = 0.05
 """A longer step, as a share of a coordinate or of 1, would be a move to another point."""
@@ -12,7 +19,7 @@ FARTHEST = 0.05
 
 def polish(problem: Problem, x: Vector) -> Vector:
     """Newton's steps along the active constraints, for as long as they keep getting shorter."""
-    if problem.size > 50 or not is_smooth_near(problem, x):
+    if problem.size > 50 or not is_smooth_near(problem, x) or has_a_tip(problem, x):
         return x
     scale, longest = scale_of(problem, x), 2.0
     for _ in range(60):

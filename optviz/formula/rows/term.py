@@ -167,7 +167,8 @@ class Term:
 
     @cached_property
     def _slopes_and_bends(self) -> Code:
-        return self._code(as_tuple([each[-1] for each in (*self._edges, *self._bends)]))
+        both = [edge[-1] for edge in self._edges] + [bend[-1] for bend in self._bends]
+        return self._code(as_tuple(both))
 
     def _fill(self, gradients: Matrix, inputs: list[Any]) -> Vector:
         """Write each row's gradient into a column of `gradients`, and return their sum."""

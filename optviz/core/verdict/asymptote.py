@@ -1,0 +1,83 @@
+"""Telling a minimum from a place where f has only levelled off on its way to infinity."""
+
+import math
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from optviz.core.arrays import Mask, Vector, largest, rounding, unit
+from optviz.core.objective import Sample
+from optviz.core.problem import Problem
+from optviz.core.verdict.descent import MOST_AXES, feasible_sample
+from optviz.core.verdict.local import (
+    Local,
+    scale_of,
+    touching,
+)
+
+_BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
+"""Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
+
+
+def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: float) -> bool:
+    """Whether f never rises along some ray from here, though it changes the opposite way.
+
+    A smooth formula cannot be constant on a ray without being so on the whole line, so it is
+    in truth still falling, by less than floating point can show. That holds only as far as
+    the same formula does: up to a kink, or a constraint that does not touch this point.
+    A change in f of no more than `slight` counts as none.
+    """
+    problem, size = local.problem, len(here.x)
+    noise, scale = 8 * rounding(here.f), scale_of(problem, here.x)
+    travelled = (here.x - start) / scale
+    flat_axes = local.principal[1].T[~firm][:MOST_AXES]
+    rays = [*flat_axes, *np.eye(size)[np.argsort(-np.abs(travelled))[:MOST_AXES]]]
+    rays += [ray / largest(ray) for ray in (travelled, here.x / scale) if ray.any()]
+
+    met = touching(problem, here.x)
+    constraints = compress(problem.constraints, met)
+    functions = [problem.objective, *(each.function for each in constraints)]
+    pieces = [function.piece(here.x) for function in functions]
+
+    def same_formulas(x: Vector) -> bool:
+        newly_met = touching(problem, x) & ~met
+        return not newly_met.any() and pieces == [function.piece(x) for function in functions]
+
+    def rises(ray: Vector, distances: tuple[float, ...]) -> Iterator[float]:
+        for x in (here.x + distance * scale * ray for distance in distances):
+            found = feasible_sample(problem, x, local.holding)
+            on_ray = largest((found.x - x) / scale_of(problem, x)) <= 0.1
+            yield found.f - here.f if on_ray and same_formulas(found.x) else math.inf
+
+    for ray in (side * ray for ray in rays for side in (1, -1)):
+        if all(rise <= noise for rise in rises(ray, (0.3, 1, 10, 1000))):
+            behind = rises(-ray, _BACK)
+            visible = noise + slight
+            seen = (
+                d for d, rise in zip(_BACK, behind, strict=True) if visible < abs(rise) < math.inf
+            )
+            if (far := next(seen, None)) and not _begins_at_a_kink(
+                problem, here, -far * scale * ray, visible
+            ):
+                return True
+    return False
+
+
+def _begins_at_a_kink(problem: Problem, here: Sample, back: Vector, visible: float) -> bool:
+    """Whether f leaves its level all at once, somewhere along this move, as √(x²) − x does.
+
+    A formula that only levels off leaves it gradually.
+    """
+    near, far = 0.0, 1.0
+
+    def rise(x: Vector) -> float:
+        return abs(problem.value(x) - here.f)
+
+    visible = max(visible, 1e-9 * min(rise(here.x + back), 1.0))
+    for _ in range(45):
+        middle = (near + far) / 2
+        near, far = (near, middle) if rise(here.x + middle * back) > visible else (middle, far)
+    edge = here.x + far * back
+    step = 1e-6 * unit(back) * largest(scale_of(problem, edge) * unit(back))
+    return rise(edge) < 2 * visible and 20 * visible < rise(edge + step) < math.inf

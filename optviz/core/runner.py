@@ -157,7 +157,9 @@ class Runner:
         if self._objective.is_batched:
             verdict = _of_batches(verdict, self._objective, accepted[-1])
         if problem.fit and verdict.status not in (Status.OPTIMUM, Status.LIMIT):
-            verdict = replace(verdict, message=" ".join([verdict.message, *problem.fit.cautions]))
+            advice = problem.fit.advice() if verdict.status is Status.DIVERGED else []
+            remarks = [verdict.message, *problem.fit.cautions, *advice]
+            verdict = replace(verdict, message=" ".join(remarks))
         return verdict
 
 

@@ -124,3 +124,8 @@ def test_the_reason_is_the_true_one(statement, said):
 def test_one_optimum_is_not_its_own_rival():
     terms = ", ".join(f"abs(x{i} - {i})" for i in range(1, 5))
     assert not answer_of(solved(f"min max({terms}) subject to x1 + x2 + x3 + x4 = 0")).rival
+
+
+def test_two_discs_that_touch_are_framed_as_discs():
+    trace = solved("min y subject to (x - 1)^2 + y^2 <= 1, (x + 1)^2 + y^2 <= 1")
+    assert 0.5 < Stage([trace], View()).home.half.min() < 3

@@ -171,3 +171,9 @@ def test_dates_that_could_be_read_two_ways_are_text():
 def test_a_column_of_errors_is_not_offered_as_the_response(heading, model):
     table = table_from_text(f"{heading}\n1,2,0.1\n2,4,0.2\n3,7,0.3\n4,9,0.2")
     assert first_model(table, ProblemSpec("")) == model
+
+
+def test_a_fit_that_fails_on_calendar_years_is_told_to_count_from_the_first():
+    data = {"year": 1990 + np.arange(25.0), "N": 100 * np.exp(-4 * np.exp(-0.2 * np.arange(25)))}
+    trace = optviz.solve(optviz.problem("N ~ K exp(-b exp(-c year))", data=data))
+    assert trace.status != "optimum" and "(year - 1990)" in trace.message

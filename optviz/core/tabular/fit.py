@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 from optviz.core.arrays import Array, Vector
 from optviz.core.function import Function
 from optviz.core.tabular.table import Table
+from optviz.core.text import num
+
+FAR_FROM_ZERO = 10
+"""In lengths of a predictor's range."""
 
 
 class Fit(ABC):
@@ -33,6 +37,14 @@ class Fit(ABC):
     """Whether the objective is a multiple of a sum of squares, one to a row, and no more."""
     cautions: tuple[str, ...] = ()
     """Signs that the formula does not say what was meant. They go with the run's outcome."""
+
+    def advice(self) -> list[str]:
+        """For a run that has failed. Years as they stand can put an answer beyond 1e100."""
+        for name in self.predictors:
+            low, high = (float(end(self.table.columns[name])) for end in (np.min, np.max))
+            if 0 < FAR_FROM_ZERO * (high - low) < low:
+                return [f"{name} is far from zero; write ({name} - {num(low, 12)}) in its place."]
+        return []
 
     @abstractmethod
     def model(self, x: Vector, predictors: Mapping[str, Array]) -> Array:

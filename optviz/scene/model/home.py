@@ -1,14 +1,17 @@
 """The home view, which frames the problem: the start, the answer and the landmarks near them."""
 
+import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, finite, largest
+from optviz.core.arrays import Mask, Matrix, Vector, finite, largest, ratio
 from optviz.core.function import Function
 from optviz.core.marks import Curve, Interval, Point, Polytope, Role
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
+from optviz.core.verdict.local import touching
 from optviz.scene.geometry import Box
 from optviz.scene.model.landmarks import feasible_landmarks, level_surface, neighbouring_wells
 from optviz.scene.model.paths import paths_of
@@ -173,6 +176,8 @@ def _around_a_map(trace: Trace, plane: Slice, u: Matrix, equal_scale: bool | Non
     half = np.maximum(seen.half, _least_half(u))
     if problem.fit:  # an exponent or a rate may matter over far less than its own size
         half = np.maximum(seen.half, np.minimum(half, _telling_lengths(trace, plane)))
+    if not trace.verdict.is_balanced and half.max() < 1e-3 * (radius := _least_radius(trace)):
+        half = np.full(dimensions, radius)  # as where two discs touch, and nothing else is feasible
     if half.max() < 1e-100:
         half = np.ones(dimensions)
     if half.max() > UNLIKE * half.min():  # perhaps only because the run kept to a line
@@ -189,6 +194,14 @@ def _around_a_map(trace: Trace, plane: Slice, u: Matrix, equal_scale: bool | Non
     if trace.status == "diverged":  # there must be room to see it set off
         air *= 2
     return Box.of(held.centre, _in_scale(air * np.maximum(held.half, half), plane, equal_scale))
+
+
+def _least_radius(trace: Trace) -> float:
+    """Of curvature, roughly, among the boundaries at the answer; 0 if all are straight."""
+    problem, x = trace.problem, trace.x
+    met = [each.function for each in compress(problem.constraints, touching(problem, x))]
+    radii = [ratio(largest(each.gradient(x)), largest(each.hessian(x))) for each in met[:8]]
+    return min(filter(math.isfinite, radii), default=0.0)
 
 
 def _in_scale(half: Vector, plane: Slice, equal_scale: bool | None) -> Vector:

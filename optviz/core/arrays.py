@@ -51,7 +51,7 @@ def largest(v: Array) -> float:
 
 
 def finite(v: Array) -> bool:
-    return 0 not in np.isfinite(v).tobytes()
+    return 0 not in np.isfinite(v).tobytes("A")
 
 
 def every(mask: Mask) -> bool:

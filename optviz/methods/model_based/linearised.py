@@ -69,7 +69,7 @@ class Linearised(NamedTuple):
     @staticmethod
     def of(r: Vector, jacobian: Matrix, scales: Vector) -> Linearised:
         """By QR and the singular values of JD⁻¹, since JᵀJ would lose twice the digits."""
-        both = np.column_stack([jacobian / scales, r])
+        both = np.vstack([(jacobian / scales).T, r]).T  # a column at a time, as LAPACK reads it
         if len(r) > len(scales):
             both = np.asarray(np.linalg.qr(both, mode="r"))[:-1]
         left, values, right = np.linalg.svd(both[:, :-1], full_matrices=False)

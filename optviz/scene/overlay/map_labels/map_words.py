@@ -13,6 +13,7 @@ import numpy as np
 from optviz.core.arrays import Array
 from optviz.core.marks import Role
 from optviz.core.trace import Trace
+from optviz.report.solution import solution_of
 from optviz.scene.geometry import clipped, eased
 from optviz.scene.model.camera import CAMERA_TIME
 from optviz.scene.model.paths import paths_of
@@ -106,7 +107,8 @@ def lettering(
     room.take(marks)
     value = []
     if answer and Role.ANSWER_CONTOUR not in projection.viewport.hidden:
-        f = trace.problem.objective.value(trace.x)
+        solution = solution_of(trace)
+        f = solution.value(trace.problem.objective) if solution else trace.f
         room.take_lines([plan.curves.contour(f)])
         value = [plan.curves.answer_value(f)]
     choices = [*plan.names, *value, *([each] for each in plan.values)]

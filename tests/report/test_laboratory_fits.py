@@ -31,6 +31,8 @@ COOLING = {"t": T, "T": 20 + 60 * np.exp(-T / 8) + 0.3 * NOISE[:12]}
         ("T ~ a + b t + ab t^2", {"a", "b"}),
         ("T ~ mg t + c where g = 9.81", {"m", "c"}),
         ("T ~ c/(1 + t/IC50) + EC_50", {"c", "IC50", "EC50"}),
+        ("x^2 + xy", {"x", "y"}),
+        ("T ~ a + Kb t + b t^2 subject to a + b = 1", {"a", "b", "Kb"}),
         ("T ~ ab^t", {"a", "b"}),
         ("T ~ a + bt + ct^2 + 2dt^3", {"a", "b", "c", "d"}),
     ],

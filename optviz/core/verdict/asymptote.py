@@ -10,11 +10,7 @@ from optviz.core.arrays import Mask, Vector, largest, rounding, unit
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.descent import MOST_AXES, feasible_sample
-from optviz.core.verdict.local import (
-    Local,
-    scale_of,
-    touching,
-)
+from optviz.core.verdict.local import Local, scale_of, touching
 
 _BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
 """Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
@@ -52,14 +48,11 @@ def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: fl
 
     for ray in (side * ray for ray in rays for side in (1, -1)):
         if all(rise <= noise for rise in rises(ray, (0.3, 1, 10, 1000))):
-            behind = rises(-ray, _BACK)
+            behind = zip(_BACK, rises(-ray, _BACK), strict=True)
             visible = noise + slight
-            seen = (
-                d for d, rise in zip(_BACK, behind, strict=True) if visible < abs(rise) < math.inf
-            )
-            if (far := next(seen, None)) and not _begins_at_a_kink(
-                problem, here, -far * scale * ray, visible
-            ):
+            seen = (d for d, rise in behind if visible < abs(rise) < math.inf)
+            far = next(seen, None)
+            if far and not _begins_at_a_kink(problem, here, -far * scale * ray, visible):
                 return True
     return False
 

@@ -30,14 +30,15 @@ def column_words(table: Table, text: str, given: Collection[str] = ()) -> set[st
     words = {word for word in re.findall(NAME, text) if word.casefold() in folded}
     letters = {name.swapcase() for name in names if len(name) == 1 and name not in text}
     called = {word for word in re.findall(r"(\w+) ?\(", text) if _is_function(word)}
-    subscripted = _subscripted(names | words, text, given)
+    is_fit = re.search(r"[~∼∑Σ]|sim|sum|mean|norm", text)  # or the table is only left over
+    subscripted = _subscripted(names | words, text, given) if is_fit else set()
     return (names | words | letters | subscripted) - called - CONSTANTS.keys()
 
 
 def _subscripted(columns: Collection[str], text: str, given: Collection[str]) -> set[str]:
     """Words such as Vm, Ea, tc and dT. Two letters are a product only if plainly meant as one."""
     alone = set(re.findall(r"\b[A-Za-z]\b", text))
-    valued = {*given, *re.findall(r"\b([A-Za-z]) *=", text)}
+    valued = {*given, *re.findall(r"(?m)(?:^|[,;]|where|with|and) *([A-Za-z]) *=", text)}
     left, tilde, _ = text.partition("~")
     responses = set(re.findall(NAME, left)) if tilde else set(_OBSERVED.findall(text)[:1])
 

@@ -14,10 +14,7 @@ from optviz.core.text import num, point
 from optviz.core.verdict import messages
 from optviz.core.verdict.escape import Escape, escape_from, is_feasible_only_at_infinity
 from optviz.core.verdict.examine import Examination, Finding
-from optviz.core.verdict.local import (
-    Local,
-    is_linear,
-)
+from optviz.core.verdict.local import Local, is_linear
 from optviz.core.verdict.outcome import Ending, Status, Verdict
 from optviz.core.verdict.polish import is_misplaced, polish, without_noise
 
@@ -45,10 +42,8 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
     ran_on = ending.forced is Status.DIVERGED and best is not last
     escape = None if ran_on and not best.is_minimum else _escape(best, start, ending)
     if escape:
-        status, message = (
-            ending.forced or Status.DIVERGED,
-            messages.of_escape(best, escape, start, ending),
-        )
+        status = ending.forced or Status.DIVERGED
+        message = messages.of_escape(best, escape, start, ending)
     elif best.finding is Finding.FLAT_MINIMUM and is_feasible_only_at_infinity(
         problem, best.point.x, start
     ):

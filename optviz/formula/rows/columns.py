@@ -23,6 +23,11 @@ _OBSERVED = re.compile(r"(?:sum|mean)[( ]+(?:abs[( ]+)?([A-Z]) *[-−]")
 """The capital that a residual begins with, as in sum((T - model)^2)."""
 
 
+def may_be_a_fit(text: str) -> bool:
+    """Whether it has a sign that can run over rows. Without one, a table is only left over."""
+    return bool(re.search(r"[~∼∑Σ]|sim|sum|mean|norm", text))
+
+
 def column_words(table: Table, text: str, given: Collection[str] = ()) -> set[str]:
     """The words of the text that are not products of letters: columns, and subscripted names."""
     names = {canonical(name) for name in (*table.columns, *table.text_columns)}
@@ -30,8 +35,7 @@ def column_words(table: Table, text: str, given: Collection[str] = ()) -> set[st
     words = {word for word in re.findall(NAME, text) if word.casefold() in folded}
     letters = {name.swapcase() for name in names if len(name) == 1 and name not in text}
     called = {word for word in re.findall(r"(\w+) ?\(", text) if _is_function(word)}
-    is_fit = re.search(r"[~∼∑Σ]|sim|sum|mean|norm", text)  # or the table is only left over
-    subscripted = _subscripted(names | words, text, given) if is_fit else set()
+    subscripted = _subscripted(names | words, text, given) if may_be_a_fit(text) else set()
     return (names | words | letters | subscripted) - called - CONSTANTS.keys()
 
 

@@ -7,7 +7,13 @@ from optviz.core.problem import Problem
 from optviz.core.tabular.table import Table
 from optviz.core.text import listed, quoted
 from optviz.formula.meaning.expanded import Expanded, Task
-from optviz.formula.rows.columns import columns_named, outside_sums, refuse_dropped, what_there_is
+from optviz.formula.rows.columns import (
+    columns_named,
+    may_be_a_fit,
+    outside_sums,
+    refuse_dropped,
+    what_there_is,
+)
 from optviz.formula.rows.fit import Data, FormulaFit
 from optviz.formula.rows.function import RowFunction
 from optviz.formula.statement.clauses import Statement
@@ -29,11 +35,7 @@ def refuse_other_forms(objective: str, table: Table) -> None:
     if found := re.search(r"\b[tT]_?[({]?(?:1/2|½)[)}]? *=", objective):
         raise source.error(Span(*found.span()), "a name cannot hold a fraction. Write t_half =.")
     found = re.match(r" *(\w+) *(=)[^=]", objective)
-    if (
-        found
-        and found[1] in table.columns
-        and not re.search(r"~|sim|sum|mean|norm|[∑Σ]", objective)
-    ):
+    if found and found[1] in table.columns and not may_be_a_fit(objective):
         cause = f"{found[1]} is a column. To fit a model to it, write ~ in place of =."
         raise source.error(Span(*found.span(2)), cause)
 

@@ -202,10 +202,8 @@ class DataPane:
 
     def _curve(self, x: Vector, ink: Colour, width: float, dash: Dash = "solid") -> Strokes:
         """One that swings to and fro many times is thinner, or it would bury the data."""
-        line, rect = (
-            self.plot.chart.line(*self.plot.curve(x), ink, width, dash),
-            self.plot.chart.rect,
-        )
+        line = self.plot.chart.line(*self.plot.curve(x), ink, width, dash)
+        rect = self.plot.chart.rect
         climb = float(np.abs(line.segments[:, 3] - line.segments[:, 1]).sum())
         covered = climb * PRESENT_WIDTH * self._style.scale / (rect.width * rect.height)
         if covered <= MOST_COVERED:

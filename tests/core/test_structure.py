@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import optviz
-from optviz.core.polyhedron import polyhedron_of
-from optviz.core.quadratic_programme import Relations, solve_programme
+from optviz.core.linear.polyhedron import polyhedron_of
+from optviz.core.linear.quadratic_programme import Relations, solve_programme
 from optviz.methods.polyhedral.active_set import ActiveSet
 
 

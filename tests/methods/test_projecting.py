@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 from support import marks_of, solve, vector
 
 import optviz
+from optviz.core.linear.polyhedron import Polyhedron
 from optviz.core.marks import Arrow, Point, Role
-from optviz.core.polyhedron import Polyhedron
 from optviz.methods import METHODS
 from optviz.methods.projecting.sets import feasible_set
 from optviz.methods.projecting.vertices import Ray, Vertices

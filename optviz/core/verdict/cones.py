@@ -3,7 +3,7 @@
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, dot, every, largest, norm, some, unit
-from optviz.core.quadratic_programme import solve_programme
+from optviz.core.linear.quadratic_programme import solve_programme
 
 FEW = 2
 """So few columns are quickest taken in one at a time."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, every, finite, largest, norm, outer, some, unit
-from optviz.core.polyhedron import polyhedron_of
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.problem import Problem, once_per_problem
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import restored

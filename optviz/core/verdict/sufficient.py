@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector, dot, finite, largest, outer
+from optviz.core.linear.quadratic_programme import Relations
 from optviz.core.problem import Problem
-from optviz.core.quadratic_programme import Relations
 from optviz.core.verdict.cones import nonnegative_fit
 from optviz.core.verdict.local import ACTIVE, NEAR, ON_BOUNDARY, SMALL
 

@@ -4,10 +4,10 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 from optviz.core.arrays import Vector
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.method import Family, Method, Run
 from optviz.core.objective import CountedObjective
 from optviz.core.options import option
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.problem import Problem
 from optviz.methods.global_search.box import box_for, read_box
 from optviz.methods.global_search.search import Search

@@ -10,9 +10,9 @@ import numpy as np
 
 from optviz.core.arrays import Array, Matrix, Vector, every, finite
 from optviz.core.errors import OptionError
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.marks import Curve, Interval, Mark, Role
 from optviz.core.options import as_number
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.problem import Problem
 from optviz.core.text import count, num, quoted
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from optviz.core.arrays import EPSILON, Matrix, Vector, every, rounding
 from optviz.core.errors import InputError
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.method import Stop
 from optviz.core.objective import CountedObjective
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.problem import Constraint, Problem
 from optviz.methods.global_search.box import SearchBox
 

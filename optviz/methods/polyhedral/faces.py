@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from optviz.core.arrays import Mask, Vector, largest, norm
+from optviz.core.linear.polyhedron import Polyhedron, polyhedron_of
 from optviz.core.marks import Boundary, Mark, Point, Role
-from optviz.core.polyhedron import Polyhedron, polyhedron_of
 from optviz.core.problem import Problem
 from optviz.core.step import VIOLATION, Numbers
 from optviz.core.text import subscript

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, finite, largest, norm
-from optviz.core.polyhedron import polyhedron_of
+from optviz.core.linear.polyhedron import polyhedron_of
+from optviz.core.linear.quadratic_programme import solve_programme
 from optviz.core.problem import Problem, once_per_problem
-from optviz.core.quadratic_programme import solve_programme
 from optviz.methods.polyhedral.faces import ROUNDING, broken, slacks
 
 FLAT = 1e-13

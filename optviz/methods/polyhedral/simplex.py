@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from optviz.core.arrays import Vector
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.method import Family, Method, Run
 from optviz.core.objective import CountedObjective
 from optviz.core.options import option
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.problem import Problem
 from optviz.core.step import Depth, Step
 from optviz.methods.polyhedral.faces import broken, is_vertex, why_not_a_polyhedron

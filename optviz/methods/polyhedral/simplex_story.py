@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from optviz.core.arrays import Vector, largest
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.marks import Arrow, Line, Mark, Point, Role
 from optviz.core.method import Run, Stop
 from optviz.core.objective import CountedObjective
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.step import MULTIPLIERS, Depth, Numbers, Quantity, Step
 from optviz.core.text import listed, point
 from optviz.core.working import Worked, Working, carried, evaluated, given, remark

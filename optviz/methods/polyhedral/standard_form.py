@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Vector
-from optviz.core.polyhedron import Polyhedron, polyhedron_of
+from optviz.core.linear.polyhedron import Polyhedron, polyhedron_of
 from optviz.core.problem import Problem
 from optviz.core.text import num, subscript
 from optviz.methods.polyhedral.faces import subscripted

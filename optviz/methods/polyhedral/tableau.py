@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from optviz.core.arrays import Vector
-from optviz.core.polyhedron import polyhedron_of
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.text import subscript
 from optviz.methods.polyhedral.faces import slacks
 from optviz.methods.polyhedral.standard_form import (

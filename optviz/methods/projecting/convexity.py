@@ -4,7 +4,7 @@ import numpy as np
 
 from optviz.core.arrays import Matrix, finite, largest
 from optviz.core.function import Function
-from optviz.core.polyhedron import polyhedron_of
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.problem import Problem, once_per_problem
 from optviz.core.text import quoted
 

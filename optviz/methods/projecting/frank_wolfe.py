@@ -7,11 +7,11 @@ from itertools import count
 from typing import NamedTuple
 
 from optviz.core.arrays import Vector, dot, finite, norm, rounding
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.marks import Arrow, Hyperplane, Line, Mark, Point, Role
 from optviz.core.method import Family, Method, Run, Stop
 from optviz.core.objective import CountedObjective, Iterate
 from optviz.core.options import option
-from optviz.core.polyhedron import polyhedron_of
 from optviz.core.problem import Problem
 from optviz.core.step import ALPHA, Depth, Quantity, Step
 from optviz.core.text import change, num, point

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, dot, finite, largest, norm
-from optviz.core.polyhedron import Polyhedron, polyhedron_of
+from optviz.core.linear.polyhedron import Polyhedron, polyhedron_of
+from optviz.core.linear.quadratic_programme import Solution, solve_programme
 from optviz.core.problem import Problem
-from optviz.core.quadratic_programme import Solution, solve_programme
 from optviz.core.working import Worked, computed, given
 
 PRECISION = 1e-13

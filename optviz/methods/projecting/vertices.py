@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector, every, norm, unit
-from optviz.core.polyhedron import Polyhedron
+from optviz.core.linear.polyhedron import Polyhedron
 from optviz.methods.projecting.sets import Ball, Box, ConvexSet
 
 ZERO = 1e-11

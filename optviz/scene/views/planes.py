@@ -4,7 +4,7 @@ import numpy as np
 
 from optviz.core.arrays import Array, finite, norm
 from optviz.core.function import Function
-from optviz.core.polyhedron import polyhedron_of
+from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.problem import Problem
 from optviz.scene.geometry import Box, cut_down, within_the_cube
 from optviz.scene.model.slices import Slice

@@ -7,9 +7,9 @@ from operator import truediv
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, finite, largest, norm, some
+from optviz.core.linear.polyhedron import polyhedron_of
+from optviz.core.linear.quadratic_programme import Relations
 from optviz.core.objective import CountedObjective
-from optviz.core.polyhedron import polyhedron_of
-from optviz.core.quadratic_programme import Relations
 
 NUDGE = 1e-3
 """How far a start without a gradient is moved, as a share of the variables' sizes."""

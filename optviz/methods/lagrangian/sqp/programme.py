@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optviz.core.arrays import Mask, Matrix, Vector, dot, largest, outer
-from optviz.core.quadratic_programme import Relations, solve_programme
+from optviz.core.linear.quadratic_programme import Relations, solve_programme
 from optviz.methods.lagrangian.sqp.linearisation import Evaluator, Linearisation
 
 FIRST_PRICE, LAST_PRICE = 10.0, 1e5

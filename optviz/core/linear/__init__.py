@@ -1,0 +1,1 @@
+"""Linear constraints, and the quadratic programmes that are solved under them."""

@@ -1,6 +1,7 @@
 """The markers of points: drawn as shapes, or stamped from small images, which is quicker."""
 
 import math
+from collections.abc import Callable
 from functools import cache, lru_cache
 
 import numpy as np
@@ -22,34 +23,36 @@ def draw_markers(target: QPainter, dots: Dots) -> None:
 def stamp_markers(target: QPainter, dots: Dots) -> None:
     ratio = target.device().devicePixelRatioF()
     reach, steps = math.ceil((1.7 * dots.radius + 2) * ratio), ratio * _STEPS
-    look = dots.shape, dots.radius, dots.colour, dots.halo, ratio, reach
+    stamp = _stamps(dots.shape, dots.radius, dots.colour, dots.halo, ratio, reach)
     for x, y in dots.points.tolist():
         if abs(x) + abs(y) < 1e9:
             left, across = divmod(round(x * steps), _STEPS)
             top, down = divmod(round(y * steps), _STEPS)
-            place = QPointF((left - reach) / ratio, (top - reach) / ratio)
-            target.drawImage(place, _stamp(*look, across, down))
+            left, top = left - reach, top - reach
+            if ratio == 1:  # making a QPointF takes as long as stamping
+                target.drawImage(left, top, stamp(across, down))
+            else:
+                target.drawImage(QPointF(left / ratio, top / ratio), stamp(across, down))
 
 
-@lru_cache(maxsize=2048)
-def _stamp(
-    shape: Shape,
-    radius: float,
-    colour: Colour,
-    halo: Colour | None,
-    ratio: float,
-    reach: int,
-    across: int,
-    down: int,
-) -> QImage:
-    image = QImage(2 * reach + 1, 2 * reach + 1, QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill(0)
-    image.setDevicePixelRatio(ratio)
-    with QPainter(image) as target:
-        target.setRenderHint(QPainter.RenderHint.Antialiasing)
-        at = QPointF(reach + across / _STEPS, reach + down / _STEPS) / ratio
-        _draw(target, at, shape, radius, colour, halo)
-    return image
+@lru_cache(maxsize=256)
+def _stamps(
+    shape: Shape, radius: float, colour: Colour, halo: Colour | None, ratio: float, reach: int
+) -> Callable[[int, int], QImage]:
+    """The images of one marker, by how many steps across and down its pixel it is."""
+
+    @cache
+    def stamp(across: int, down: int) -> QImage:
+        image = QImage(2 * reach + 1, 2 * reach + 1, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        image.setDevicePixelRatio(ratio)
+        with QPainter(image) as target:
+            target.setRenderHint(QPainter.RenderHint.Antialiasing)
+            at = QPointF(reach + across / _STEPS, reach + down / _STEPS) / ratio
+            _draw(target, at, shape, radius, colour, halo)
+        return image
+
+    return stamp
 
 
 def _draw(

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter
 
-from optviz.core.arrays import Array
 from optviz.core.text import unbroken
 from optviz.paint import fonts, lines
 from optviz.paint.bands import draw_bands
-from optviz.paint.buffers import empty_polygon, path_of, polygon_of
+from optviz.paint.buffers import path_of, polygon_of
+from optviz.paint.faces import draw_faces, fill_faces
 from optviz.paint.markers import draw_markers, stamp_markers
 from optviz.paint.outlines import outline_paragraph
 from optviz.paint.prose import set_prose
@@ -179,48 +179,14 @@ class Painter:
         target.drawImage(QRectF(*raster.rect), image.copy())
 
     def _faces(self, target: QPainter, faces: p.Faces) -> None:
-        if not len(faces.corners):
-            return
-        if self._vector or not faces.smooth:
-            self._fill_faces(target, faces.corners, faces)
-            return
-        # Antialiasing each face would leave seams, so draw them all twice as large and reduce.
-        low = np.floor(faces.corners.min(axis=(0, 1))) - 1
-        size = np.ceil(faces.corners.max(axis=(0, 1))) + 1 - low
-        ratio = max(2.0, target.device().devicePixelRatioF())
-        width, height = (size * ratio).astype(int).tolist()
-        image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
-        image.fill(0)
-        with QPainter(image) as large:
-            self._fill_faces(large, (faces.corners - low) * ratio, faces)
-        target.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        target.drawImage(QRectF(*low.tolist(), *size.tolist()), image)
-
-    def _fill_faces(self, target: QPainter, corners: Array, faces: p.Faces) -> None:
-        target.setRenderHint(_SMOOTH, False)
-        target.setPen(Qt.PenStyle.NoPen)
-        polygon, memory = empty_polygon(4)
-        codes = np.ascontiguousarray(faces.colours[:, [2, 1, 0, 3]]).view("<u4").ravel().tolist()
-        set_brush, draw, current = target.setBrush, target.drawPolygon, None
-        for quad, code in zip(corners, codes, strict=True):
-            memory[...] = quad
-            if code != current:
-                set_brush(_brush(current := code))
-                if self._vector:  # viewers do antialias, so outline opaque faces to hide the seams
-                    opaque = code >> 24 == 255
-                    target.setPen(QPen(_brush(code), 0.6) if opaque else QPen(Qt.PenStyle.NoPen))
-            draw(polygon)
+        if len(faces.corners):
+            (draw_faces if self._vector else fill_faces)(target, faces)
 
 
 @lru_cache
 def _method_for(kind: str) -> Callable[[Painter, QPainter, Any], None]:
     method: Callable[[Painter, QPainter, Any], None] = getattr(Painter, f"_{kind.lower()}")
     return method
-
-
-@lru_cache(maxsize=30_000)
-def _brush(code: int) -> QBrush:
-    return QBrush(QColor.fromRgba(code))
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,7 @@
 """Names, constraints and numbers as they would be written on a blackboard."""
 
 import re
+from functools import lru_cache
 
 from optviz.core.problem import Constraint, Problem
 from optviz.core.text import num, subscript
@@ -40,6 +41,7 @@ def figure(value: float, digits: int = 4) -> str:
     return num(value, most if is_short else max(digits, whole))
 
 
+@lru_cache(maxsize=256)
 def expression(typed: str) -> str:
     """One side of a constraint, with x1^2 - 2*y as x₁² − 2·y."""
     text = " ".join("".join(c if c.isprintable() else " " for c in typed).split())

@@ -146,6 +146,7 @@ def as_amount(number: Number) -> str:
     return num(float(number), 10) if has_short_decimal and is_awkward else written(number)
 
 
+@lru_cache(maxsize=1024)
 def _fraction(value: float) -> Fraction:
     """The fraction that was meant: 1/10 for 0.1, and 1/3 for 0.333…."""
     return Fraction(value).limit_denominator(LARGEST_DENOMINATOR)

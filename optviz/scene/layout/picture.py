@@ -21,7 +21,7 @@ from optviz.scene.model.sweep import Swept
 from optviz.scene.overlay import legend
 from optviz.scene.overlay.basins import BasinMap
 from optviz.scene.overlay.insets.overview import draw_inset, inset_place
-from optviz.scene.overlay.lettering import box_of, points_along
+from optviz.scene.overlay.lettering import box_of
 from optviz.scene.overlay.map_labels import map_words
 from optviz.scene.overlay.map_labels.map_words import Lettering
 from optviz.scene.overlay.marks import Drawing
@@ -334,7 +334,7 @@ class _Composer:
             drawing.avoid(*map(box_of, view.lettering), *filter(None, [view.viewport.covered]))
             for note in self._notes(number, stop):
                 drawing.avoid(*filter(None, [note.box]))
-                drawing.steer_labels_from(points_along(note.line[None], 4 * view.style.scale))
+                drawing.steer_labels_from_lines(note.line[None], 4 * view.style.scale)
             return drawing.label_offsets(latest.get(number) if self._by_hand else None)
 
         latest = self._latest.offsets

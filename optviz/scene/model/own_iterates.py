@@ -14,11 +14,15 @@ FARTHEST = 8.0
 """A view is not widened for a point that is more than so many half-widths from its centre."""
 
 
-@lru_cache(maxsize=2)
 def checked(text: str, trace: Trace) -> Check | None:
     """None if there are no iterates, or none that suit this problem."""
+    return _checked(text, trace) if text else None
+
+
+@lru_cache(maxsize=2)
+def _checked(text: str, trace: Trace) -> Check | None:
     try:
-        return check_iterates(text, trace) if text else None
+        return check_iterates(text, trace)
     except InputError:
         return None
 

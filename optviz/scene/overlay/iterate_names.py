@@ -13,9 +13,8 @@ from optviz.core.text import subscript
 from optviz.core.trace import Trace
 from optviz.scene.model.timeline import Moment
 from optviz.scene.overlay.labels import Label
-from optviz.scene.overlay.lettering import points_along
 from optviz.scene.overlay.marks import Drawing, travel
-from optviz.scene.views.projection import Projection
+from optviz.scene.views.projection import NO_SEGMENTS, Projection
 
 NAMED = 4
 _ALONE = 1.1
@@ -44,20 +43,20 @@ def name_iterates(drawing: Drawing, moment: Moment, first: int) -> None:
     if known is None or known[0] != key:
         known = _latest[trace] = key, *_names(projection, moment, wanted)
     _, labels, in_the_way = known
-    drawing.steer_labels_from(in_the_way)
+    drawing.steer_labels_from_lines(in_the_way, 0.4 * projection.style.small)
     for label in labels:
         drawing.label(label)
 
 
 def _names(projection: Projection, moment: Moment, wanted: list[int]) -> tuple[list[Label], Array]:
-    """The labels, and points along the steps between them."""
+    """The labels, and the segments of the steps between them."""
     trace, labels = moment.trace, list[Label]()
     normalised = projection.normalised(trace.path[:_NEIGHBOURS])
     (in_view,) = (np.abs(normalised).max(axis=1) <= 1).nonzero()
     numbers = in_view.tolist()
     shown = [k for k in wanted if k in numbers]
     if not shown:
-        return labels, np.zeros((0, 2))
+        return labels, NO_SEGMENTS
     pixels = [complex(x, y) for x, y in projection.place(normalised[in_view]).tolist()]
     early, size = trace.path[: NAMED + 2], projection.style.small
     points, answer = early.tolist(), trace.x.tolist() if moment.finished else None
@@ -73,8 +72,7 @@ def _names(projection: Projection, moment: Moment, wanted: list[int]) -> tuple[l
         ink = projection.style.theme.ink(Role.ITERATE_NAMES)
         name = iterate_name(k, trace.problem.variables)
         labels.append(Label(_pair(at), name, ink, _pair(away), minor=True))
-    seen, _ = projection.strokes(early[:-1], early[1:])
-    return labels, points_along(seen, 0.4 * size)
+    return labels, projection.strokes(early[:-1], early[1:])[0]
 
 
 def _pair(z: complex) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from optviz.core.arrays import Array, Mask
 from optviz.core.marks import Role
 from optviz.scene.overlay.labels import Label, are_clear, choose_offsets, draw_labels
+from optviz.scene.overlay.lettering import points_along
 from optviz.scene.primitives import (
     Clipped,
     Colour,
@@ -38,6 +39,7 @@ class Sheet:
         self._points: list[Primitive] = []
         self._labels: list[Label] = []
         self._obstacles: list[Array] = [np.zeros((0, 2))]
+        self._obstacle_lines: list[tuple[Array, float]] = []
         self._bold_lines: list[Array] = []
         self._discs: list[tuple[float, float, float]] = []
         covered = projection.viewport.covered
@@ -102,6 +104,10 @@ class Sheet:
         """Labels will cover as few of these points as they can."""
         self._obstacles.append(pixels)
 
+    def steer_labels_from_lines(self, segments: Array, spacing: float) -> None:
+        """The same for points so far apart along them, which are found only if they are needed."""
+        self._obstacle_lines.append((segments, spacing))
+
     def label_offsets(self, earlier: Offsets | None = None) -> Offsets:
         """The `earlier` ones, if they still serve."""
         if not self._labels:
@@ -112,6 +118,7 @@ class Sheet:
         along = [
             (s[:, :2] + _ALONG * (s[:, 2:] - s[:, :2])).reshape(-1, 2) for s in self._bold_lines
         ]
+        along += [points_along(*each) for each in self._obstacle_lines]
         obstacles, discs = np.vstack([*self._obstacles, *along]), np.reshape(self._discs, (-1, 3))
         return choose_offsets(self._labels, obstacles, rect, style, discs, self._reserved)
 

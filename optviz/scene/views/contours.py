@@ -1,7 +1,7 @@
 """The view from above: filled contours, constraint curves and the dimmed infeasible region."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from optviz.scene.model.sampling import (
     sampled,
 )
 from optviz.scene.primitives import Bands, Clipped, Fill, Panel, Primitive, Rect, Strokes, Text
+from optviz.scene.theme import Style
 from optviz.scene.views.contour_lines import ContourLines, contour_lines
 from optviz.scene.views.projection import Motion, Projection
 
@@ -136,13 +137,10 @@ class ContourProjection(Projection):
             *self.axes,
         ]
 
-    @cached_property
-    def axes(self) -> list[Primitive]:
-        (left, bottom), (right, top) = self.box.corners.tolist()
-        rect, style, numbered = self.rect, self.style, self.plane.numbered
-        across = linear_ticks(left, right, rect.width, style, True) if numbered else []
-        up = linear_ticks(bottom, top, rect.height, style, False) if numbered else []
-        return draw_axes(self.viewport.frame, rect, across, up, self.plane.names, style)
+    @property
+    def axes(self) -> Sequence[Primitive]:
+        plane, frame = self.plane, self.viewport.frame
+        return _axes(self.box, frame, tuple(plane.names), plane.numbered, self.style)
 
     @cached_property
     def lettering(self) -> Sequence[Text]:
@@ -202,3 +200,13 @@ class ContourProjection(Projection):
             curve = self._segments(boundary(grid, constraint.function))
             drawn.append(Strokes(curve, ink, width * (1.3 if constraint.equality else 1)))
         return drawn
+
+
+@lru_cache(maxsize=8)
+def _axes(
+    box: Box, frame: Rect, names: tuple[str, ...], numbered: bool, style: Style
+) -> Sequence[Primitive]:
+    (left, bottom), (right, top), rect = *box.corners.tolist(), inside_axes(frame, style)
+    across = linear_ticks(left, right, rect.width, style, True) if numbered else []
+    up = linear_ticks(bottom, top, rect.height, style, False) if numbered else []
+    return draw_axes(frame, rect, across, up, names, style)

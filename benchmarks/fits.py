@@ -22,12 +22,14 @@ from timing import Result, milliseconds, peak_megabytes
 import optviz
 from optviz.core.tabular.table import Table
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
+from optviz.experiment.problems import build_problem
 from optviz.gui.window import Window
+from optviz.methods import UNCONSTRAINED
 
 DECAY = "v ~ a exp(-t/T) + c"
 MANY_ROWS = 100_000
 DIGITS = 5
-MOVES = range(0, 200, 3)
+MOVES = range(0, 48, 3)
 """How far the mouse has gone at each frame, in pixels."""
 DRAGGING_ROWS = """
 from optviz.gui.latency import tuned_for_latency
@@ -97,19 +99,26 @@ def memory() -> Iterator[Result]:
 
 
 def drag() -> Iterator[Result]:
-    """Both have two unknowns and the same method, and take turns."""
+    """Both have two unknowns, and take turns, with each method that suits them."""
     spec = ProblemSpec("v ~ a exp(-t/T)", start=(1.5, 3.5), data=Table(decay(100, offset=0.0)))
-    specs = spec, ProblemSpec.of_example("rosenbrock")
+    specs, results = (spec, ProblemSpec.of_example("rosenbrock")), []
     with window_on("rosenbrock") as window:
-        for method in ("levenberg-marquardt", "bfgs"):
+        for method, kind in UNCONSTRAINED.items():
+            if any(kind.unsuited(build_problem(each)) for each in specs):
+                continue
             times: list[list[float]] = [[], []]
-            for turn in range(12):
+            for turn in range(4):
                 window.session.editor.open(Experiment(specs[turn % 2], (RunSpec(method),)))
                 settle(window)
                 with _dragging(window) as move:
                     times[turn % 2] += milliseconds(move, MOVES)[1:].tolist()
-            work = f"Dragging the start of a fit to 100 rows with {method}, against Rosenbrock"
-            yield Result(work, np.mean(times[0]), np.mean(times[1]), "ms", at_most=1.25)
+            results.append(Result(method, *np.median(times, axis=1), "ms", at_most=1.25))
+    results.sort(key=lambda each: each.ours / each.theirs)
+    work = "Dragging the start of a fit to 100 rows, against Rosenbrock"
+    usual = next(each for each in results if each.work == "levenberg-marquardt")
+    yield usual._replace(work=f"{work}, with {usual.work}")
+    yield results[len(results) // 2]._replace(work=f"The median of {len(results)} methods")
+    yield results[-1]._replace(work=f"The worst of them: {results[-1].work}")
 
 
 @contextmanager

@@ -79,6 +79,9 @@ class RowFunction(Function):
         return some
 
     def value(self, x: Vector) -> float:
+        if squares := self._plain_squares():
+            r = squares.residuals(x)
+            return squares.factor * float(np.vdot(r, r))
         point = self._point(x)
         return float(point[-1]) if self._is_one_sum else self._outer.value(point)
 
@@ -150,16 +153,14 @@ class RowFunction(Function):
         return self._last_slopes.of(self._slopes_of_sums, x)
 
     def _with_sums(self, x: Vector) -> Vector:
-        if squares := self._plain_squares():
-            r = squares.residuals(x)
-            return np.array([*x.tolist(), squares.factor * (r @ r)])
+        if self._plain_squares():
+            return np.array([*x.tolist(), self.value(x)])
         return np.array([*x.tolist(), *(each.weight * each.term.total(x) for each in self.sums)])
 
     def _slopes_of_sums(self, x: Vector) -> Matrix:
         if squares := self._plain_squares():
-            return np.asarray(
-                2 * squares.factor * (squares.residuals(x) @ squares.jacobian(x))[None]
-            )
+            half = squares.residuals(x).dot(squares.jacobian(x))
+            return np.asarray(2 * squares.factor * half[None])
         return np.array([each.weight * each.term.gradient(x) for each in self.sums])
 
     def _whole_hessian(self, x: Vector) -> Matrix:
@@ -185,9 +186,9 @@ class _Last:
 
     def of(self, compute: Callable[[Vector], Array], x: Vector) -> Array:
         x = np.asarray(x, dtype=float)
-        known = self._known  # another thread may replace it
-        if known is None or known[0] != x.tobytes():
+        key, known = x.tobytes(), self._known  # another thread may replace it
+        if known is None or known[0] != key:
             with np.errstate(all="ignore"):
-                self._known = known = x.tobytes(), compute(x)
-            known[1].flags.writeable = False
+                self._known = known = key, compute(x)
+            known[1].setflags(write=False)
         return known[1]

@@ -6,7 +6,7 @@ taken a few thousand at a time, so that memory is bounded and the work stays in 
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Matrix, Vector, some
-from optviz.formula.evaluation.code import Code, as_tuple, filled
+from optviz.formula.evaluation.code import Code, as_tuple, backward_sweep, filled
 from optviz.formula.evaluation.compiled import CompiledFunction, zero_wins
 from optviz.formula.evaluation.degree import degree_of
 from optviz.formula.evaluation.primitives import PRIMITIVES, derivative
@@ -60,7 +60,9 @@ class Term:
         ]
         self.smooth = not self._tests
         self.degree = degree_of(program, fixed=self.data)
+        self._result = f"w{program.result}"
         self._codes: dict[str, Code] = {}
+        """Shared with every part that `on_rows` makes, so that a batch compiles nothing."""
 
     def on_rows(self, rows: NDArray[np.intp]) -> Term:
         part = copy(self)
@@ -69,9 +71,9 @@ class Term:
 
     def each(self, x: Vector) -> Vector:
         """The value in each row."""
-        values = np.empty(self.rows)
+        values, code = np.empty(self.rows), self._code(self._result)
         for rows, inputs in self._chunks(x):
-            values[rows] = self._code(f"w{self.program.result}").over(inputs)
+            values[rows] = code.over(inputs)
         return values
 
     def total(self, x: Vector) -> float:
@@ -81,7 +83,7 @@ class Term:
         """The sum over the rows at many points, given as one long array for each variable."""
         totals = np.zeros(max(map(len, points)))
         step = max(1, self._at_once // self.rows)
-        code = self._code(f"w{self.program.result}")
+        code = self._code(self._result)
         for first in range(0, len(totals), step):
             these = slice(first, first + step)
             x = [each[these, None] if len(each) > 1 else each[:, None] for each in points]
@@ -127,10 +129,16 @@ class Term:
             return row, function.why_undefined(point)
         return None
 
-    def _chunks(self, x: Any) -> Iterator[tuple[slice, list[Any]]]:
-        for first in range(0, self.rows, self._at_once):
-            rows = slice(first, min(first + self._at_once, self.rows))
-            yield rows, [x[s] if isinstance(s, int) else self.data[s][rows] for s in self._sources]
+    def _chunks(self, x: Any) -> Iterable[tuple[slice, list[Any]]]:
+        """Some rows at a time, each with the program's inputs."""
+        if self.rows <= self._at_once:
+            inputs = [x[s] if isinstance(s, int) else self.data[s] for s in self._sources]
+            return [(slice(0, self.rows), inputs)]
+        firsts = range(0, self.rows, self._at_once)
+        return (
+            (rows, [x[s] if isinstance(s, int) else self.data[s][rows] for s in self._sources])
+            for rows in (slice(first, min(first + self._at_once, self.rows)) for first in firsts)
+        )
 
     def _code(self, result: str) -> Code:
         if result not in self._codes:
@@ -172,15 +180,23 @@ class Term:
 
     def _fill(self, gradients: Matrix, inputs: list[Any]) -> Vector:
         """Write each row's gradient into a column of `gradients`, and return their sum."""
-        slopes = self._slopes.over(inputs)
-        for times in (operator.mul, zero_wins):  # a NaN may be on a branch that is not taken
-            adjoints = self._adjoints(slopes, times)
+        for source, partial in zip(self._sources, self._sweep().over(inputs), strict=True):
+            if isinstance(source, int):
+                gradients[source] = partial
+        total: Vector = np.add.reduce(gradients, axis=1)
+        if math.isnan(sum(total.tolist())):  # it may be on a branch that is not taken
+            adjoints = self._adjoints(self._slopes.over(inputs), zero_wins)
             for slot, position in self._unknowns.items():
                 gradients[position] = adjoints.get(slot, 0.0)
-            total: Vector = gradients.sum(axis=1)
-            if not math.isnan(total.sum()):
-                break
+            total = gradients.sum(axis=1)
         return total
+
+    def _sweep(self) -> Code:
+        """`_adjoints` written out, for the inputs alone."""
+        if "sweep" not in self._codes:
+            positions = {slot: i for i, slot in enumerate(self.program.inputs.values())}
+            self._codes["sweep"] = backward_sweep(self.program, positions, self._edges)
+        return self._codes["sweep"]
 
     def _adjoints(self, slopes: Sequence[Any], times: Times) -> dict[int, Any]:
         adjoints: dict[int, Any] = {self.program.result: 1.0}

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optviz.core.arrays import Array, Vector
+from optviz.core.arrays import Array, Vector, largest
 from optviz.core.text import num
 from optviz.scene.axes import Ticks, draw_axes, inside_axes, linear_ticks
 from optviz.scene.geometry import clipped, ticks
@@ -49,14 +49,20 @@ class Chart:
         return replace(self, margin=min(widest / size + 0.6, 0.25 * self.frame.width / size))
 
     def normalised(self, x: Vector, y: Vector) -> Array:
-        low, high = np.array([self.across, self.up]).T
+        (left, right), (bottom, top) = self.across, self.up
+        points = np.empty((2, len(x)))
         with np.errstate(all="ignore"):
-            return np.asarray(
-                2 * (np.column_stack([x, np.log10(y) if self.log else y]) - low) / (high - low) - 1
-            )
+            points[0] = (x - left) / ((right - left) / 2)
+            points[1] = ((np.log10(y) if self.log else y) - bottom) / ((top - bottom) / 2)
+        return (points - 1).T
+
+    @cached_property
+    def _centre_and_stretch(self) -> tuple[Array, Array]:
+        return self.rect.centre, np.array([self.rect.width / 2, -self.rect.height / 2])
 
     def place(self, normalised: Array) -> Array:
-        return self.rect.centre + normalised * [self.rect.width / 2, -self.rect.height / 2]
+        centre, stretch = self._centre_and_stretch
+        return centre + normalised * stretch
 
     def x_pixel(self, x: float) -> float:
         share = (x - self.across[0]) / (self.across[1] - self.across[0])
@@ -70,13 +76,15 @@ class Chart:
     def line(
         self, x: Vector, y: Vector, colour: Colour, width: float = 2.0, dash: Dash = "solid"
     ) -> Strokes:
-        points = self.normalised(x, y).clip(-1e6, 1e6)
-        known = np.isfinite(points).all(axis=1)
-        whole = known[:-1] & known[1:]
-        ends = clipped(points[:-1][whole], points[1:][whole])
-        return Strokes(
-            np.hstack([self.place(end) for end in ends]), colour, width * self.style.scale, dash
-        )
+        points = self.normalised(x, y)
+        starts, ends = points[:-1], points[1:]
+        if not largest(points) <= 1:
+            points = points.clip(-1e6, 1e6)
+            known = np.isfinite(points).all(axis=1)
+            whole = known[:-1] & known[1:]
+            starts, ends = clipped(points[:-1][whole], points[1:][whole])
+        segments = np.concatenate([self.place(starts), self.place(ends)], axis=1)
+        return Strokes(segments, colour, width * self.style.scale, dash)
 
     def dots(
         self, x: Vector, y: Vector, colour: Colour, radius: float, shape: Shape = "circle"

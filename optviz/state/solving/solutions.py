@@ -15,8 +15,8 @@ FIRST_WORK = 500
 """… unless that is more steps and values of a small function than this (in a race, a share), …"""
 FIRST_SECONDS = 0.1
 """… or more time than this, as a slow Python function may."""
-BATCH_WORK = 10
-"""The use of a batch of rows counts as so many steps."""
+ROWS_WORK, BATCH_WORK = 3, 10
+"""A pass over a table's rows, however few, counts as so many steps more; and a batch's use."""
 GRACE = 0.05
 """A run that is interrupted has so many seconds to end its iteration, and so be able to go on."""
 GROWTH = 1.5
@@ -112,6 +112,7 @@ class Solving:
         """Work is counted, so that the path's length does not waver from frame to frame."""
         problem, deadline = self._problem, self._now() + share * FIRST_SECONDS
         size = (problem.size + len(problem.constraints)) / 20 + problem.objective.cost / 1000
+        size += ROWS_WORK if problem.fit else 0
 
         def is_enough(runner: Runner) -> bool:
             if runner.iterations >= (1 if runner.method.inner_method else FIRST_ITERATIONS):

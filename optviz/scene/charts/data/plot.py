@@ -86,14 +86,11 @@ class DataPlot:
     def _upright(self, rows: Rows, first: Vector, second: Vector) -> Array:
         """For each row a pixel segment between two heights, as far as it is in view."""
         across = self.scatter.across.values[rows]
-        starts, ends = (
-            self.chart.normalised(across, self.scatter.up.places(each)) for each in (first, second)
-        )
-        seen = np.abs(starts[:, 0]) <= 1
-        starts, ends = starts[seen].clip(-1, 1), ends[seen].clip(-1, 1)
-        segments = np.hstack([self.chart.place(starts), self.chart.place(ends)])
-        is_long = np.abs(starts[:, 1] - ends[:, 1]) > 0
-        return np.asarray(segments[is_long])
+        heights = self.scatter.up.places(np.array([first, second]).T.ravel())
+        ends = self.chart.normalised(across.repeat(2), heights)
+        segments = self.chart.place(ends.clip(-1, 1)).reshape(-1, 4)
+        is_long = np.abs(segments[:, 1] - segments[:, 3]) > 0
+        return segments.compress(is_long & (np.abs(ends[::2, 0]) <= 1), 0)
 
     # The mouse
 

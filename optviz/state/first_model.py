@@ -9,6 +9,7 @@ import numpy as np
 from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
 from optviz.core.tabular.table import Table
+from optviz.core.text import listed
 from optviz.experiment.model import ProblemSpec
 from optviz.experiment.problems import build_problem
 
@@ -32,6 +33,15 @@ def first_model(table: Table, present: ProblemSpec) -> str:
             if fit and _used(present) <= fit.table.columns.keys():
                 return present.objective
     return _linear(table)
+
+
+def unused_errors(table: Table) -> list[str]:
+    """A sentence for each column that looks like errors, but cannot weight a fit as it stands."""
+    return [
+        f"The fit is not weighted by {name}, since {why}."
+        for name in table.columns
+        if _is_error(name, table) and (why := _why_no_divisor(name, table))
+    ]
 
 
 def check_model(table: Table, model: str, present: ProblemSpec) -> None:
@@ -90,11 +100,19 @@ def _measured_by(name: str, table: Table) -> str | None:
 
 def _error_of(response: str, table: Table) -> str:
     """A column of its errors by which the residuals can be divided."""
-    for name, values in table.columns.items():
+    for name in table.columns:
         is_its_own = _is_error(name, table) and _measured_by(name, table) in ("", response)
-        is_absolute = "%" not in table.headings.get(name, "")
-        if is_its_own and is_absolute and name != response and not (values == 0).any():
+        if is_its_own and name != response and not _why_no_divisor(name, table):
             return name
+    return ""
+
+
+def _why_no_divisor(name: str, table: Table) -> str:
+    if "%" in table.headings.get(name, ""):
+        return "it is a percentage"
+    if zeros := np.flatnonzero(table.columns[name] == 0).tolist():
+        rows = listed([str(row + 1) for row in zeros], 4)
+        return f"it is 0 in {'rows' if zeros[1:] else 'row'} {rows}"
     return ""
 
 

@@ -149,3 +149,16 @@ def test_a_broken_model_is_refused_in_the_preview(user):
     user.type(dialog.model, "v ~ a t + b")
     user.come_back()
     assert user.trace.x == pytest.approx([2, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        ("x,y,dy\n1,2,0.1\n2,4,0\n3,7,0.2\n", "not weighted by dy, since it is 0 in row 2."),
+        ("x,y,error (%)\n1,2,1\n2,4,5\n3,7,2\n", "by error, since it is a percentage."),
+    ],
+)
+def test_the_preview_says_why_a_column_of_errors_is_not_used(user, text, why):
+    paste(user, text)
+    dialog = user.window.tables.dialog
+    assert dialog.model.text() == "y ~ a + b x" and why in dialog.notes.text()

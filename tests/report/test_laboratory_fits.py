@@ -6,6 +6,7 @@ from scipy.optimize import curve_fit
 
 import optviz
 from optviz.core.errors import InputError
+from optviz.core.survey.signs import plainest
 from optviz.core.tabular.reading import table_from_text
 from optviz.experiment.model import ProblemSpec
 from optviz.report.answer import answer_of
@@ -34,6 +35,9 @@ COOLING = {"t": T, "T": 20 + 60 * np.exp(-T / 8) + 0.3 * NOISE[:12]}
         ("x^2 + xy", {"x", "y"}),
         ("T ~ a + Kb t + b t^2 subject to a + b = 1", {"a", "b", "Kb"}),
         ("T ~ ab^t", {"a", "b"}),
+        ("T ~ V t/(Kt + t)", {"V", "Kt"}),
+        ("T ~ V t^n/(t^n + Kt^n)", {"V", "Kt", "n"}),
+        ("T ~ V t/(1 + kt + t^2)", {"V", "k"}),
         ("T ~ a + bt + ct^2 + 2dt^3", {"a", "b", "c", "d"}),
     ],
 )
@@ -45,6 +49,23 @@ def test_the_whole_of_a_word_is_under_the_bar():
     data = {"T": 300 + T, "k": np.exp(-5e3 / (8.314 * (300 + T)))}
     problem = optviz.problem("ln(k) ~ a - Ea/RT where R = 8.314", data=data)
     assert optviz.solve(problem).x == pytest.approx([0, 5e3], abs=1e-4) and not problem.notes
+
+
+@pytest.mark.parametrize("phase", [-3, -2, -1, 1, 2, 3])
+@pytest.mark.parametrize("wave", ["sin", "cos"])
+def test_a_wave_has_a_positive_amplitude_and_frequency(wave, phase):
+    x = np.linspace(0, 10, 80)
+    y = 1 + 2 * getattr(np, wave)(1.7 * x + phase) + 0.02 * NOISE[:80]
+    problem = optviz.problem(f"y ~ A {wave}(w x + p) + c", data={"x": x, "y": y})
+    found = dict(zip(problem.variables, optviz.solve(problem).x, strict=True))
+    assert found == pytest.approx({"A": 2, "w": 1.7, "p": phase, "c": 1}, abs=0.03)
+
+
+def test_two_signs_that_cancel_are_both_dropped():
+    def is_the_same(x):
+        return x[0] / x[1] == 2.5 and x[2] == -1
+
+    assert plainest(np.array([-5.0, -2.0, -1.0]), is_the_same).tolist() == [5, 2, -1]
 
 
 def peak(x, height, place, width):

@@ -17,7 +17,7 @@ from optviz.scene.layout.picture import Pose, picture_of
 from optviz.scene.model.sketch import sharpened
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.marks import Drawing
-from optviz.scene.primitives import Dots, Rect
+from optviz.scene.primitives import Cached, Dots, Rect, Text
 from optviz.scene.theme import LIGHT, Style
 
 RECT = Rect(0, 0, 1000, 500)
@@ -181,3 +181,26 @@ def test_only_errors_that_divide_the_residuals_are_drawn_as_bars(loss, has_bars)
     if has_bars:
         per_pixel = np.ptp(plot.chart.up) / plot.chart.rect.height
         assert (bars[:10, 1] - bars[:10, 3]) * per_pixel == pytest.approx(2 * errors[:10])
+
+
+def test_a_dose_of_zero_has_a_place_on_a_log_axis():
+    dose = np.array([0, *np.geomspace(0.01, 100, 9)])
+    problem = optviz.problem("r ~ a/(1 + dose/c)", data={"dose": dose, "r": 9 / (1 + dose)})
+    stage = Stage([optviz.solve(problem)], View())
+    picture = picture_of(stage, stage.timeline.length, Rect(0, 0, 1280, 600), Style(LIGHT, 1))
+    plot, places = picture.data, picture.data.pixels(picture.data.rows)[:, 0]
+    assert np.diff(places).min() > 35 and plot.chart.rect.left < places[0]
+    under = [each for each in written(picture.primitives) if each.y > plot.chart.rect.bottom]
+    ticks = {each.text: each.x for each in under if each.x > plot.chart.rect.left}
+    assert [ticks[label] for label in ("0", "0.01", "1", "100")] == pytest.approx(
+        places[[0, 1, 5, 9]]
+    )
+    assert plot.dragged(0, places[5] - places[0], 0)["dose"] == pytest.approx(1, rel=0.03)
+
+
+def written(primitives):
+    for each in primitives:
+        if isinstance(each, Cached):
+            yield from written(each.build())
+        elif isinstance(each, Text):
+            yield each

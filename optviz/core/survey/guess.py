@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Mask, Matrix, Vector
+from optviz.core.survey.signs import plainest
 from optviz.core.tabular.fit import Fit
 
 SAMPLE, LARGE_SAMPLE = 200, 1200
@@ -81,7 +82,12 @@ class Guesser:
             points, misfits = points[allowed], misfits[allowed]
         tied = points[misfits <= self._as_good_as(misfits.min())]
         best = min(tied, key=lambda x: ((x < 0).sum(), np.log1p(np.abs(x)).sum()))
-        return plainest if self._allows(plainest := self._plainest(best)) else best
+        residuals = self._residuals(best[None])
+
+        def has_the_same_curve(x: Vector) -> bool:
+            return bool(np.abs(self._residuals(x[None]) - residuals).max() <= 1e-9 * self._spread)
+
+        return plain if self._allows(plain := plainest(best, has_the_same_curve)) else best
 
     def _moved_to_misfits(self, points: Matrix, linear: Mask) -> Matrix:
         """Each point with one unknown moved to where its curve misses most, as a peak might be.
@@ -100,16 +106,6 @@ class Guesser:
                     other[i] = place
                     moved.append(other[None])
         return np.vstack(moved)
-
-    def _plainest(self, x: Vector) -> Vector:
-        """The same curve, with a phase in its first turn, and a width that is positive."""
-        residuals = self._residuals(x[None])
-        for i in range(self._size):
-            for value in (abs(x[i]), x[i] - 2 * np.pi * np.round(x[i] / (2 * np.pi))):
-                other = np.where(np.arange(self._size) == i, value, x)
-                if np.abs(self._residuals(other[None]) - residuals).max() <= 1e-9 * self._spread:
-                    x = other
-        return x
 
     def start_near(self, answer: Vector) -> Vector | None:
         """Round numbers whose curve is plainly off the data, but from which the way leads back."""

@@ -49,6 +49,8 @@ def _subscripted(columns: Collection[str], text: str, given: Collection[str]) ->
     def is_product(first: str, second: str) -> bool:
         if first in columns:
             return second in columns or second in valued
+        if second in columns and _is_added_to(first + second, second, text):
+            return first in valued or first in alone
         if second in columns:  # a coefficient is written before its predictor
             return second not in responses or first in valued
         return {first, second} <= alone or not valued.isdisjoint([first, second])
@@ -61,6 +63,14 @@ def _subscripted(columns: Collection[str], text: str, given: Collection[str]) ->
     numbered = re.findall(r"\b[A-Z]{2,3}\d\d\b", text)  # such as IC50
     words |= {word for word in numbered if word[-3:] not in columns}
     return {word for word in words - GREEK.keys() if not _is_function(word)}
+
+
+def _is_added_to(word: str, column: str, text: str) -> bool:
+    """As in KS + S or S^n + KS^n, where nobody would mean K times S."""
+    return any(
+        re.search(rf"[(+] *{a}(\^\w+|) *\+ *{b}\1 *[)+]", text)
+        for a, b in ((word, column), (column, word))
+    )
 
 
 def _is_function(word: str) -> bool:

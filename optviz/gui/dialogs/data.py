@@ -14,6 +14,7 @@ from optviz.core.text import count, listed
 from optviz.gui.widgets.basics import Message, button, column, configured, holding, label, row
 from optviz.gui.widgets.fields import exact
 from optviz.gui.widgets.screen import keep_on_screen
+from optviz.state.first_model import unused_errors
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -70,7 +71,8 @@ class DataDialog(QDialog):
         self.cells.horizontalHeader().setSectionResizeMode(
             modes.Stretch if few else modes.ResizeToContents
         )
-        self.notes.setText(" ".join(_notes(table)))
+        unweighted = unused_errors(table) if model and "~" in model else []
+        self.notes.setText(" ".join([*_notes(table), *unweighted]))
         self.notes.setVisible(bool(self.notes.text()))
         self._model_row.setVisible(model is not None)
         self.fit.setVisible(model is not None)

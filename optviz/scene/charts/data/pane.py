@@ -11,6 +11,7 @@ from optviz.core.arrays import Matrix, Vector
 from optviz.core.marks import Batch, Role
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import num
+from optviz.scene.axes import Ticks
 from optviz.scene.charts.chart import Chart, decade_ticks
 from optviz.scene.charts.data.curves import positive_side
 from optviz.scene.charts.data.density import density
@@ -159,8 +160,7 @@ class DataPane:
         up = fitted(scatter.up.heading, 1.13 * size, room - text_width(moved, size))
         half = 1.13 * text_width(across, size) / 2
         middle = min(chart.rect.centre[0], rect.right - half - size)
-        decades = decade_ticks(*chart.across, chart.rect.width / (3.2 * style.small))
-        ticks = decades if scatter.across.logarithmic else None
+        ticks = self._log_ticks() if scatter.across.logarithmic else None
         axes = chart.axes(("", ""), across=ticks, exponents=scatter.up.logarithmic)
         drawn: list[Primitive] = [
             Panel(rect, style.theme.paper),
@@ -182,6 +182,18 @@ class DataPane:
             colour, scale = self._classes()[0][1].faded(0.6), style.scale
             drawn.append(Strokes(plot.error_bars(CAP * scale), colour, BAR_WIDTH * scale))
         return drawn
+
+    def _log_ticks(self) -> Ticks:
+        chart, axis = self.plot.chart, self._scatter.across
+        (low, high), most = chart.across, chart.rect.width / (3.2 * self._style.small)
+        ticks = decade_ticks(low, high, most)
+        if not axis.shift:
+            return ticks
+        values = np.array([0.0, *(10.0 ** (low + share * (high - low)) for share, _ in ticks)])
+        zero, *shares = ((axis.places(values) - low) / (high - low)).tolist()
+        moved = zip(shares, (label for _, label in ticks), strict=True)
+        clear_of_zero = [(share, label) for share, label in moved if zero + 0.7 / most < share <= 1]
+        return [(zero, "0"), *clear_of_zero] if 0 <= zero <= 1 else clear_of_zero
 
     def _earlier_iterates(self) -> Matrix:
         """The latest few. At the verdict, when those all look like the answer, some of all ages."""

@@ -18,6 +18,8 @@ PILED, LEAST_DECADES = 0.03, 2.5
 many powers of ten."""
 POWER_LAW = 0.25, 1.3
 """The same for the response, if the predictor has a log axis. A power law is then straight."""
+BELOW_THE_LEAST = 3
+"""On a log axis, 0 stands at a power of ten that is at least this factor under every other row."""
 FINEST = 1e-12
 """An axis spans at least this share of the numbers on it."""
 
@@ -36,22 +38,26 @@ class Axis(NamedTuple):
     column: str = ""
     """The column that a drag along it changes, if it shows one as it stands."""
     logarithmic: bool = False
-    """If so, `values` are the column's logarithms."""
+    """If so, `values` are the column's logarithms, …"""
+    shift: float = 0.0
+    """… after this has been added, so that a dose of 0 has a place below the least of the rest."""
 
     def quantity(self, places: Array) -> Array:
         """What the column would hold at these places along the axis."""
-        return 10.0**places if self.logarithmic else places
+        return 10.0**places - self.shift if self.logarithmic else places
 
     def places(self, quantities: Array) -> Array:
         """The reverse of `quantity`. On a log axis, what is not positive lies far below."""
-        return np.log10(np.maximum(quantities, 1e-300)) if self.logarithmic else quantities
+        if not self.logarithmic:
+            return quantities
+        return np.asarray(np.log10(np.maximum(quantities + self.shift, 1e-300)))
 
     def between(self, low: float, high: float) -> Range | None:
         """The part of the axis between two quantities, if it can show them."""
         if self.logarithmic:
-            if low <= 0:
+            if low + self.shift <= 0 or high <= low:
                 return None
-            low, high = math.log10(low), math.log10(high)
+            low, high = math.log10(low + self.shift), math.log10(high + self.shift)
         is_wide = high - low > FINEST * max(abs(low), abs(high), 1e-140)
         return (low, high) if is_wide and max(-low, high) < 1e150 else None
 
@@ -103,7 +109,8 @@ def _with_a_model(fit: Fit) -> tuple[Kind, Axis, Axis, Axis | None]:
         observed = Axis(fit.observed_as, fit.observed)
     if len(predictors) < 2:
         across = _spread_out(predictors[0]) if predictors else _row_numbers(fit)
-        up = _spread_out(observed, *POWER_LAW) if across.logarithmic else observed
+        may_be_a_power = across.logarithmic and not across.shift and observed.values.min() > 0
+        up = _spread_out(observed, *POWER_LAW) if may_be_a_power else observed
         return Kind.CURVE, across, up, None
     if len(predictors) == 2 and _is_two_valued(observed):
         return Kind.CLASSES, predictors[0], predictors[1], observed
@@ -125,10 +132,15 @@ def _column(fit: Fit, name: str) -> Axis:
 
 
 def _spread_out(axis: Axis, piled: float = PILED, decades: float = LEAST_DECADES) -> Axis:
-    low, high = float(axis.values.min()), float(axis.values.max())
-    if not 0 < low * 10**decades < high or np.median(axis.values) > piled * high:
+    positive = axis.values[axis.values > 0]
+    if not len(positive) or axis.values.min() < 0:
         return axis
-    return axis._replace(values=np.log10(axis.values), logarithmic=True)
+    low, high = float(positive.min()), float(positive.max())
+    if not low * 10**decades < high or np.median(positive) > piled * high:
+        return axis
+    has_zeros = len(positive) < len(axis.values)
+    shift = 10.0 ** math.floor(math.log10(low / BELOW_THE_LEAST)) if has_zeros else 0.0
+    return axis._replace(values=np.log10(axis.values + shift), logarithmic=True, shift=shift)
 
 
 def _row_numbers(fit: Fit) -> Axis:

@@ -165,6 +165,8 @@ class Ellipsoid:
     centre: Vector
     shape: Matrix
     role: Role
+    framed: bool = True
+    """Whether the camera makes room for it."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

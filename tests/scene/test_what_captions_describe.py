@@ -5,13 +5,17 @@ import pytest
 from support import marks_of
 
 import optviz
-from optviz.core.marks import Arrow, Boundary, Curve, Role
+from optviz.core.marks import Arrow, Boundary, Ellipsoid, Quadratic, Role
 from optviz.experiment.model import View
 from optviz.scene.geometry import Box, within_the_cube
+from optviz.scene.layout.picture import picture_of
 from optviz.scene.model.run_marks import final_marks
 from optviz.scene.model.slices import Slice
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.story import Story
+from optviz.scene.overlay.marks import Drawing
+from optviz.scene.primitives import Rect
+from optviz.scene.theme import Style
 from optviz.scene.views.planes import rim_of
 
 WELLS = "min x^2 + y^2 - 3cos(3x) - 3cos(3y) s.t. -4 <= x <= 4, -4 <= y <= 4"
@@ -39,10 +43,29 @@ def test_a_huge_tint_is_cut_to_the_view_without_losing_a_corner():
 
 def test_levenberg_marquardts_step_ends_on_its_region_in_space():
     trace = solve("(1-x)^2 + 5(y-x^2)^2 + 3(z-y^2)^2", "levenberg-marquardt", (-1, 1, 0.5))
-    rings = [mark.points for mark in marks_of(trace, trace.rows[7], Curve, Role.REGION)]
+    (region,) = marks_of(trace, trace.rows[7], Ellipsoid, Role.REGION)
     (step,) = marks_of(trace, trace.rows[7], Arrow, Role.DIRECTION)
-    radii = np.ptp(np.vstack(rings), axis=0) / 2
-    assert len(rings) == 3 and np.linalg.norm(step.vector / radii) == pytest.approx(1, rel=1e-3)
+    radii = np.sqrt(region.shape.diagonal())
+    assert np.linalg.norm(step.vector / radii) == pytest.approx(1, rel=1e-3)
+
+
+def test_in_space_a_trust_region_is_a_ball_that_holds_its_model():
+    trace = solve("(1-x)^2 + 5(y-x^2)^2 + 2(z-y)^2", "trust-region", (-1, 1, 0))
+    stage = Stage([trace], View())
+    view = picture_of(stage, 6, Rect(0, 0, 1280, 600), Style()).panes[0].projection
+    marks = stage.marks(0, stage.moment(6))
+
+    def lines_of(kind):
+        drawing = Drawing(view)
+        drawing.marks([mark for mark in marks if isinstance(mark, kind)], 1.0)
+        return [each.segments.reshape(-1, 2) for each in drawing.finished().content]
+
+    (region,) = (mark for mark in marks if isinstance(mark, Ellipsoid))
+    (middle,), (*sections, rim) = view.pixels(region.centre[None]), lines_of(Ellipsoid)
+    reach = np.linalg.norm(rim - middle, axis=1)
+    assert np.ptp(reach) < 1e-6 and len(sections) == 3
+    inside = np.vstack([*sections, *lines_of(Quadratic)])
+    assert 0.9 < np.linalg.norm(inside - middle, axis=1).max() / reach[0] <= 1 + 1e-9
 
 
 def test_an_interior_point_that_is_outside_says_so():

@@ -123,7 +123,7 @@ def _surroundings(mark: Mark, moment: Moment, plane: Slice, arrival: Vector) -> 
             return [mark.tail]
         case Quadratic():
             return list(model_landmarks(mark, plane, arrival))
-        case Ellipsoid():
+        case Ellipsoid(framed=True):
             spans = plane.duals @ mark.shape
             radii = spans / np.sqrt((spans * plane.duals).sum(axis=1))[:, None]
             return [*(mark.centre + radii), *(mark.centre - radii)]

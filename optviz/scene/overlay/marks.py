@@ -32,12 +32,14 @@ from optviz.scene.overlay.batches import draw_batch
 from optviz.scene.overlay.brackets import draw_interval, draw_tangent
 from optviz.scene.overlay.crowding import uncrowded
 from optviz.scene.overlay.labels import Label
-from optviz.scene.overlay.models.quadratic import draw_quadratic
+from optviz.scene.overlay.models.quadratic import draw_quadratic, outline_radii
 from optviz.scene.overlay.sheet import Sheet
 from optviz.scene.primitives import Colour, Dash, Fill, Shape
 from optviz.scene.views.curve import CurveProjection
 
-_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
+TINT = 0.09
+"""The opacity of a plane in space."""
+_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
 _PROMINENT = {Role.TRIAL, Role.MINIMUM, Role.MAXIMUM, Role.SADDLE, Role.UNDECIDED}
 
 
@@ -141,8 +143,7 @@ class Drawing(Sheet):
                 case Cloud():
                     self._cloud(mark, phase)
                 case Hyperplane():
-                    segments = self.projection.level_set(_side_of(mark), 0.0)
-                    self.stroke(segments, segments[:0], mark.role, halo=False)
+                    self._hyperplane(mark)
                 case Polytope():
                     age += mark.role is Role.EARLIER
                     self._polytope(mark, phase, age, colour)
@@ -268,17 +269,37 @@ class Drawing(Sheet):
             )
         self.stroke(seen, unseen, mark.role, ink)
 
+    def _hyperplane(self, mark: Hyperplane) -> None:
+        """In space it is tinted, or its rim would pass for a loop."""
+        segments = self.projection.level_set(_side_of(mark), 0.0)
+        if len(self.projection.box.half) == 3 and len(segments) > 2:
+            self._tint(segments[:, :2], mark.role)
+        self.stroke(segments, segments[:0], mark.role, halo=False)
+
+    def _tint(self, outline: Array, role: Role) -> None:
+        if self._theme.tinted:
+            self.add(Fill(outline, self._theme.ink(role).faded(TINT)))
+
     def _ellipse(self, centre: Vector, shape: Matrix, role: Role) -> None:
-        """The ellipsoid's shadow on a plane, or its three principal sections in space."""
+        """The ellipsoid's shadow on a plane; in space, its outline round three faint sections."""
         plane = self.projection.plane
         shadow = plane.duals @ shape @ plane.duals.T
         if not finite(shadow):
             return
         squares, directions = np.linalg.eigh(shadow)
         radii = (directions * np.sqrt(squares.clip(0))).T @ plane.axes
-        for a, b in combinations(radii, 2):
-            ring = centre + np.outer(_CIRCLE.real, a) + np.outer(_CIRCLE.imag, b)
-            self.stroke(*self.projection.strokes(ring[:-1], ring[1:]), role, halo=False)
+        if len(radii) == 2:
+            self._ring(centre, radii, role)
+        elif len(radii) == 3 and radii.any():
+            for pair in combinations(radii, 2):
+                self._ring(centre, np.array(pair), role, self._theme.ink(role).faded(0.25))
+            scale = self.projection.box.half[:, None] * plane.axes
+            outline = outline_radii(radii @ np.linalg.pinv(scale), self.projection) @ scale
+            self._ring(centre, outline, role)
+
+    def _ring(self, centre: Vector, radii: Matrix, role: Role, ink: Colour | None = None) -> None:
+        ring = centre + np.column_stack([_CIRCLE.real, _CIRCLE.imag]) @ radii
+        self.stroke(*self.projection.strokes(ring[:-1], ring[1:]), role, ink, halo=False)
 
     def _curvature(self, mark: Curvature) -> None:
         hessian = self.projection.viewport.drawn_function.function.hessian(mark.centre)

@@ -1,20 +1,18 @@
 """What the stories of trusted steps share: the trial, the verdict on it, and the region."""
 
 import math
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from optviz.core.arrays import Vector
-from optviz.core.marks import Arrow, Curve, Mark, Point, Role
+from optviz.core.marks import Arrow, Ellipsoid, Mark, Point, Role
 from optviz.core.objective import Iterate
 from optviz.core.text import change, num
 from optviz.core.working import Worked, computed, decided, evaluated
 
 IN_REACH = 2.5
 """In step lengths. A view that held anything further off would make the step too small."""
-_TURN = np.linspace(0, 2 * np.pi, 181)
 
 
 class Trial(NamedTuple):
@@ -61,10 +59,7 @@ class Trial(NamedTuple):
 
 
 def outline(centre: Vector, radii: Vector) -> list[Mark]:
-    """A region, which the view need not hold: its edge, or in space its three equators."""
+    """A region, which the view need not hold."""
     if len(centre) > 3:
         return []
-    return [
-        Curve(centre + np.outer(np.cos(_TURN), u) + np.outer(np.sin(_TURN), v), Role.REGION)
-        for u, v in combinations(np.diag(radii), 2)
-    ]
+    return [Ellipsoid(centre, np.diag(radii * radii), Role.REGION, framed=False)]

@@ -13,7 +13,7 @@ from optviz.scene.geometry import clipped, hull, joined, within_the_cube
 from optviz.scene.overlay.arrows import head_corners
 from optviz.scene.overlay.labels import Label
 from optviz.scene.overlay.models.conics import conic
-from optviz.scene.overlay.models.trusted import Trusted, trusted_part
+from optviz.scene.overlay.models.trusted import Trusted, trusted_part, within_the_ball
 from optviz.scene.overlay.sheet import Sheet
 from optviz.scene.primitives import Dash, Dots, Fill, Strokes
 from optviz.scene.views.curve import CurveProjection
@@ -49,7 +49,7 @@ def draw_quadratic(sheet: Sheet, model: Quadratic) -> None:
     elif len(projection.box.half) == 2:
         kind = _TrustedContours if model.radius else _Contours
     else:
-        kind = _LevelSurface
+        kind = _TrustedSurface if model.radius else _LevelSurface
     figure = kind(sheet, model)
     if finite(figure.local.hessian) and finite(figure.local.gradient):
         figure.draw()
@@ -296,14 +296,16 @@ class _LevelSurface(_Figure):
         if middle is not None and curvatures[0] * curvatures[-1] > 0:
             self._ellipsoid(middle)
         else:
-            slope = self.local.gradient + self.local.hessian @ self.iterate
-            axis, first, second = np.linalg.svd(slope[None])[2]
-            turns = np.linspace(0, np.pi, 4, endpoint=False)
-            sides = np.outer(np.cos(turns), first) + np.outer(np.sin(turns), second)
-            sections = [arc for side in sides for arc in self._section(np.array([axis, side]))]
-            self.stroke(self.segments(sections), 1.0, 0.8)
+            self.stroke(self.segments(self.sections()), 1.0, 0.8)
         target = self.projection.place(self.target())
         self.mark_target(target, self.onwards(target))
+
+    def sections(self) -> list[Array]:
+        slope = self.local.gradient + self.local.hessian @ self.iterate
+        axis, first, second = np.linalg.svd(slope[None])[2]
+        turns = np.linspace(0, np.pi, 4, endpoint=False)
+        sides = np.outer(np.cos(turns), first) + np.outer(np.sin(turns), second)
+        return [arc for side in sides for arc in self._section(np.array([axis, side]))]
 
     def _section(self, axes: Array) -> list[Array]:
         flat = self.local.restricted(self.iterate, axes)
@@ -320,14 +322,27 @@ class _LevelSurface(_Figure):
         pole, equator = radii[0], circle @ radii[1:]
         meridians = [middle + circle @ np.array([pole, side]) for side in equator[:30:10]]
         self.stroke(self.segments([*meridians, middle + equator]), QUIET, 0.7)
-        # Its outline is the great circle in the two directions that the eye sees longest.
-        spread = self.projection.place(1e-3 * radii / largest(radii)) - self.projection.place(
-            0 * radii
-        )
-        outline = middle + circle @ np.linalg.svd(spread)[0].T[:2] @ radii
+        outline = middle + circle @ outline_radii(radii, self.projection)
         if largest(outline) <= 1:
             self.tint(self.projection.place(outline))
         self.stroke(self.segments([outline]), LOUD, 1.0)
+
+
+class _TrustedSurface(_LevelSurface):
+    """Only as far as the model is trusted, as on a map."""
+
+    def draw(self) -> None:
+        assert self.model.radius
+        reach = self.model.radius / self.projection.box.half
+        arcs = [(arc - self.iterate) / reach for arc in self.sections()]
+        pieces = within_the_ball(np.vstack([np.zeros((0, 6)), *map(joined, arcs)]))
+        self.stroke(self.segments(list(self.iterate + reach * pieces)), 1.0, 0.9)
+
+
+def outline_radii(radii: Array, projection: Projection) -> Array:
+    """From an ellipsoid's conjugate radii, those of its outline: the two that look longest."""
+    spread = projection.place(1e-3 * radii / largest(radii)) - projection.place(0 * radii)
+    return np.asarray(np.linalg.svd(spread)[0].T[:2] @ radii)
 
 
 def _conjugate_radii(model: Quadratic, middle: Vector, towards: Vector, height: float) -> Array:

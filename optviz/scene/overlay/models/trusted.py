@@ -43,7 +43,7 @@ def trusted_part(model: Quadratic, origin: Vector, axes: Matrix) -> Trusted | No
 
     def contour(rise: float) -> list[Array]:
         arcs = conic(on_disc, rise - on_disc.value, 1.2)
-        return list(in_view(_within_the_disc(np.vstack([np.zeros((0, 4)), *map(joined, arcs)]))))
+        return list(in_view(within_the_ball(np.vstack([np.zeros((0, 4)), *map(joined, arcs)]))))
 
     below = min(float(rises.min()), 0.0) / LEVELS_BELOW
     above = max(-below, float(rises.max()) / (MOST_LEVELS_ABOVE + 0.5))
@@ -54,9 +54,10 @@ def trusted_part(model: Quadratic, origin: Vector, axes: Matrix) -> Trusted | No
     )
 
 
-def _within_the_disc(pieces: Array) -> Array:
+def within_the_ball(pieces: Array) -> Array:
     """The parts of straight pieces that lie within distance 1 of the origin."""
-    start, along = pieces[:, :2], pieces[:, 2:] - pieces[:, :2]
+    start, end = np.hsplit(pieces, 2)
+    along = end - start
     a, b, c = (along * along).sum(1), (start * along).sum(1), (start * start).sum(1) - 1
     with np.errstate(all="ignore"):
         root = np.sqrt(b * b - a * c)

@@ -200,3 +200,10 @@ def test_a_fit_that_fails_on_calendar_years_is_told_to_count_from_the_first():
     data = {"year": 1990 + np.arange(25.0), "N": 100 * np.exp(-4 * np.exp(-0.2 * np.arange(25)))}
     trace = optviz.solve(optviz.problem("N ~ K exp(-b exp(-c year))", data=data))
     assert trace.status != "optimum" and "(year - 1990)" in trace.message
+
+
+@pytest.mark.parametrize("start", [(4, 0.2, 100), (-7, 0.2, 59), (-1.8e12, 5e5, 59)])
+def test_a_model_whose_exponential_has_vanished_is_no_optimum(start):
+    data = {"year": 1990 + np.arange(25.0), "N": 100 * np.exp(-4 * np.exp(-0.2 * np.arange(25)))}
+    trace = optviz.solve(optviz.problem("N ~ K exp(-b exp(-c year))", data=data), start=start)
+    assert trace.status != "optimum" or trace.f < 1e-6

@@ -1,7 +1,8 @@
 """Telling a minimum from a place where f has only levelled off on its way to infinity."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -14,6 +15,7 @@ from optviz.core.verdict.local import Local, scale_of, touching
 
 _BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
 """Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
+_HALVINGS = 20
 
 
 def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: float) -> bool:
@@ -40,21 +42,39 @@ def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: fl
         newly_met = touching(problem, x) & ~met
         return not newly_met.any() and pieces == [function.piece(x) for function in functions]
 
-    def rises(ray: Vector, distances: tuple[float, ...]) -> Iterator[float]:
-        for x in (here.x + distance * scale * ray for distance in distances):
-            found = feasible_sample(problem, x, local.holding)
-            on_ray = largest((found.x - x) / scale_of(problem, x)) <= 0.1
-            yield found.f - here.f if on_ray and same_formulas(found.x) else math.inf
+    def rise(ray: Vector, distance: float) -> float:
+        x = here.x + distance * scale * ray
+        found = feasible_sample(problem, x, local.holding)
+        on_ray = largest((found.x - x) / scale_of(problem, x)) <= 0.1
+        return found.f - here.f if on_ray and same_formulas(found.x) else math.inf
 
     for ray in (side * ray for ray in rays for side in (1, -1)):
-        if all(rise <= noise for rise in rises(ray, (0.3, 1, 10, 1000))):
-            behind = zip(_BACK, rises(-ray, _BACK), strict=True)
+        if all(rise(ray, distance) <= noise for distance in (0.3, 1, 10, 1000)):
             visible = noise + slight
-            seen = (d for d, rise in behind if visible < abs(rise) < math.inf)
-            far = next(seen, None)
+            far = _where_it_changes(partial(rise, -ray), visible)
             if far and not _begins_at_a_kink(problem, here, -far * scale * ray, visible):
                 return True
     return False
+
+
+def _where_it_changes(rise: Callable[[float], float], visible: float) -> float | None:
+    """A distance back at which f has visibly left its level, and is still finite."""
+    rises = {}
+    for distance in _BACK:
+        rises[distance] = abs(rise(distance))
+        if visible < rises[distance] < math.inf:
+            return distance
+    far = next((distance for distance in _BACK if not rises[distance] <= visible), None)
+    if far is None:
+        return None
+    # A steep exponential can go from nothing to an overflow between two of those.
+    near = max([0.0, *(distance for distance in _BACK if distance < far)])
+    for _ in range(_HALVINGS):
+        change = abs(rise(middle := (near + far) / 2))
+        if visible < change < math.inf:
+            return middle
+        near, far = (middle, far) if change <= visible else (near, middle)
+    return None
 
 
 def _begins_at_a_kink(problem: Problem, here: Sample, back: Vector, visible: float) -> bool:

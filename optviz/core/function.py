@@ -52,6 +52,10 @@ class Function(ABC):
         """How much of the value at `x` may be lost in its own arithmetic; 0 if that is unknown."""
         return 0.0
 
+    def saturated(self, x: Vector) -> list[int]:
+        """The variables that it is known to see through an exponential of a large number."""
+        return []
+
     def why_undefined(self, x: Vector) -> str:
         """What goes wrong at `x`, if that can be told."""
         return ""

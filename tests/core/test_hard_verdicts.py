@@ -133,3 +133,32 @@ def test_a_degenerate_vertex_of_a_linear_programme_needs_no_probing():
     walls = ["x, y, z >= 0", "x + y >= 0", "z <= 1"]
     assert judged("x + y + 0z", walls, [0, 0, 0]).message.endswith("where f = 0.")
     assert judged("x + y - 1e-4z", walls, [0, 0, 0]).status == "limit"
+
+
+@pytest.mark.parametrize(
+    ("objective", "point"),
+    [
+        ("-exp(-(x-500)^2)", [1]),
+        ("x^2 - exp(-(y-700)^2)", [0, 1]),
+        ("1/(1 + exp(-900-x)) + y^2", [1, 0]),
+        ("y^2 - 1/cosh(x-300)^4", [0, 0]),
+        ("y^2 - 2^(-(x-900)^2)", [0, 0]),
+        ("y^2 + tanh(x+5000)", [0, 0]),
+    ],
+)
+def test_a_flat_that_only_rounding_makes_is_no_optimum(objective, point):
+    trace = judged(objective, [], point)
+    assert trace.status != "optimum" and "levels off" in trace.message
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "point"),
+    [
+        ("x^2 + y^4 + exp(-y-100)", [], [0, 0]),
+        ("x^2 + exp(-y-1000)", ["y <= 5"], [0, 5]),
+        ("max(x^2, exp(-y) - 1)", [], [0, 50]),
+        ("(x-y)^2 + z^2 + exp(-z^2-100)", [], [3, 3, 0]),
+    ],
+)
+def test_a_vanished_exponential_does_not_spoil_a_true_minimum(objective, constraints, point):
+    assert judged(objective, constraints, point).status == "optimum"

@@ -207,3 +207,26 @@ def test_a_model_whose_exponential_has_vanished_is_no_optimum(start):
     data = {"year": 1990 + np.arange(25.0), "N": 100 * np.exp(-4 * np.exp(-0.2 * np.arange(25)))}
     trace = optviz.solve(optviz.problem("N ~ K exp(-b exp(-c year))", data=data), start=start)
     assert trace.status != "optimum" or trace.f < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        ("y ~ A exp(-(x - m)^2/(2 s^2)) + c", (2, 0.4, 0.1, 0.4)),
+        ("y ~ L/(1 + exp(-k (x - m)))", (1, 4, 4900)),
+    ],
+)
+def test_a_curve_that_the_rows_do_not_feel_is_on_a_plateau(model, start):
+    x = np.linspace(500, 10_000, 30)
+    y = peak(x, 3, 4000, 700) + 1 if "A" in model else 5 / (1 + np.exp((5000 - x) / 700))
+    problem = optviz.problem(model, data={"x": x, "y": y + 0.05 * NOISE[:30]})
+    trace = optviz.solve(problem, "levenberg-marquardt", start)
+    assert trace.status != "optimum" and trace.f > 1
+    assert optviz.solve(problem).f < 0.1
+
+
+def test_a_local_minimum_with_an_unknown_to_spare_is_still_one():
+    x = np.linspace(0, 10, 60)
+    problem = optviz.problem("y ~ a b sin(w x)", data={"x": x, "y": 2 * np.sin(3 * x)})
+    trace = optviz.solve(problem, "levenberg-marquardt", (0.5, 0.5, 2.25))
+    assert trace.status == "optimum" and trace.f > 100

@@ -17,6 +17,7 @@ from optviz.core.problem import Problem
 from optviz.core.verdict.asymptote import levels_off
 from optviz.core.verdict.convex import is_convex
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
+from optviz.core.verdict.false_flats import hides_a_slope, livelier_fit
 from optviz.core.verdict.local import (
     ACTIVE,
     NEAR,
@@ -49,7 +50,7 @@ class Finding(Enum):
     FLAT_SPOT = auto()
     """Stationary, with no negative curvature, and yet with lower points nearby."""
     PLATEAU = auto()
-    """All but level here, and sloping down further on with no rise on the way."""
+    """All but level here, and lower further on."""
     ASYMPTOTE = auto()
     """f levels off towards infinity, so the point only looks like a minimum."""
     POLE = auto()
@@ -178,6 +179,11 @@ class Examination:
             if not self._is_as_good():
                 return Finding.PLATEAU
             self.lowest = here
+            if better := livelier_fit(self.problem, here):
+                self.lowest = better
+                return Finding.PLATEAU
+            if hides_a_slope(self.problem, here):
+                return Finding.ASYMPTOTE
         return Finding.FLAT_MINIMUM
 
     def _is_all_but(self, feasible: Vector) -> bool:

@@ -135,8 +135,7 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
     now, better = apart(problem.sign * found.point.f, problem.sign * found.lowest.f)
     if found.finding is Finding.PLATEAU:
         message = (
-            f"f = {now} at {point(x)} is on a plateau, which slopes "
-            f"{'up' if problem.maximize else 'down'} further on, to {better} at "
+            f"f = {now} at {point(x)} is on a plateau. Beyond that, it is {better} at "
             f"{point(found.lowest.x)}."
         )
         return ending.forced or Status.STALLED, f"{message} {stopped}"

@@ -29,6 +29,7 @@ from optviz.formula.evaluation.code import (
 from optviz.formula.evaluation.degree import degree_of
 from optviz.formula.evaluation.primitives import PRIMITIVES, derivative
 from optviz.formula.evaluation.program import Program
+from optviz.formula.evaluation.saturation import saturating
 from optviz.formula.evaluation.squares import squares_in
 
 _GRID_BUDGET = 4_000_000
@@ -142,6 +143,12 @@ class CompiledFunction(Function):
         slots = [op.slot for op in self.program.operations]
         errors = [abs(float(values[slot]) * float(adjoints[slot])) for slot in slots]
         return EPSILON * sum(filter(math.isfinite, errors))
+
+    def saturated(self, x: Vector) -> list[int]:
+        if self.cost > _MOST_WRITTEN_OUT:
+            return []
+        slots = saturating(self.program, self._every_slot.over(x))
+        return [position for slot, position in self._positions.items() if slot in slots]
 
     def why_undefined(self, x: Vector) -> str:
         values = self._every_slot.over(x)

@@ -144,6 +144,8 @@ def test_a_degenerate_vertex_of_a_linear_programme_needs_no_probing():
         ("y^2 - 1/cosh(x-300)^4", [0, 0]),
         ("y^2 - 2^(-(x-900)^2)", [0, 0]),
         ("y^2 + tanh(x+5000)", [0, 0]),
+        ("x exp(-x) + (y-x)^2", [36, 36]),
+        ("(x y - 1)^2 + exp(-x)", [25, 0.04]),
     ],
 )
 def test_a_flat_that_only_rounding_makes_is_no_optimum(objective, point):
@@ -155,6 +157,7 @@ def test_a_flat_that_only_rounding_makes_is_no_optimum(objective, point):
     ("objective", "constraints", "point"),
     [
         ("x^2 + y^4 + exp(-y-100)", [], [0, 0]),
+        ("x^2 + (y-5)^4 + exp(-y-100)", [], [0, 5]),
         ("x^2 + exp(-y-1000)", ["y <= 5"], [0, 5]),
         ("max(x^2, exp(-y) - 1)", [], [0, 50]),
         ("(x-y)^2 + z^2 + exp(-z^2-100)", [], [3, 3, 0]),

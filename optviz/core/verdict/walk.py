@@ -78,15 +78,20 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
     """Whether a variable has run off along a valley, perhaps curved, whose floor still falls.
 
     The floor is f at its least with that variable held. Beyond the point it must not rise, and
-    behind it must rise as the tail of a power does, by a like factor for each halving.
+    behind it must rise as the tail of a power does, by a like factor for each halving, unless the
+    variable's exponential has vanished.
     """
     sizes = np.abs(here.x)
     run_off = sizes > 100 * np.abs(start).clip(1.0, 100.0)
     far = [int(i) for i in np.argsort(-sizes)[:2] if run_off[i]]
-    for i in far if problem.size <= 20 else ():
+    vanished = problem.objective.saturated(here.x) if problem.objective.smooth else []
+    vanished = [i for i in vanished if sizes[i] > 1][:2]
+    for i in dict.fromkeys(far + vanished) if problem.size <= 20 else ():
         ahead = [each.f for each in _floor(problem, here.x, i, 2.0, 4)]
         if len(ahead) < 4 or ahead[-1] > ahead[0] + 8 * rounding(ahead[0]):
             continue
+        if i in vanished:
+            return True
         halvings = int(math.log2(sizes[i]))
         rises = (each.f - ahead[0] for each in _floor(problem, here.x, i, 0.5, halvings))
         visible = 1e4 * rounding(ahead[0]) + 4 * abs(ahead[0] - ahead[-1])

@@ -81,4 +81,4 @@ def _standing(trace: Trace) -> tuple[int, float]:
         return 3, violation
     # A run that has found the way out of an unbounded problem tells more than one that stalled.
     ran_away = trace.status == "diverged" and (trace.x == trace.path[-1]).all()
-    return (1, 0.0) if ran_away else (2, f)
+    return (1, 0.0) if ran_away and not trace.problem.fit else (2, f)

@@ -60,9 +60,10 @@ def read_with_rows(
 ) -> tuple[Problem, list[Row]]:
     """The problem, and where in the text each of its constraints came from."""
     given, explicit = _checked_parameters(parameters or {}), _checked_unknowns(unknowns)
-    words = None
+    words, typed = None, objective
     if data is not None:
         fitting.refuse_other_forms(objective, data)
+        objective = fitting.without_concentration_brackets(objective, data)
         words = column_words(data, "\n".join([objective, *constraints]), given)
     statement = read_statement(objective, constraints, {*given, *explicit})
     if maximize and statement.sense and not statement.sense.maximize:
@@ -73,6 +74,11 @@ def read_with_rows(
         if data is not None:
             task = fitting.with_columns(task, data, statement, maximize)
         meaning = meaning_of(task, size)
+        if task.columns and not explicit and fitting.e_is_a_coefficient(task, statement.notes):
+            head = tuple(sorted([*meaning.variables, "e"], key=natural))
+            meaning = meaning_of(
+                replace(_task(statement, given, head, words), columns=task.columns), size
+            )
         expanded, variables = meaning.expanded, meaning.variables
         task = expanded.task
         used = None if data is None else fitting.data_used(expanded, data, statement.notes)
@@ -97,7 +103,7 @@ def read_with_rows(
             maximize=statement.sense.maximize if statement.sense else maximize,
             parameters=values,
             text=_objective_text(statement),
-            formulas=(objective, *constraints),
+            formulas=(typed, *constraints),
             latex=latex.fit_pieces(*task.parsed.sides)
             if task.parsed.sides
             else latex.pieces(latex.over_rows(task.parsed.objective.node, task.columns)),

@@ -80,26 +80,33 @@ def answer_of(trace: Trace) -> Answer | None:
         heading += (
             f", with {listed([f'{symbol(name)} = 1' for name in problem.unvalued], 3)} assumed"
         )
-    errors, meaning, warning, derived = uncertainty_of(solution)
+    errors, meaning, warning, derived, leeways = uncertainty_of(solution)
     # The residuals tell unknowns apart where f, which squares them, has lost the digits.
     if not finite(errors) and solution.has_equals:
         heading += ", one of many that are equally good"
     elif _caveat(solution):
         heading += ", approached but not attained"
     cautions = problem.fit.cautions if problem.fit else ()
+    figures = [each.tolist() for each in (solution.x, errors, leeways) if each is not None]
     return Answer(
         heading,
-        tuple(map(estimate, problem.variables, solution.x.tolist(), errors.tolist(), strict=True)),
+        tuple(map(estimate, problem.variables, *figures, strict=True)),
         f"{objective_name(problem)} = {figure(solution.value(problem.objective), 6)}",
         tuple(
             estimate(name, solution.value(function), derived.get(name, math.nan))
             for name, function in problem.defined.items()
         ),
         tuple(_standing(solution, i) for i in range(len(problem.constraints))),
-        " ".join(filter(None, (*cautions, warning, _caveat(solution)))),
+        " ".join(filter(None, (*cautions, warning, _aliasing(trace), _caveat(solution)))),
         _rival(trace) or _better_fit(trace),
         f"{_rows_used(problem.fit)} {meaning}".strip() if problem.fit else "",
     )
+
+
+def _aliasing(trace: Trace) -> str:
+    if trace.problem.fit and trace.problem.fit.outruns_the_rows(trace.x):
+        return "The curve swings more often than there are rows, so a slower one may fit as well."
+    return ""
 
 
 def _rows_used(fit: Fit) -> str:

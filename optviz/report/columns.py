@@ -12,7 +12,7 @@ from optviz.core.trace import Trace
 from optviz.report.notation import objective_name
 
 Cell = float | int | str | Vector | None
-MOST_SHOWN_VARIABLES = 3
+MOST_SHOWN_VARIABLES, MOST_SHOWN_OF_A_FIT = 3, 6
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
     steps, names = trace.steps, trace.problem.variables
 
     def coordinate(i: int) -> Column:
-        shown = len(names) <= MOST_SHOWN_VARIABLES or i < 2
+        most = MOST_SHOWN_OF_A_FIT if trace.problem.fit else MOST_SHOWN_VARIABLES
+        shown = len(names) <= most or i < 2
         return Column(names[i], names[i], "a variable", lambda s: float(steps[s].x[i]), shown)
 
     def own(quantity: Quantity, is_inner: bool) -> Column:

@@ -10,16 +10,33 @@ _WRITTEN_OUT = range(-4, 7)
 """The powers of ten that need no exponent."""
 
 
-def estimate(name: str, value: float, error: float) -> str:
-    """The error has two digits, and the value ends at the same place: 54.4 ± 5.9."""
+def needs_more_digits(error: float, leeway: float) -> bool:
+    """Whether a value that ends where its error does may be off by more than its `leeway`."""
+    return 0 < error < math.inf and 10.0 ** _last_place(error) / 2 > leeway > 0
+
+
+def _last_place(error: float) -> int:
+    """The power of ten of its second digit."""
+    return int(f"{error:.1e}".partition("e")[2]) - 1
+
+
+def estimate(name: str, value: float, error: float, leeway: float = math.inf) -> str:
+    """The error has two digits, and the value ends at the same place: 54.4 ± 5.9.
+
+    It goes on further if the curve allows it less `leeway` than that.
+    """
     if not 0 < error < math.inf:
         return f"{symbol(name)} = {figure(value)}"
-    last = int(f"{error:.1e}".partition("e")[2]) - 1
+    last = _last_place(error)
     first = max(math.floor(math.log10(abs(value) or error)), last + 1)
     if first - last >= MOST_DIGITS:  # an exact fit, whose error is only rounding
         return f"{symbol(name)} = {figure(value, MOST_DIGITS)} ± {num(error, 2)}"
-    if last >= 0 and 0 < abs(value) < 10.0 ** (last + 1):  # the error would leave it no digit
-        return f"{symbol(name)} = {num(value, 3)} ± {num(error, 2)}"
+    rounded_error = f"{error:.{-last}f}" if -6 < last < 0 else num(round(error, -last), 2)
+    if needs_more_digits(error, leeway) and abs(value) > leeway:
+        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(leeway)) + 1
+        return f"{symbol(name)} = {figure(value, min(digits, MOST_DIGITS))} ± {rounded_error}"
+    if last >= 0 and 0 < abs(value) < 10.0**last:  # the error would leave it no digit
+        return f"{symbol(name)} = {num(float(f'{value:.2g}'), 2)} ± {rounded_error}"
     power = 0 if first in _WRITTEN_OUT else first
     decimals, exponent = power - last, f"e{power}" if power else ""
     both = (

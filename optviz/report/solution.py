@@ -66,7 +66,11 @@ class Solution:
         with np.errstate(all="ignore"):
             value = function.value(self.x)
             changes = np.array([function.value(self.x + shift) - value for shift in shifts])
-            noise = 2 * largest(changes[np.isfinite(changes)]) + function.rounding_error(self.x)
+            noise = 2 * largest(changes[np.isfinite(changes)])
+            # In a narrow valley the error lies along the floor, where those shifts climb the sides.
+            if 0 < abs(value) <= noise and function.smooth and not self.at_kink:
+                noise = float(np.fmin(noise, 2 * np.abs(function.gradient(self.x)) @ self._error))
+            noise += function.rounding_error(self.x)
         return 0.0 if abs(value) <= noise else value
 
     def _is_at_kink(self) -> bool:

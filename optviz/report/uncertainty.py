@@ -10,6 +10,7 @@ import numpy as np
 
 from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, largest, norm, unit
 from optviz.core.text import count, listed, num
+from optviz.report.estimates import needs_more_digits
 from optviz.report.notation import symbol
 from optviz.report.solution import Solution, null_space
 
@@ -31,6 +32,8 @@ class Uncertainty(NamedTuple):
     warning: str = ""
     derived: Mapping[str, float] = MappingProxyType({})
     """The standard errors of those of the problem's defined quantities that have one."""
+    leeways: Vector | None = None
+    """The standard error that each unknown would have if all the others were known."""
 
 
 _KNOWN: WeakKeyDictionary[Solution, Uncertainty] = WeakKeyDictionary()
@@ -87,24 +90,31 @@ def _worked_out(solution: Solution) -> Uncertainty:
         if finite(gradient) and largest(parts[~seen]) <= PART < largest(parts[seen]):
             derived[name] = norm(axes @ gradient)
 
-    meaning = f"± is one standard error, from the scatter, on {count(freedom, 'degree')} of freedom"
-    if len(normals):
-        meaning += ", if the active constraints hold exactly"
-    sentences = ["The model passes through every row." if is_exact else f"{meaning}."]
-    if problem.fit and problem.fit.errors is not None and not is_exact:
-        sentences.append(
-            f"If the divisors are the rows' true errors, χ² per degree is {num(scatter**2, 3)}"
-            + (
-                ", which is too large for the model to be right."
-                if scatter**2 > 1 + POOR * math.sqrt(2 / freedom)
-                else f"; then multiply each ± by {num(1 / scatter, 3)}."
-            )
-        )
+    has_divisors = problem.fit is not None and problem.fit.errors is not None
+    sentences = [_meaning(scatter, freedom, has_divisors, bool(len(normals)))]
+    if is_exact:
+        sentences = ["The model passes through every row."]
     if not np.isfinite(errors).any():
         sentences = []
     if held.any():
         sentences.append(f"The constraints fix {listed(names[held].tolist())}.")
-    return Uncertainty(errors, " ".join(sentences), warning, derived)
+    leeways = scatter / lengths
+    if not warning and any(map(needs_more_digits, errors.tolist(), leeways.tolist(), strict=True)):
+        warning = "The unknowns offset one another closely, so the curve needs every digit shown."
+    return Uncertainty(errors, " ".join(sentences), warning, derived, leeways)
+
+
+def _meaning(scatter: float, freedom: int, has_divisors: bool, is_held: bool) -> str:
+    """The divisors of the residuals may be the rows' true errors, or only relative weights."""
+    errors = "± is one standard error, from the scatter"
+    proviso = ", if the active constraints hold exactly" if is_held else ""
+    if not has_divisors:
+        return f"{errors}, on {count(freedom, 'degree')} of freedom{proviso}."
+    chi_squared = f"χ²/{freedom:,} = {num(scatter**2, 3)}"
+    if scatter**2 > 1 + POOR * math.sqrt(2 / freedom):
+        return f"{chi_squared}: too large, if the model and errors are right. {errors}{proviso}."
+    factor = num(1 / scatter, 3)
+    return f"{chi_squared}. {errors}{proviso}; by the errors given, it is {factor} times that."
 
 
 def _singular(matrix: Matrix) -> tuple[Vector, Matrix]:

@@ -4,7 +4,8 @@ The unknowns that enter linearly are solved for (variable projection, Golub and 
 The others are drawn from the sizes that the data suggest, and the best draws are refined.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -22,6 +23,7 @@ MOST_DRAWS = 900
 REFINED = 12
 REFINEMENTS = 60
 ROUNDS = 4
+DECADES_BACK = 40
 MOST_CYCLES = 150
 """A period is looked for only down to this fraction of a predictor's range."""
 
@@ -56,7 +58,7 @@ class Guesser:
         self._predictors = {name: fit.table.columns[name][rows] for name in fit.predictors}
 
     def best(self) -> Vector | None:
-        """Of equally good fits, the one with the fewest negative numbers and the smallest."""
+        """Of equally good fits, one that is not aliased, with few negative numbers, and small."""
         linear = self._linear_unknowns()
         nonlinear = int((~linear).sum())
         draws = min(1 + DRAWS_PER_UNKNOWN * nonlinear**2, MOST_DRAWS)
@@ -78,16 +80,45 @@ class Guesser:
                 points, misfits = self._refined(np.vstack([kept, self._best_of(moved, FINALISTS)]))
         if not np.isfinite(misfits.min()):
             return None
+        if len(back := self._back_from_infinity(points[misfits.argmin()], linear)):
+            kept = self._best_of(points, FINALISTS)
+            points, misfits = self._refined(np.vstack([kept, self._best_of(back, FINALISTS)]))
         if (allowed := np.array([self._allows(x) for x in points]) & np.isfinite(misfits)).any():
             points, misfits = points[allowed], misfits[allowed]
         tied = points[misfits <= self._as_good_as(misfits.min())]
-        best = min(tied, key=lambda x: ((x < 0).sum(), np.log1p(np.abs(x)).sum()))
-        residuals = self._residuals(best[None])
+        best = min(tied, key=self._oddness)
+        if self._fit.outruns_the_rows(best):
+            best = min([best, *self._aliases(best, ~linear)], key=self._oddness)
+        places = self._fit.between_rows() or self._predictors
+        curve = self._fit.model(best, places)
 
         def has_the_same_curve(x: Vector) -> bool:
-            return bool(np.abs(self._residuals(x[None]) - residuals).max() <= 1e-9 * self._spread)
+            return bool(np.abs(self._fit.model(x, places) - curve).max() <= 1e-9 * self._spread)
 
         return plain if self._allows(plain := plainest(best, has_the_same_curve)) else best
+
+    def _back_from_infinity(self, x: Vector, linear: Mask) -> Matrix:
+        """An unknown that has run off, as the K of S²/K can, may be best on the other side."""
+        further = np.where(np.eye(self._size, dtype=bool), 10 * x, x)
+        changes = np.abs(self._residuals(further) - self._residuals(x[None])).max(axis=1)
+        points = [np.zeros((0, self._size))]
+        for i in np.flatnonzero(~linear & (changes <= 1e-6 * self._spread) & (np.abs(x) > 1)):
+            points.append(np.tile(x, (DECADES_BACK, 1)))
+            points[-1][:, i] *= -(0.1 ** np.arange(DECADES_BACK))
+        return np.vstack(points)
+
+    def _oddness(self, x: Vector) -> tuple[bool, int, float]:
+        return self._fit.outruns_the_rows(x), int((x < 0).sum()), float(np.log1p(np.abs(x)).sum())
+
+    def _aliases(self, x: Vector, nonlinear: Mask) -> Iterator[Vector]:
+        """With one unknown, as a rate or a period, less whole turns from each row to the next."""
+        (column,), misfit = self._predictors.values(), self._misfits(x[None])[0]
+        gap = float(np.diff(np.unique(column)).min(initial=np.inf))
+        for i, turn, power in product(np.flatnonzero(nonlinear), (1, math.tau), (1, -1)):
+            other, rate = x.copy(), x[i] ** power
+            other[i] = (rate - turn / gap * np.round(rate * gap / turn)) ** power
+            if self._misfits(other[None])[0] <= self._as_good_as(misfit) and self._allows(other):
+                yield other
 
     def _moved_to_misfits(self, points: Matrix, linear: Mask) -> Matrix:
         """Each point with one unknown moved to where its curve misses most, as a peak might be.

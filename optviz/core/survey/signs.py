@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import permutations
 
 import numpy as np
 
@@ -21,13 +22,16 @@ def plainest(x: Vector, has_the_same_curve: Callable[[Vector], bool]) -> Vector:
 
 
 def _making_up_for(x: Vector, phases: list[int]) -> Iterator[Vector]:
-    """A change of sign may need nothing more, or another change of sign, or another phase."""
+    """A change of sign may need nothing more, another change of sign, or half a turn's shift."""
     yield x
     for j in np.flatnonzero(x < 0).tolist():
         yield _with(x, j, -x[j])
     for j in phases:
         for phase in (-x[j], x[j] + math.pi, math.pi - x[j]):
             yield _with(x, j, phase)
+    for j, k in permutations(np.flatnonzero(x).tolist(), 2):
+        for half_period in (x[k] / 2, math.pi / x[k], 0.5 / x[k]):
+            yield _with(x, j, x[j] + abs(half_period))
 
 
 def _with(x: Vector, i: int, value: float) -> Vector:

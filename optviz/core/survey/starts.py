@@ -39,6 +39,11 @@ def start_for(problem: Problem, given: ArrayLike | None = None) -> Vector:
         if problem not in _automatic:
             _automatic[problem] = automatic_start(problem)
         if (x := _automatic[problem]) is None:
+            if problem.fit and (why := problem.objective.why_undefined(uneven(problem.size))):
+                raise StartError(
+                    f"The objective is undefined at every start that was tried: {why}. "
+                    "Leave that row out, change the formula, or give a start where it is defined."
+                )
             raise StartError(
                 f"{problem.fault_at(uneven(problem.size))}. The problem is undefined at every "
                 "other point tried, too. If there is a point where it is defined, give that as the "

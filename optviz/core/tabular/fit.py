@@ -13,6 +13,7 @@ from optviz.core.text import num
 
 FAR_FROM_ZERO = 10
 """In lengths of a predictor's range."""
+PLACES_PER_ROW, MOST_SWINGS = 8, 200
 
 
 class Fit(ABC):
@@ -45,6 +46,26 @@ class Fit(ABC):
             if 0 < FAR_FROM_ZERO * (high - low) < low:
                 return [f"{name} is far from zero; write ({name} - {num(low, 12)}) in its place."]
         return []
+
+    def between_rows(self) -> Mapping[str, Vector] | None:
+        """Places all along its one predictor, in no rhythm that the rows could share."""
+        if len(self.predictors) != 1 or not self.response or self.classifies:
+            return None
+        column = self.table.columns[self.predictors[0]]
+        count = PLACES_PER_ROW * min(len(column), MOST_SWINGS)
+        shares = (np.arange(count) + np.random.default_rng(0).random(count)) / count
+        return {self.predictors[0]: column.min() + shares * np.ptp(column)}
+
+    def outruns_the_rows(self, x: Vector) -> bool:
+        """Whether the curve turns more often than the rows can show, as an aliased wave does."""
+        if (places := self.between_rows()) is None:
+            return False
+        with np.errstate(all="ignore"):
+            curve = self.model(x, places)
+            moves = np.diff(curve[np.isfinite(curve)])
+            moves = np.sign(moves[np.abs(moves) > 1e-6 * np.ptp(self.observed)])
+        turns = np.count_nonzero(moves[1:] != moves[:-1])
+        return turns > 3 and turns > len(np.unique(self.table.columns[self.predictors[0]]))
 
     @abstractmethod
     def model(self, x: Vector, predictors: Mapping[str, Array]) -> Array:

@@ -130,6 +130,9 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
     if headings:
         written = {i: tidy_heading(headings[i]) for i in cells}
         names = dict(zip(cells, names_for(list(written.values())), strict=True))
+        for heading in dict.fromkeys(filter(None, written.values())):
+            if (alike := [names[i] for i in cells if written[i] == heading])[1:]:
+                notes.append(f"The columns headed {quoted(heading)} are called {listed(alike)}.")
     else:
         written, names = {}, dict(zip(numeric, usual_names(len(numeric)), strict=True))
         notes.append(f"There is no header, so the columns are {listed(list(names.values()))}.")

@@ -18,12 +18,15 @@ from optviz.core.text import quoted
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 EXCEL_ROWS = 1_048_576
+HIDDEN_ROWS = "The workbook has hidden or filtered rows; they are read like the rest."
+_SHEET = re.compile(r"xl/worksheets/[^/]*\.xml")
 
 
 def grid_of_workbook(data: bytes, cancelled: Callable[[], bool]) -> tuple[Grid, list[str]]:
     """With notes on what was read. A formula counts as the value that was saved with it."""
     try:
         _check_unpacked_size(data)
+        notes = [HIDDEN_ROWS] if _hides_rows(data) else []
         with warnings.catch_warnings(action="ignore"):  # of styles and other things not needed
             book = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False
@@ -33,7 +36,7 @@ def grid_of_workbook(data: bytes, cancelled: Callable[[], bool]) -> tuple[Grid, 
                 rows = _rows(sheet, cancelled)
                 if sum(any(map(is_number, row.cells)) for row in sample(rows)) > 1:
                     which = f"Read the sheet {quoted(sheet.title)}, the first with rows of numbers."
-                    return Grid(rows), [which] if len(sheets) > 1 else []
+                    return Grid(rows), [which, *notes] if len(sheets) > 1 else notes
     except InputError, Cancelled:
         raise
     except Exception:  # a damaged workbook can fail in the library in any way
@@ -48,10 +51,17 @@ def _check_unpacked_size(data: bytes) -> None:
                 f"unpacked, it is larger than the limit of {2 * MOST_BYTES // 10**6} MB."
             )
         for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
+            if _SHEET.fullmatch(name):
                 sheet = archive.read(name)
                 rows = min(sheet.count(b"</row>"), cells := sheet.count(b"</c>"))
                 check_size(rows - MOST_LINES_ABOVE, cells // max(rows, 1))
+
+
+def _hides_rows(data: bytes) -> bool:
+    """openpyxl does not tell that of a sheet that it reads as a stream."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = map(archive.read, filter(_SHEET.fullmatch, archive.namelist()))
+        return any(re.search(rb'<row [^>]*hidden="(?:1|true)"', sheet) for sheet in sheets)
 
 
 def _rows(sheet: Any, cancelled: Callable[[], bool]) -> list[Row]:

@@ -90,6 +90,8 @@ def of_escape(found: Examination, escape: Escape, start: Vector, ending: Ending)
 
 def _unbounded(problem: Problem, x: Vector, start: Vector) -> str:
     """The warning, with a hint for the variables that ran off to −∞ with no bound to stop them."""
+    if problem.fit and problem.minimised.sum_of_squares():  # which is never below zero
+        return "The data may not settle every unknown."
     sunk = x < -max(100 * max(1.0, largest(start)), 1e-3 * largest(x))
     broken = problem.shortfalls(problem.constraint_values(x)) != 0
     for row in problem.jacobian(x)[broken]:

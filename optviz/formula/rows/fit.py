@@ -123,19 +123,37 @@ class FormulaFit(Fit):
                     f"{label} is 0 or 1; write (2 {label} − 1), since this loss needs −1 or 1 "
                     f"and learns nothing from a row where {label} is 0.",
                 )
+            elif classes.tolist() == [1, 2] and self._favours_one_side():
+                self.cautions += (
+                    f"{label} is 1 or 2, and this loss pushes both the same way; "
+                    f"(2 {label} − 3) is −1 or 1.",
+                )
+
+    def _favours_one_side(self) -> bool:
+        """Whether, in every row, the two labels' losses rise and fall together."""
+        low, high = (self._losses(label) for label in self._classes)
+        return bool(np.all((low[2] - low[3]) * (high[2] - high[3]) > 0))
+
+    def _losses(self, label: float) -> list[Array]:
+        """Those of the rows if all had this label, at some trial values of the unknowns."""
+        unknowns = self._objective.variables
+        probe, losses = np.sqrt(np.arange(2.0, len(unknowns) + 2)), []
+        for x in (probe, -probe, probe / 1000, -probe / 1000):
+            given = {
+                **self._data.columns,
+                **dict(zip(unknowns, x, strict=True)),
+                self._label: label,
+            }
+            with np.errstate(all="ignore"):
+                losses.append(self._code.over([given[name] for name in self._model.inputs]))
+        return losses
 
     def _ignores_zeros(self) -> bool:
         """Whether a label of 0 costs the same whatever the unknowns, as in log(1 + exp(−y z)).
 
         A cost of nothing is not counted: that is a column of weights, which leaves rows out.
         """
-        unknowns = self._objective.variables
-        probe = np.sqrt(np.arange(2.0, len(unknowns) + 2))
-        losses = []
-        for x in (probe, -probe, probe / 1000):
-            given = {**self._data.columns, **dict(zip(unknowns, x, strict=True)), self._label: 0.0}
-            with np.errstate(all="ignore"):
-                losses.append(self._code.over([given[name] for name in self._model.inputs]))
+        losses = self._losses(0.0)
         return bool(np.all(losses[0])) and all(np.array_equal(losses[0], each) for each in losses)
 
     def _take(self, model: Program, response_name: str) -> None:

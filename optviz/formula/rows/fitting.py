@@ -16,6 +16,7 @@ from optviz.formula.rows.columns import (
 )
 from optviz.formula.rows.fit import Data, FormulaFit
 from optviz.formula.rows.function import RowFunction
+from optviz.formula.rows.slips import likely_slips
 from optviz.formula.statement.clauses import Statement
 from optviz.formula.syntax import tree
 from optviz.formula.syntax.plain import plain
@@ -38,6 +39,33 @@ def refuse_other_forms(objective: str, table: Table) -> None:
     if found and found[1] in table.columns and not may_be_a_fit(objective):
         cause = f"{found[1]} is a column. To fit a model to it, write ~ in place of =."
         raise source.error(Span(*found.span(2)), cause)
+
+
+def without_concentration_brackets(objective: str, table: Table) -> str:
+    """A chemist's [S] is the column S. Everything keeps its place, for the sake of errors."""
+    return re.sub(
+        r"(?<!_)\[(\w+)\]",
+        lambda found: f" {found[1]} " if found[1] in table.columns else found[0],
+        objective,
+    )
+
+
+def e_is_a_coefficient(task: Task, notes: list[str]) -> bool:
+    """As the fifth of a, b, c, d and e is: it stands in a model, and is raised to no power."""
+    if "e" in (*task.columns, *task.values, *task.parsed.definitions):
+        return False
+    nodes = [node for _, root in task.parsed.roots for node in tree.walk(root)]
+    bases = {id(node.base) for node in nodes if isinstance(node, tree.Power)}
+    raised = [
+        id(node) in bases for node in nodes if isinstance(node, tree.Name) and node.name == "e"
+    ]
+    if all(raised):
+        return False
+    if any(raised):
+        notes.append("e is 2.718 throughout; give an unknown another letter.")
+        return False
+    notes.append("e is read as an unknown; for 2.718, write exp(1).")
+    return True
 
 
 def with_columns(task: Task, table: Table, statement: Statement, maximize: bool) -> Task:
@@ -96,6 +124,7 @@ def with_fit(problem: Problem, expanded: Expanded, data: Data) -> Problem:
             f"the model uses no column, so {listed(list(problem.variables))} are all unknowns. "
             + what_there_is(data.whole),
         )
+    fit.cautions += tuple(likely_slips(expanded.objective.source.text, fit, problem.variables))
     fit.check_enough_rows(int(problem.equalities.sum()))
     if fit.response and fit.observed is not fit.table.columns[fit.response]:
         observed = sides[0] if sides else _observed(expanded.objective.node, data, fit.response)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from optviz.core.arrays import Array, Coordinates, Matrix, Vector
 from optviz.core.function import Function
 from optviz.core.squares import SumOfSquares
+from optviz.core.text import listed
 from optviz.formula.evaluation.compiled import CompiledFunction
 from optviz.formula.evaluation.degree import degree_of
 from optviz.formula.evaluation.program import OVER_ROWS, Program
@@ -39,6 +40,7 @@ class RowFunction(Function):
         row_numbers: NDArray[np.intp],
     ) -> None:
         self.variables, self._row_numbers = tuple(variables), row_numbers
+        self._columns, self._all_row_numbers = columns, row_numbers
         rows, names = len(row_numbers), dict[int, str]()
         self.sums: list[Sum] = []
         for operation in program.operations:
@@ -113,10 +115,19 @@ class RowFunction(Function):
     def why_undefined(self, x: Vector) -> str:
         for each in self.sums:
             if found := each.term.first_undefined(x):
-                return f"in row {self._row_numbers[found[0]] + 1} of the data, {found[1]}"
+                return self._fault_in(self._row_numbers[found[0]], each.written, x)
         if not np.isfinite(point := self._point(x)).all():
             return "it overflows"
         return self._outer.why_undefined(point)
+
+    def _fault_in(self, row_number: int, written: Program, x: Vector) -> str:
+        row = self._all_row_numbers.searchsorted(row_number)
+        cells = {name: self._columns[name][row] for name in written.inputs if name in self._columns}
+        function = CompiledFunction(written, (*self.variables, *cells))
+        zeros = [f"{name} = 0" for name, value in cells.items() if value == 0]
+        where = f"where {listed(zeros)}, " if zeros else ""
+        why = function.why_undefined(np.array([*x, *cells.values()]))
+        return f"in row {row_number + 1} of the data, {where}{why}"
 
     def influence(self, x: Vector) -> Vector:
         """The derivative of the function by each sum."""

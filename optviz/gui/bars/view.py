@@ -35,6 +35,7 @@ class ViewBar(QWidget):
         ]
         for box in self.axes:
             box.setMaximumWidth(6 * self.fontMetrics().height())
+            box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToContents)
             box.setMaxVisibleItems(20)
             box.hide()  # or the bar would begin taller, and the landscape be drawn twice
         kinds, switches = ([self.buttons[name] for name in names] for names in (KINDS, SWITCHES))

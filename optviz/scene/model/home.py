@@ -16,6 +16,7 @@ from optviz.scene.geometry import Box
 from optviz.scene.model.landmarks import feasible_landmarks, level_surface, neighbouring_wells
 from optviz.scene.model.paths import paths_of
 from optviz.scene.model.run_marks import ray
+from optviz.scene.model.sampling import Grid
 from optviz.scene.model.sketch import drawn_problem
 from optviz.scene.model.slices import Slice
 
@@ -33,6 +34,8 @@ MOST_STRETCH = 100.0
 """Contours that are more oblong than this in the home view have a flat direction."""
 GROWING = 16
 """A simplex has as a rule reached its greatest size within so many iterations."""
+PROBES = 15
+"""Lines each way, on which to look for where f is defined."""
 _AIR = {1: 1.45, 2: 1.3, 3: 1.15}
 _AIR_AROUND_LANDMARKS = {1: 1.3, 2: 1.18, 3: 1.08}
 
@@ -193,7 +196,22 @@ def _around_a_map(trace: Trace, plane: Slice, u: Matrix, equal_scale: bool | Non
     air = (_AIR_AROUND_LANDMARKS if len(landmarks) else _AIR)[dimensions]
     if trace.status == "diverged":  # there must be room to see it set off
         air *= 2
-    return Box.of(held.centre, _in_scale(air * np.maximum(held.half, half), plane, equal_scale))
+    box = Box.of(held.centre, _in_scale(air * np.maximum(held.half, half), plane, equal_scale))
+    if problem.fit and not has_like_sides(box):
+        return _without_blank_sides(problem.objective, plane, box, held)
+    return box
+
+
+def _without_blank_sides(function: Function, plane: Slice, box: Box, held: Box) -> Box:
+    """With only a strip left of any side where f is undefined, as a negative dose's power is."""
+    grid = Grid(plane, box, (PROBES,) * len(box.half))
+    defined, (low, high) = np.isfinite(grid.sample(function)), box.corners
+    for axis, line in enumerate(grid.lines if defined.any() else ()):
+        places = box.centre[axis] + box.half[axis] * line[np.unique(defined.nonzero()[axis])]
+        first, last = min(places[0], held.corners[0, axis]), max(places[-1], held.corners[1, axis])
+        strip = 0.15 * (last - first)
+        low[axis], high[axis] = max(low[axis], first - strip), min(high[axis], last + strip)
+    return Box.around(np.array([low, high]))
 
 
 def _least_radius(trace: Trace) -> float:

@@ -299,8 +299,8 @@ def _names(methods: list[Method]) -> str:
 
 def _name(method: Method) -> str:
     name = f"{method.id} over {method.inner_method.id}" if method.inner_method else method.id
-    if getattr(method, "hessian", "") == "exact" and method.id == "sqp":
-        name += " with the exact Hessian"
+    if variant := getattr(method, "variant", ""):
+        name += f" {variant}"
     return f"{name} (scaled to the problem)" if _is_scaled(method) else name
 
 

@@ -94,6 +94,12 @@ def test_of_failures_the_lowest_feasible_is_best_and_then_the_least_infeasible()
     assert best_of([far_out, out]) is out
 
 
+def test_the_note_tells_one_form_of_a_method_from_another():
+    cups = [f"z >= 3x^2 + 50(x - y^4 {side} 1)^2" for side in "-+"]
+    trace = optviz.solve(optviz.problem("z", cups), start=[0.1, 0.1, 0])
+    assert "sqp with the exact Hessian was chosen, after sqp found" in trace.notes[0]
+
+
 def test_a_cusp_of_the_feasible_set_is_not_called_infeasible():
     problem = optviz.problem("(x - 2)^2 + y^2 s.t. (1 - x)^3 >= y, x, y >= 0")
     trace = optviz.solve(problem, start=[-2, -2])

@@ -83,6 +83,13 @@ def test_a_degenerate_optimum_is_an_optimum(objective, constraints, point):
     assert judged(objective, constraints, point).status == "optimum"
 
 
+@pytest.mark.parametrize(("power", "x"), [(5, -0.002), (9, -0.03)])
+def test_a_point_beyond_a_cusp_is_no_optimum_however_little_it_misses_by(power, x):
+    constraints = [f"y <= x^{power}", "y >= 0"]
+    assert judged("x", constraints, [x, 0]).status != "optimum"
+    assert judged("x", constraints, [0, 0]).status == "optimum"
+
+
 @pytest.mark.parametrize("start", [[64.9, -48.7], [20, 3], [-7, 90], [4, 4]])
 def test_a_ring_of_minima_is_not_judged_by_the_next_ring(start):
     assert solve(optviz.problem(SCHAFFER), "bfgs", start).status == "optimum"

@@ -110,3 +110,41 @@ def test_kinks_are_mentioned_only_at_one():
 def test_a_zero_coordinate_on_a_tiny_circle(statement, f):
     trace = solved(statement)
     assert trace.status == "optimum" and trace.f == pytest.approx(f, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "min x s.t. y >= exp(x), y <= 0",
+        "min x + y s.t. y >= exp(x), y <= 0",
+        "max x s.t. y >= 1 + exp(-x), y <= 1",
+        "min x s.t. exp(x) <= 0",
+    ],
+)
+@pytest.mark.parametrize("method", [None, "sqp"])
+def test_constraints_that_are_met_only_at_infinity_do_not_make_it_unbounded(statement, method):
+    trace = solved(statement, method)
+    assert trace.status == "infeasible" and "only in the limit" in trace.message
+
+
+@pytest.mark.parametrize(
+    "constraints", ["y = exp(x)", "0 <= y <= exp(x)", "exp(x) <= y <= 1", "(y - exp(x))^2 = 0"]
+)
+def test_a_feasible_set_that_thins_out_towards_infinity_may_be_unbounded(constraints):
+    trace = solved(f"min x s.t. {constraints}")
+    assert trace.status == "diverged" and "may be unbounded" in trace.message
+
+
+@pytest.mark.parametrize(
+    ("statement", "method", "heading"),
+    [
+        ("max 2x + y s.t. x - y <= 10, x, y >= 0", None, "Unbounded"),
+        ("max 2x + y s.t. x - y <= 10, x, y >= 0", "sqp", "Unbounded"),
+        ("min x^2 - y s.t. x + y >= 1", None, "Unbounded"),
+        ("max x s.t. x^2 <= y", "sqp", "Diverged"),
+        ("min 1/x s.t. x >= 1", "sqp", "Diverged"),
+    ],
+)
+def test_a_run_is_headed_unbounded_only_if_the_problem_is_known_to_be(statement, method, heading):
+    trace = solved(statement, method)
+    assert (trace.status, trace.verdict.heading) == ("diverged", heading)

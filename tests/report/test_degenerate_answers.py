@@ -7,6 +7,7 @@ from optviz.experiment.model import View
 from optviz.report.answer import answer_of
 from optviz.report.value_curve import value_curve
 from optviz.scene.model.stage import Stage
+from optviz.scene.model.timeline import Moment
 
 
 def solved(statement, method=None):
@@ -52,6 +53,27 @@ def test_the_tip_of_a_cusp_is_not_improved_by_stepping_outside(tip):
     assert "The constraints are degenerate there" in trace.message
 
 
+@pytest.mark.parametrize(
+    ("statement", "tip"),
+    [
+        ("min x subject to y <= x^5, y >= 0", 0),
+        ("min x subject to y <= x^9, y >= 0", 0),
+        ("min x subject to y^2 <= x^5", 0),
+        ("max x subject to y <= (1 - x)^5, y >= 0", 1),
+    ],
+)
+def test_the_tip_of_a_sharp_cusp_is_an_optimum(statement, tip):
+    trace = solved(statement)
+    assert (trace.status, trace.f) == ("optimum", pytest.approx(tip, abs=1e-4))
+
+
+def test_an_unbounded_programme_is_headed_so():
+    trace = solved("max 2x + y subject to x - y <= 10, 2x <= 40, x, y >= 0")
+    last = len(trace.steps) - 1
+    end = Moment(trace, last, last, 1.0, finished=True)
+    assert end.heading.startswith("Unbounded after")
+
+
 def test_an_unbounded_programme_is_framed_with_the_vertex_that_shows_it():
     trace = solved("max 2x + y subject to x - y <= 10, 2x <= 40, x, y >= 0")
     assert trace.status == "diverged" and Stage([trace], View()).home.holds(trace.path).all()
@@ -85,6 +107,7 @@ def test_a_kink_has_a_price_if_only_one_will_do(statement, price):
         ("min (x - 3)^2 + (y - 1)^2 + 3abs(y) subject to x <= 1", "f = 5"),
         ("max x subject to y <= (1 - x)^3, x >= 0, y >= 0", "f = 1"),
         ("min (x - 2)^2 + y^2 subject to y <= (1 - x)^3, x >= 0, y >= 0", "f = 1"),
+        ("min x subject to y <= x^5, y >= 0", "f = 0"),
         ("max sqrt(x) + sqrt(y) subject to x <= 0, y <= 9, x, y >= 0", "f = 3"),
         ("min sqrt(x^2 + y^2) - x", "f = 0"),
         ("min 3sqrt(x^2 + y^2) subject to x^2 + y^2 <= 0.5", "f = 0"),

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Vector, largest, rounding
+from optviz.core.arrays import Vector, finite, largest, rounding
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import ACTIVE, ON_BOUNDARY, boundaries, restored
+from optviz.core.verdict.local import ACTIVE, ON_BOUNDARY, boundaries, restored, scale_of, touching
 
 FAR = 1e20
 TINY = 1e-150
@@ -49,6 +49,33 @@ def is_feasible_only_at_infinity(problem: Problem, x: Vector, start: Vector) -> 
     further = np.where(np.abs(x) == largest(x), 2 * x, x)
     if not 0 < problem.violation(further) <= violation:
         return False
+    return _has_no_feasible_point_near(problem, start)
+
+
+def last_broken_on_the_way(problem: Problem, x: Vector, start: Vector) -> Vector | None:
+    """If a run to `x` met the constraints only as their gap was lost in rounding, where it shows.
+
+    Far out, e⁻ˣ is 0 to the last digit, and the boundaries of y ≥ e⁻ˣ and y ≤ 0 lie on each other.
+    """
+    near = max(1.0, largest(start))
+    if not (problem.constraints and problem.text and largest(x) > 10 * near):
+        return None
+    scale = scale_of(problem, x)
+    normals, _, distances = boundaries(problem, x, scale)
+    if not finite(misses := problem.shortfalls(distances)):
+        return None
+    broken = misses != 0
+    at = x - scale * np.linalg.lstsq(normals[broken], misses[broken], rcond=None)[0]
+    touched = normals[touching(problem, at)]
+    if not len(touched) or np.linalg.matrix_rank(touched, tol=ACTIVE) == len(touched):
+        return None
+    while not problem.violation(at) and largest(at) > near:
+        at = np.where(np.abs(at) > near, at / 2, at)
+    is_gradual = 0 < problem.violation(at) <= ACTIVE
+    return at if is_gradual and _has_no_feasible_point_near(problem, start) else None
+
+
+def _has_no_feasible_point_near(problem: Problem, start: Vector) -> bool:
     return restored(problem, start) is None and problem.scale.feasible is None
 
 

@@ -140,6 +140,7 @@ class Examination:
             # If Newton's model promises a gain that the search cannot find, the model is wrong.
             curved = curved and abs(float(local.residual @ local.newton_step())) <= self.small_gain
             curved = curved and local.gap <= self.small_gain
+            curved = curved and not self._has_no_normal(local)
             certain = curved and problem.smooth
             descent = Descent(local, here, negligible, self._ridge)
             self.lowest = descent.by_derivatives()
@@ -157,6 +158,10 @@ class Examination:
         if curved and is_smooth_near(problem, self.lowest.x):
             return Finding.MINIMUM
         return self._beyond_the_flat(local, firm, negligible)
+
+    def _has_no_normal(self, local: Local) -> bool:
+        """Whether a constraint pushes back though its gradient vanishes, as y² = x³ does at 0."""
+        return FLAT_GAIN * largest(local.multipliers) > norm(local.gradient) and self.is_degenerate
 
     def _solves_linear_programme(self, local: Local) -> bool:
         """Where everything is linear, the KKT conditions are sufficient, however degenerate."""

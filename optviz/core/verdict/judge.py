@@ -12,7 +12,13 @@ from optviz.core.problem import Problem
 from optviz.core.step import VIOLATION, Step
 from optviz.core.text import num, point
 from optviz.core.verdict import messages
-from optviz.core.verdict.escape import Escape, escape_from, is_feasible_only_at_infinity
+from optviz.core.verdict.convex import is_unbounded
+from optviz.core.verdict.escape import (
+    Escape,
+    escape_from,
+    is_feasible_only_at_infinity,
+    last_broken_on_the_way,
+)
 from optviz.core.verdict.examine import Examination, Finding
 from optviz.core.verdict.local import Local, is_linear
 from optviz.core.verdict.outcome import Ending, Status, Verdict
@@ -41,13 +47,17 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
 
     ran_on = ending.forced is Status.DIVERGED and best is not last
     escape = None if ran_on and not best.is_minimum else _escape(best, start, ending)
-    if escape:
+    ran_off = escape or (ending.forced is Status.DIVERGED and not best.is_minimum)
+    broken = last_broken_on_the_way(problem, last.point.x, start) if ran_off else None
+    if broken is not None:
+        status, message = Status.INFEASIBLE, messages.of_limiting_feasibility(problem, broken)
+    elif escape:
         status = ending.forced or Status.DIVERGED
         message = messages.of_escape(best, escape, start, ending)
     elif best.finding is Finding.FLAT_MINIMUM and is_feasible_only_at_infinity(
         problem, best.point.x, start
     ):
-        status, message = Status.INFEASIBLE, messages.of_limiting_feasibility(best)
+        status, message = Status.INFEASIBLE, messages.of_limiting_feasibility(problem, best.point.x)
     elif best.is_minimum and not (ending.forced is Status.DIVERGED and best is last):
         status, message = Status.OPTIMUM, messages.of_optimum(best)
     elif ending.forced is Status.DIVERGED:
@@ -78,7 +88,10 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
     local = Local(problem, polished) if problem.constraints else None
     polished = without_noise(problem, polished) if is_minimum else x
     verdict = _verdict(best, status, message, polished, local.multipliers if local else np.zeros(0))
-    return replace(verdict, is_balanced=local is None or local.is_balanced)
+    is_proved = status is Status.DIVERGED and (
+        best.finding is Finding.POLE or is_unbounded(problem, [start, x])
+    )
+    return replace(verdict, is_balanced=local is None or local.is_balanced, is_unbounded=is_proved)
 
 
 def _verdict(

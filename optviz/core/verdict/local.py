@@ -23,6 +23,10 @@ ACTIVE = 1e-5
 """A constraint this near, in scaled distance, may hold the point in place."""
 ON_BOUNDARY = 1e-13
 ALL_BUT_ON = 1e-10
+ON_AXIS = 1e-12
+"""A scaled coordinate that is this small may be what is left of 0."""
+SHARPEST = 0.96
+"""Newton's steps to a cusp like xᵖ shrink by 1 − 1/p. Those that shrink less lead to none."""
 NEAR = 1e-3
 """A minimum this near, in scaled distance, has been found if it is also hardly lower."""
 SMALL = 0.1
@@ -107,6 +111,10 @@ def restored(
         if some(np.isnan(distances)):
             return None
         miss = largest(np.where(tight, distances, np.minimum(distances - margin / 2, 0.0)))
+        at_cusp = 0 < miss <= ALL_BUT_ON and _may_be_a_cusp(problem, x / scale, normals, distances)
+        if at_cusp and (tip := _back_to_the_tip(problem, x, scale)) is not None:
+            x, last_miss = tip, np.inf
+            continue
         # A small miss that no longer shrinks may be rounding error in the constraint itself.
         if miss <= ON_BOUNDARY or (last_miss <= miss < 1e-9 and _may_be_rounding(problem, x)):
             return x
@@ -126,6 +134,46 @@ def restored(
             return x if miss <= ALL_BUT_ON and sizes is None else None
         x = x + stretch * scale * step
     return None
+
+
+def _may_be_a_cusp(problem: Problem, scaled: Vector, normals: Matrix, distances: Vector) -> bool:
+    """Whether a point is on boundaries that are nearly tangent, or on just one and on an axis."""
+    met = (distances <= ALL_BUT_ON).nonzero()[0].tolist()
+    if all(problem.constraints[i].function.linear for i in met):
+        return False
+    if len(met) == 1:
+        return some(np.abs(scaled) < ON_AXIS)
+    return bool(np.linalg.det(normals[met] @ normals[met].T) < NEAR)
+
+
+def _back_to_the_tip(problem: Problem, x: Vector, scale: Vector) -> Vector | None:
+    """The tip of the cusp that `x` is beyond, if it is beyond one.
+
+    With 0 ≤ y ≤ x⁵, the point (−0.001, 0) is within 10⁻¹⁵ of each boundary. Newton's steps from
+    there each go a fifth of the way back, so the rest of them add up as a geometric series.
+    """
+    x = np.where(np.abs(x) < ON_AXIS * scale, 0.0, x)
+    first = _step_to_boundaries(problem, x, scale)
+    if not ON_BOUNDARY < largest(first) < 1 or _may_be_rounding(problem, x):
+        return None
+    second = _step_to_boundaries(problem, x + scale * first, scale)
+    shrinking = largest(second) / largest(first)
+    return x + scale * (first + second / (1 - shrinking)) if shrinking < SHARPEST else None
+
+
+def _step_to_boundaries(problem: Problem, x: Vector, scale: Vector) -> Vector:
+    """Newton's step to the constraints that are broken or touched, however nearly tangent."""
+    normals, _, distances = boundaries(problem, x, scale)
+    miss = largest(problem.shortfalls(distances))
+    if not 0 < miss < np.inf:
+        return np.zeros(len(x))
+    met = problem.equalities | (distances <= miss)
+    normals, distances, both_ways = normals[met], distances[met], problem.equalities[met]
+    rows = np.concatenate([normals, -normals[both_ways]])
+    if (step := shortest_step(rows, np.concatenate([-distances, distances[both_ways]]))) is None:
+        slopes = np.abs(normals).max(axis=0).clip(min=1e-300)  # to magnify the slightest
+        step = np.linalg.lstsq(normals / slopes, -distances, rcond=None)[0] / slopes
+    return step
 
 
 def _may_be_rounding(problem: Problem, x: Vector) -> bool:
@@ -198,8 +246,14 @@ class Local:
         """Whether the multipliers account for the gradient, or no constraint pushes back."""
         if not self.differentiable or self.is_pinched:
             return False
-        left = norm(self.residual)
-        return not some(self.forces != 0) or left <= max(NEAR * norm(self.gradient), ACTIVE)
+        if norm(self.residual) <= max(NEAR * norm(self.gradient), ACTIVE):
+            return True
+        if some(self.forces != 0):
+            return False
+        # At the very tip of a cusp, the constraints hold the point with no force at all.
+        normals, _, distances = boundaries(self.problem, self.x, self.scale)
+        touched = normals[distances <= ACTIVE]
+        return len(touched) < 2 or bool(np.linalg.matrix_rank(touched, tol=ACTIVE) > 1)
 
     @cached_property
     def tangents(self) -> Matrix:

@@ -157,9 +157,8 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
     return ending.forced or Status.STALLED, message
 
 
-def of_limiting_feasibility(found: Examination) -> str:
-    x = found.point.x
+def of_limiting_feasibility(problem: Problem, x: Vector) -> str:
     return (
         f"The constraints seem to be met only in the limit: {point(x)} breaks "
-        f"{worst_broken(found.problem, x)}, and no feasible point was found."
+        f"{worst_broken(problem, x)}, and no feasible point was found."
     )

@@ -41,3 +41,10 @@ class Verdict:
     is_balanced: bool = True
     """False if the multipliers mean nothing: the constraints' gradients do not balance ∇f, as at a
     kink, or do so only with huge, opposed weights, as at a cusp of the feasible set."""
+    is_unbounded: bool = False
+    """Whether the run diverged on a problem that is known to be unbounded."""
+
+    @property
+    def heading(self) -> str:
+        """The outcome in a word."""
+        return "Unbounded" if self.is_unbounded else self.status.value.capitalize()

@@ -130,7 +130,7 @@ class VerdictBar(QStatusBar):
         elif trace:
             ink = inks["green" if trace.status == "optimum" else "red"]
             self._say(
-                f"{_SIGNS[trace.status]} {trace.status.capitalize()}",
+                f"{_SIGNS[trace.status]} {trace.verdict.heading}",
                 " ".join([message_of(trace), *filter(_is_news, trace.notes)]),
                 ink,
             )

@@ -45,7 +45,7 @@ class Moment(NamedTuple):
         if self.finished and trace.is_running:
             return f"Running: {count(trace.iterations, 'iteration')} so far"
         if self.finished:
-            return f"{trace.status.capitalize()} after {count(trace.iterations, 'iteration')}"
+            return f"{trace.verdict.heading} after {count(trace.iterations, 'iteration')}"
         k = min(trace.iteration_of(self.index), trace.iterations)
         total = f"{trace.iterations:,}{' so far' if trace.is_running else ''}"
         return f"Iteration {k:,} of {total}" if self.index else "Start"

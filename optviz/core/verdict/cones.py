@@ -3,10 +3,12 @@
 import numpy as np
 
 from optviz.core.arrays import Matrix, Vector, dot, every, largest, norm, some, unit
-from optviz.core.linear.quadratic_programme import solve_programme
+from optviz.core.linear.quadratic_programme import Relations, solve_programme
 
 FEW = 2
 """So few columns are quickest taken in one at a time."""
+OPPOSED = 1e3
+"""Rows whose multipliers are greater than this are nearly opposed."""
 
 
 def nonnegative_fit(columns: Matrix, target: Vector) -> Vector:
@@ -59,6 +61,11 @@ def shortest_step(rows: Matrix, bounds: Vector) -> Vector | None:
         step = worst * (size / squared)
         if every(rows.dot(step) >= bounds - 1e-14 * size):
             return np.asarray(step)
+    # DAQP is quick, but where rows are nearly opposed it loses digits, so its answer is checked.
+    n, none = rows.shape[1], np.zeros(len(rows), dtype=bool)
+    found = Relations(none).solve(np.eye(n), np.zeros(n), rows, bounds / size, 1e-15)
+    if found and largest(found[1]) < OPPOSED and every(rows.dot(found[0]) >= bounds / size - 1e-14):
+        return size * found[0]
     relevant = bounds > -1e6 * size
     columns = np.concatenate([rows[relevant].T, bounds[None, relevant] / size])
     target = np.zeros(len(columns))

@@ -170,24 +170,33 @@ class Descent:
     def _down_the_ridge(self, radius: float) -> Vector:
         """Gradient sampling (Burke, Lewis and Overton): a way down for every nearby gradient."""
         problem, scale = self._problem, self._local.scale
-        slopes, walls = [], []
-        for direction in self._directions(min(8 * len(scale) + 16, 200)):
-            x = self._here.x + radius * scale * direction
-            if finite(slope := problem.gradient(x) * scale):
-                slopes.append(slope)
-            if self._near_boundary:
-                normals, _, distances = boundaries(problem, x, scale)
-                walls += [*normals[problem.equalities], *-normals[distances <= 2 * radius]]
-                walls += [*-normals[problem.equalities]]
-        steepest = max(map(norm, slopes), default=0.0)
+        steps = radius * self._directions(min(8 * len(scale) + 16, 200))
+        slopes = np.array([problem.gradient(x) for x in self._here.x + scale * steps]) * scale
+        slopes, walls = slopes[np.isfinite(slopes).all(axis=1)], self._walls(steps, 2 * radius)
+        steepest = largest(np.hypot.reduce(slopes, axis=1, initial=0.0))
         if not steepest:
             return np.zeros(len(scale))
         # The shortest vector among the slopes' convex combinations, less any push from the walls.
-        columns = np.array([*(slope / steepest for slope in slopes), *walls]).T
+        columns = np.concatenate([slopes / steepest, walls]).T
         adds_to_one = np.concatenate([np.ones(len(slopes)), np.zeros(len(walls))])
         target = np.append(np.zeros(len(scale)), 1.0)
         shortest = columns @ nonnegative_fit(np.vstack([columns, adds_to_one]), target)
         return -NEIGHBOURHOOD * unit(shortest) if norm(shortest) > 1e-13 else 0 * shortest
+
+    def _walls(self, steps: Matrix, within: float) -> Matrix:
+        """The outward normals of the boundaries that are `within` reach of any of these steps."""
+        problem, x, scale = self._problem, self._here.x, self._local.scale
+        if not self._near_boundary:
+            return steps[:0]
+        if all(each.function.linear for each in problem.constraints):  # the same normals all round
+            normals, _, distances = boundaries(problem, x, scale)
+            around = [(normals, distances + (steps @ normals.T).min(axis=0))]
+        else:
+            around = [boundaries(problem, each, scale)[::2] for each in x + scale * steps]
+        equalities, walls = problem.equalities, []
+        for normals, distances in around:
+            walls += [normals[equalities], -normals[equalities | (distances <= within)]]
+        return np.concatenate(walls)
 
     def _directions(self, count: int) -> Matrix:
         rows = self._random.standard_normal((count, len(self._here.x)))

@@ -95,8 +95,14 @@ class Examination:
         if not met.any():
             return False
         normals, lengths, _ = (a[met] for a in boundaries(self.problem, self.lowest.x, self._scale))
-        if (lengths < FOUR_DIGITS * self.problem.scale.constraints[met]).any():
-            return True
+        steps = np.diag(self._scale / 2)[: 4 * MOST_AXES]
+        around = [
+            self.problem.constraint_values(self.lowest.x + each) for each in (*steps, *-steps)
+        ]
+        if (
+            lengths < FOUR_DIGITS * np.abs(np.nan_to_num(around, posinf=0, neginf=0))[:, met]
+        ).any():
+            return True  # a gradient all but vanishes, beside how its constraint changes nearby
         return bool(np.linalg.svd(np.nan_to_num(normals), compute_uv=False)[-1] < FOUR_DIGITS)
 
     @property

@@ -46,12 +46,14 @@ def is_linear(problem: Problem) -> bool:
     return problem.objective.linear and all(c.function.linear for c in problem.constraints)
 
 
-def is_smooth_near(problem: Problem, x: Vector, radius: float = NEAR) -> bool:
+def is_smooth_near(
+    problem: Problem, x: Vector, radius: float = NEAR, scale: Vector | None = None
+) -> bool:
     """Whether any kinks are elsewhere, as that of a cube root is unless its argument is 0."""
     if problem.smooth:
         return True
     directions = np.random.default_rng(0).standard_normal((12, len(x)))
-    steps = radius * scale_of(problem, x) * directions
+    steps = radius * (scale_of(problem, x) if scale is None else scale) * directions
     pieces = problem.pieces(x)
     return all(problem.pieces(x + step) == pieces for step in (*steps, *-steps))
 

@@ -14,7 +14,7 @@ from optviz.core.arrays import Mask, Matrix, Vector, dot, finite, largest, outer
 from optviz.core.linear.quadratic_programme import Relations
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit
-from optviz.core.verdict.local import ACTIVE, NEAR, ON_BOUNDARY, SMALL
+from optviz.core.verdict.local import ACTIVE, NEAR, ON_BOUNDARY, SMALL, is_smooth_near
 
 CLEAR = 1e-8
 """A multiplier or an eigenvalue that is a smaller share of the largest might be zero."""
@@ -32,9 +32,10 @@ class StrictMinimum(NamedTuple):
 
 def strict_minimum_at(problem: Problem, x: Vector) -> StrictMinimum | None:
     """The strict local minimum that `x` approximates. None leaves the question open."""
-    if not (problem.smooth and problem.text):  # differences are too rough for this
-        return None
     scale = np.maximum(abs(x), 1.0)
+    # Differences are too rough for this, and derivatives say nothing of what is across a kink.
+    if not (problem.text and is_smooth_near(problem, x, scale=scale)):
+        return None
     g, a, c = problem.gradient(x), problem.jacobian(x), problem.constraint_values(x)
     gradient, rows = g * scale, a * scale
     lengths = [math.hypot(*row) or 1e-300 for row in rows.tolist()]
@@ -47,8 +48,8 @@ def strict_minimum_at(problem: Problem, x: Vector) -> StrictMinimum | None:
     for i, force in forces.items():
         multipliers[i] = force / lengths[i]
     hessian = problem.hessian(x, multipliers) * outer(scale, scale)
-    size = max(largest(hessian), largest(gradient))
-    inverse = _kkt_inverse(hessian / size, normals.take(held, 0)) if size else None
+    size = max(largest(hessian), largest(gradient)) or 1.0
+    inverse = _kkt_inverse(hessian / size, normals.take(held, 0))
     if inverse is None:
         return None
 
@@ -138,7 +139,7 @@ def _settled(
     The units are as `scale_of` would find them. A zero is as small as the other variables.
     """
     # What Newton's steps have all but cancelled is zero; any other small value is a true size.
-    noise = 1e-15 * max(map(abs, at))
+    noise = 1e-15 * max(map(abs, at + x))
     at = [
         0.0 if abs(new) <= 1e-12 and abs(new) <= 1e-6 * abs(new - old) + noise else new
         for old, new in zip(x, at, strict=True)

@@ -180,8 +180,13 @@ class Story:
         which = "is the most negative" if (multipliers < 0).sum() > 1 else "is negative"
         if (multipliers[self._problem.equalities] < 0).any():
             which = "is the most negative among the inequalities"
-        inverse = np.asarray(np.linalg.pinv(self._programme.rows.a[held]), dtype=float)
-        inwards = inverse[:, held.index(dropped)]
+
+        def marks() -> list[Mark]:
+            inverse = np.asarray(np.linalg.pinv(self._programme.rows.a[held]), dtype=float)
+            inwards = inverse[:, held.index(dropped)]
+            arrow = Arrow(x, inwards * self._reach(x) / norm(inwards), Role.DIRECTION, multiplier)
+            return [*self._lit(kept, x), arrow]
+
         yield Step(
             "drop",
             Depth.ITERATION,
@@ -189,10 +194,7 @@ class Story:
             self._f(x),
             "drop",
             lambda: f"{multiplier} {which}: ƒ falls on moving off {name}, so let it go.",
-            lambda: [
-                *self._lit(kept, x),
-                Arrow(x, inwards * self._reach(x) / norm(inwards), Role.DIRECTION, multiplier),
-            ],
+            marks,
             self._numbers(x, kept, multipliers),
             working=lambda: [
                 decided("drop", "min(λ) < 0", True, f"so drop {name}"),
@@ -286,7 +288,9 @@ class Story:
 
     def _numbers(self, x: Vector, held: list[int], multipliers: Vector | None = None) -> Numbers:
         """Where the method works out no multipliers, they are the least-squares estimate."""
-        if multipliers is None:
+        if multipliers is None and not held:
+            multipliers = np.zeros(len(self._problem.constraints))
+        elif multipliers is None:
             multipliers = self._programme.multipliers(held, x, self._problem.gradient(x))
         return {
             WORKING_SET: _set(held),

@@ -173,7 +173,7 @@ class Descent:
         steps = radius * self._directions(min(8 * len(scale) + 16, 200))
         slopes = np.array([problem.gradient(x) for x in self._here.x + scale * steps]) * scale
         slopes, walls = slopes[np.isfinite(slopes).all(axis=1)], self._walls(steps, 2 * radius)
-        steepest = largest(np.hypot.reduce(slopes, axis=1, initial=0.0))
+        steepest = max(map(norm, slopes), default=0.0)
         if not steepest:
             return np.zeros(len(scale))
         # The shortest vector among the slopes' convex combinations, less any push from the walls.

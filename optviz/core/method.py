@@ -67,6 +67,11 @@ class Method(Configurable, ABC):
         """Why it cannot be run on a problem, as a clause that follows "because"; or nothing."""
         return ""
 
+    @property
+    def variant(self) -> str:
+        """What follows its id in a sentence, if it is not the usual form of the method."""
+        return ""
+
     def iteration_budget(self, variables: int) -> int:
         return min(max(10_000, 1_000 * variables), 50_000)
 

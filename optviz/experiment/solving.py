@@ -299,8 +299,8 @@ def _names(methods: list[Method]) -> str:
 
 def _name(method: Method) -> str:
     name = f"{method.id} over {method.inner_method.id}" if method.inner_method else method.id
-    if variant := getattr(method, "variant", ""):
-        name += f" {variant}"
+    if method.variant:
+        name += f" {method.variant}"
     return f"{name} (scaled to the problem)" if _is_scaled(method) else name
 
 

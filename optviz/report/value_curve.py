@@ -18,7 +18,7 @@ from optviz.core.errors import InputError
 from optviz.core.problem import Problem
 from optviz.core.runner import run
 from optviz.core.trace import Trace
-from optviz.core.verdict.local import restored
+from optviz.core.verdict.restoration import restored
 from optviz.experiment.automatic import CONCLUSIVE, suitable_methods
 from optviz.experiment.sides import amount_added, raised
 from optviz.experiment.solving import build_method

@@ -14,7 +14,7 @@ import optviz
 from optviz.core.errors import InputError
 from optviz.core.method import UnconstrainedMethod
 from optviz.core.verdict.cones import nonnegative_fit
-from optviz.core.verdict.local import restored
+from optviz.core.verdict.restoration import restored
 from optviz.methods import METHODS
 from optviz.report.solution import solution_of
 

@@ -8,7 +8,8 @@ import numpy as np
 from optviz.core.arrays import Mask, Vector, largest, rounding
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import Local, restored
+from optviz.core.verdict.local import Local
+from optviz.core.verdict.restoration import restored
 
 STRIDE = 0.5
 """No first trial changes a variable by more than this share of its size."""

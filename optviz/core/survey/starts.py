@@ -20,7 +20,8 @@ from optviz.core.survey.scale import (
 )
 from optviz.core.survey.scan import uneven
 from optviz.core.survey.scout import feasible_near
-from optviz.core.verdict.local import boundaries, restored
+from optviz.core.verdict.local import boundaries
+from optviz.core.verdict.restoration import restored
 
 FAR_ENOUGH = 0.25
 """From the answer, as a share of some variable's size."""

@@ -8,7 +8,7 @@ from optviz.core.arrays import Matrix, Vector, every, finite, largest, norm, out
 from optviz.core.linear.polyhedron import polyhedron_of
 from optviz.core.problem import Problem, once_per_problem
 from optviz.core.verdict.cones import nonnegative_fit
-from optviz.core.verdict.local import restored
+from optviz.core.verdict.restoration import restored
 
 ROUNDING = 1e-13
 """A curvature or a slope that is this share of those it is made from may be zero."""

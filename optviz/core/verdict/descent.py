@@ -10,7 +10,8 @@ from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, nor
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit
-from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, restored, touching
+from optviz.core.verdict.local import ON_BOUNDARY, Local, boundaries, touching
+from optviz.core.verdict.restoration import restored
 
 NEIGHBOURHOOD = 1e-2
 """No first trial goes farther than this, so the search does not hop into another basin."""

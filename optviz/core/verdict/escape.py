@@ -11,7 +11,8 @@ import numpy as np
 
 from optviz.core.arrays import Vector, finite, largest, rounding
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import ACTIVE, ON_BOUNDARY, boundaries, restored, scale_of, touching
+from optviz.core.verdict.local import ACTIVE, ON_BOUNDARY, boundaries, scale_of, touching
+from optviz.core.verdict.restoration import restored
 
 FAR = 1e20
 TINY = 1e-150

@@ -26,10 +26,10 @@ from optviz.core.verdict.local import (
     boundaries,
     is_linear,
     is_smooth_near,
-    restored,
     scale_of,
     touching,
 )
+from optviz.core.verdict.restoration import restored
 from optviz.core.verdict.sufficient import StrictMinimum, strict_minimum_at
 from optviz.core.verdict.walk import across_the_flat, nearest_ridge, valley_has_no_end
 

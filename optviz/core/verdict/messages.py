@@ -12,8 +12,9 @@ from optviz.core.text import apart, listed, num, point
 from optviz.core.verdict.convex import is_unbounded
 from optviz.core.verdict.escape import Escape
 from optviz.core.verdict.examine import Examination, Finding
-from optviz.core.verdict.local import has_a_tip, is_smooth_near, restored, scale_of
+from optviz.core.verdict.local import has_a_tip, is_smooth_near, scale_of
 from optviz.core.verdict.outcome import Ending, Status
+from optviz.core.verdict.restoration import restored
 
 
 def extremum(problem: Problem, wanted: bool = True) -> str:

@@ -4,14 +4,8 @@ import numpy as np
 
 from optviz.core.arrays import Vector, finite, largest, rounding
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import (
-    ON_BOUNDARY,
-    Local,
-    has_a_tip,
-    is_smooth_near,
-    restored,
-    scale_of,
-)
+from optviz.core.verdict.local import ON_BOUNDARY, Local, has_a_tip, is_smooth_near, scale_of
+from optviz.core.verdict.restoration import restored
 
 FARTHEST = 0.05
 """A longer step, as a share of a coordinate or of 1, would be a move to another point."""

@@ -13,7 +13,8 @@ from optviz.core.objective import Sample
 from optviz.core.problem import Constraint, Problem
 from optviz.core.verdict.descent import MOST_AXES, feasible_sample
 from optviz.core.verdict.escape import TINY
-from optviz.core.verdict.local import Local, restored
+from optviz.core.verdict.local import Local
+from optviz.core.verdict.restoration import restored
 
 _RIDGE_RADII = [0.3 / 2**k for k in range(20, -1, -1)]
 _STRIDES = [1e-3 * 1.4**k for k in range(32)]

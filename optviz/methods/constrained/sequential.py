@@ -16,7 +16,7 @@ from optviz.core.progress import Progress
 from optviz.core.runner import Horizon
 from optviz.core.step import Depth, Step
 from optviz.core.verdict.escape import escape_from
-from optviz.core.verdict.local import restored
+from optviz.core.verdict.restoration import restored
 from optviz.methods.constrained.stories.subproblems import OUT_OF_ITERATIONS, Solved, introduced
 from optviz.methods.constrained.stories.terms import Tolerances
 from optviz.methods.unconstrained import UNCONSTRAINED

@@ -130,7 +130,7 @@ class Story:
         marks, target = self._path_marks(), self._path.get(step.merit.mu)
         reach = FARTHEST_SHOWN * norm(step.there.x - step.here.x)
         if target is not None and norm(target - step.here.x) <= reach:
-            marks.append(Point(target, Role.CENTRAL_PATH))
+            marks.append(Point(target, Role.CENTRAL_PATH, "x(μ)"))
         return marks
 
 

@@ -69,7 +69,6 @@ class SQP(Method):
 
     @property
     def variant(self) -> str:
-        """What follows its id in a sentence, if it is not the usual form of the method."""
         return "with the exact Hessian" if self.hessian == "exact" else ""
 
     def iteration_budget(self, variables: int) -> int:

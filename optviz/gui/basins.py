@@ -66,6 +66,7 @@ class Basins(QObject):
         session, landscape = self._session, self._landscape
         if not session.solver.shown.problem.objective:
             raise InputError("A basin map needs a problem that is given by formulas.")
+        session.sweeper.stop()
         session.viewer.set_view(
             by_choice=False,
             kind="contours",

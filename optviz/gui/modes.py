@@ -95,11 +95,13 @@ class Modes:
         self._show_what_suits()
 
     def sweep(self) -> None:
-        """The slider that was last played, or else the first that there is."""
+        """The slider that was last played, or else the first that is not folded away."""
         if self.session.sweeper.playing:
             self.session.sweeper.stop()
-        elif dials := sliders.playable(self.session):
-            self.session.sweeper.play(dials[0])
+        elif dial := sliders.first_to_play(self.session):
+            self.session.sweeper.play(dial)
+        else:
+            self.session.sweeper.refused.emit("There is no parameter or option on show to play.")
 
     def _can_sweep(self) -> bool:
         return self.session.trace is not None and not self.predictor.active

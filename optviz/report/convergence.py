@@ -2,17 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from optviz.core.arrays import Vector, finite, largest, norm
+from optviz.core.errors import InputError
+from optviz.core.runner import run
 from optviz.core.step import LOWER_BOUND, UPPER_BOUND
+from optviz.core.survey.scale import is_surveyable
 from optviz.core.text import count, num
 from optviz.core.trace import Trace
+from optviz.methods import find_method
 from optviz.report.optimality import residual
 from optviz.report.solution import solution_of
 
+FEW_EVALUATIONS = 300
+_FURTHER_DOWN: WeakKeyDictionary[Trace, tuple[float, ...]] = WeakKeyDictionary()
 TITLES = {
     "error": "Error in f",
     "gradient": "Gradient",
@@ -57,10 +65,30 @@ def optimal_value(trace: Trace, others: Sequence[Trace] = ()) -> tuple[float, bo
         return optima[0], True
     if problem.f_star is not None:
         optima.append(problem.f_star)
+    elif not optima:
+        if trace not in _FURTHER_DOWN:
+            _FURTHER_DOWN[trace] = _further_down(trace)
+        optima += _FURTHER_DOWN[trace]
     better = [
         f for f in optima if problem.constraints or problem.sign * f <= problem.sign * trace.f
     ]
     return (min(better, key=lambda f: abs(f - trace.f)), True) if better else (trace.f, False)
+
+
+def _further_down(trace: Trace) -> tuple[float, ...]:
+    """The optimal value that a run which stopped short was heading for, if that is quickly found.
+
+    Measured from its own best value, any run would seem to converge quickly at the end.
+    """
+    problem = trace.problem
+    if trace.is_running or trace.status not in ("limit", "stalled") or not is_surveyable(problem):
+        return ()
+    method = find_method("sqp" if problem.constraints else "bfgs")()
+    with suppress(InputError):
+        rest = run(problem, method, trace.x, detail=False, allowance=FEW_EVALUATIONS)
+        if solution := solution_of(rest):
+            return (problem.objective.value(solution.x),)
+    return ()
 
 
 def series(

@@ -20,6 +20,9 @@ FAINT = 1e-7
 """… and below this, so nearly is its square, by which f tells the unknowns apart."""
 POOR = 4
 """A χ² so many of its own standard deviations above its mean is no chance."""
+UNBALANCED = 0.05
+"""At a smooth minimum no change in the curve has a greater cosine with the residuals."""
+NOT_SMOOTH = "There are no standard errors, as the fit is not smooth here."
 PART = 1e-6
 """An unknown has a part in a direction of length 1 if its entry is larger than this."""
 
@@ -61,7 +64,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
         residuals, jacobian = squares.residuals(x), squares.jacobian(x)
         normals = problem.jacobian(x)[holding | problem.equalities]
     if solution.at_kink or not (finite(jacobian) and finite(normals)):
-        return Uncertainty(unknown, "There are no standard errors, as the fit is not smooth here.")
+        return Uncertainty(unknown, NOT_SMOOTH)
 
     lengths = np.array([norm(column) or 1.0 for column in jacobian.T])
     free = null_space(normals / lengths)
@@ -80,6 +83,9 @@ def _worked_out(solution: Solution) -> Uncertainty:
 
     scatter = norm(residuals) / math.sqrt(freedom)
     is_exact = norm(residuals) <= 16 * EPSILON * norm(np.abs(jacobian) @ np.abs(x))
+    pull = largest(directions[seen] @ (residuals @ jacobian / lengths))
+    if not is_exact and pull > UNBALANCED * norm(residuals):  # as at b = 0 for 0ᵇ, which jumps
+        return Uncertainty(unknown, NOT_SMOOTH)
     axes = directions[seen] / strengths[seen, None] / lengths * (0.0 if is_exact else scatter)
     errors = np.where(held | lost, math.nan, np.linalg.norm(axes, axis=0))
     derived = {}

@@ -8,7 +8,7 @@ from typing import Any
 
 from optviz.catalogue import examples
 from optviz.experiment.model import Coordinates, Experiment, ProblemSpec, RunSpec, View
-from optviz.state.repair import as_typed, refitted, with_text_of, without_points
+from optviz.state.repair import as_typed, is_amended, refitted, with_text_of, without_points
 
 
 @dataclass(frozen=True)
@@ -171,6 +171,8 @@ class Draft:
         if (spec.objective, spec.data) != (old.objective, old.data):
             view = replace(view, window=None, follow=view.follow or bool(view.window))
             view = replace(view, equal_scale=None, orbit=None, data_window=None)
+        if not (self.experiment.pages or is_amended(old.objective, spec.objective)):
+            view = replace(view, sliders=())
         experiment = replace(
             self.experiment, problem=spec, runs=tuple(map(without_points, runs)), view=view
         )

@@ -106,7 +106,7 @@ def _read(spec: ProblemSpec) -> Problem | None:
 
 def _with_earlier_values(spec: ProblemSpec, earlier: ProblemSpec) -> ProblemSpec:
     """Values, and the choice of unknowns, pass to an amended problem but not to a new one."""
-    if not _is_amended(earlier.objective, spec.objective):
+    if not is_amended(earlier.objective, spec.objective):
         return spec
     now, before = _names(as_typed(spec)), _names(as_typed(earlier))
     unchanged = {name for name, _ in now.items() & before.items()}
@@ -131,7 +131,7 @@ def _names(spec: ProblemSpec) -> dict[str, float | None]:
     return {**dict.fromkeys(problem.variables), **problem.parameters} if problem else {}
 
 
-def _is_amended(before: str, after: str) -> bool:
+def is_amended(before: str, after: str) -> bool:
     """Whether at least half of a text is as it was, counting from its two ends."""
     untouched = _shared_length(before, after) + _shared_length(before[::-1], after[::-1])
     return 2 * untouched >= len(before)

@@ -77,6 +77,19 @@ def playable(session: Session) -> list[Dial]:
     return list(found.values())
 
 
+def first_to_play(session: Session) -> Dial | None:
+    """A rare option, such as a tolerance, is played only if someone has asked for it before."""
+    trace, last = session.trace, session.sweeper.dial
+    asked_for = {dial.name for dial in [*([last] if last else []), *invited(session)]}
+    for dial in playable(session):
+        assert trace
+        is_option = target_of(dial.name, trace)[0] == "option"
+        setting = setting_named(dial.name, trace.method) if is_option else None
+        if dial.name in asked_for or not (setting and setting.option.rare):
+            return dial
+    return None
+
+
 def as_last_played(session: Session, dial: Dial) -> Dial:
     """A usual range depends on the value, and must not creep along with a sweep."""
     trace, last = session.trace, session.sweeper.dial

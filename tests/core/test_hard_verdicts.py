@@ -165,6 +165,7 @@ def test_a_flat_that_only_rounding_makes_is_no_optimum(objective, point):
     [
         ("x^2 + y^4 + exp(-y-100)", [], [0, 0]),
         ("x^2 + (y-5)^4 + exp(-y-100)", [], [0, 5]),
+        ("(exp(-x/10) - exp(-y/10))^2 + (exp(-x) - exp(-y))^2", [], [25, 25]),
         ("x^2 + exp(-y-1000)", ["y <= 5"], [0, 5]),
         ("max(x^2, exp(-y) - 1)", [], [0, 50]),
         ("(x-y)^2 + z^2 + exp(-z^2-100)", [], [3, 3, 0]),
@@ -172,3 +173,9 @@ def test_a_flat_that_only_rounding_makes_is_no_optimum(objective, point):
 )
 def test_a_vanished_exponential_does_not_spoil_a_true_minimum(objective, constraints, point):
     assert judged(objective, constraints, point).status == "optimum"
+
+
+def test_an_unfinished_run_says_where_it_ended_if_that_was_not_its_best():
+    problem = optviz.problem("2 + sin(x) - 3exp(-y^2)")
+    trace = solve(problem, "gradient-descent", [0, 0.5], rate=1e3, max_iterations=1)
+    assert trace.x.tolist() == [0, 0.5] and "That was iteration 0; it ended at" in trace.message

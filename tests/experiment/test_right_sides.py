@@ -149,3 +149,11 @@ def test_the_command_line_charts_the_constraint_that_it_is_told_to(cli, tmp_path
     assert cli(*flags, "3")[0] == 0
     picture = (tmp_path / "price.svg").read_text(encoding="utf-8")
     assert "Optimal value, with 3x + 2y ≤ b" in picture
+
+
+def test_a_pole_does_not_flatten_the_chart_of_the_optimal_value():
+    can = ProblemSpec("2 pi r^2 + 2 pi r h", ("pi r^2 h = 520", "h <= 5.3", "r >= 1"))
+    (trace,) = solve_experiment(Experiment(can))
+    curve = value_curve(trace, 1)
+    low, high = value_figure(curve, trace, Style(LIGHT)).up
+    assert np.nanmax(curve.values) > 1e4 and low < np.nanmin(curve.values) < trace.f < high < 2000

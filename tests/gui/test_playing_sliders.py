@@ -108,3 +108,41 @@ def test_a_lessons_whole_number_is_played(user):
     play_to_the_end(user, row_of(user.window.lesson, "batch"))
     assert [each.value for each in user.session.sweeper.swept().stations] == [1, 5, 8, 12, 16]
     assert user.trace.method.batch == 16
+
+
+def test_a_range_outlives_an_edit_but_not_its_problem(user):
+    user.open(Experiment(BOWL, (RunSpec("newton"),)))
+    set_range(user, row_of(user.window.problem, "a"), "-2", "2")
+    user.come_back()
+    user.session.editor.edit_problem(objective="(x - a)^2 + 3y^2")
+    user.wait()
+    assert user.session.document.view.sliders == (Slider("a", -2, 2),)
+    user.type(user.window.problem.objective, "cosh(u/a) + exp(v) - v")
+    assert user.session.document.view.sliders == ()
+
+
+def test_the_key_plays_no_option_that_is_folded_away(user):
+    user.open(Experiment(ProblemSpec("x^2 + y^2", ("x + y >= 1",)), (RunSpec("sqp"),)))
+    before = user.session.experiment
+    user.press("Shift+Space")
+    assert not user.session.sweeper.playing and user.session.experiment == before
+
+
+def test_a_basin_map_stops_a_sweep_and_stays(user, monkeypatch):
+    monkeypatch.setattr(sweeper, "LONGEST_STRIDE", 1e-3)
+    user.open(Experiment(BOWL, (RunSpec("newton"),)))
+    user.click(row_of(user.window.problem, "a").play, wait=False)
+    user.qtbot.waitUntil(lambda: user.session.sweeper.swept() is not None)
+    user.window.basins.start()
+    assert not user.session.sweeper.playing
+    user.qtbot.waitUntil(lambda: not user.session.solver.busy)
+    assert user.window.basins.map is not None
+    user.window.basins.clear()
+
+
+def test_a_rival_leaves_the_automatic_run_as_it_was(user):
+    user.type(user.window.problem.objective, "(x^2-1)^2 + (y-x)^2 + (z^2-1)^2 + x z/4")
+    before = user.trace.path
+    user.press("Ctrl+R")
+    first, rival = user.session.stage.traces
+    assert np.array_equal(first.path, before) and np.array_equal(rival.path[0], before[0])

@@ -39,7 +39,7 @@ def test_any_experiment_has_its_formula_method_and_chart_and_ignores_stray_click
     assert window.isFullScreen() and landscape.size() == window.size()
     assert landscape.look.scale > 0.9 * usual
     shown = words(user)
-    assert {"Gradient descent", "Esc leaves", "|f − best f|"} <= shown.keys()
+    assert {"Gradient descent", "Esc leaves", "|f − f*|"} <= shown.keys()
     assert any(r"\text{min}" in text for text in shown)
 
     user.click_plot((0, -1))

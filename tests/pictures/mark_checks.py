@@ -97,7 +97,8 @@ def out_of_view(shot):
             if len(points) and _reach(projection, points) > 1.001:
                 yield f"the {name} is out of view"
         for mark in marks:
-            if isinstance(mark, Ellipsoid | Curvature) and _is_cut(projection, mark):
+            is_framed = isinstance(mark, Curvature) or (isinstance(mark, Ellipsoid) and mark.framed)
+            if is_framed and _is_cut(projection, mark):
                 yield f"the ellipse of the {mark.role.value} is cut off"
             if isinstance(mark, Quadratic):
                 landmarks = model_landmarks(mark, projection.plane, moment.step.x)

@@ -140,3 +140,9 @@ def test_a_dose_response_shows_every_unknown_and_little_undefined_ground():
     assert found.keys() <= {each.key for each in columns(trace) if each.shown}
     low, high = Stage([trace], View()).home.corners[:, 1]
     assert trace.problem.variables[1] == "EC50" and -low < 0.2 * high
+
+
+def test_there_are_no_standard_errors_where_the_model_jumps():
+    trace, found = fitted("y ~ a x^b", {"x": DAY, "y": 20 + 70 * np.exp(-DAY / 9)}, (40, 0))
+    assert trace.status == "optimum" and found["b"] == 0
+    assert "not smooth here" in answer_of(trace).data and "±" not in answer_of(trace).text()

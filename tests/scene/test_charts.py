@@ -55,7 +55,10 @@ def test_the_error_is_right_for_negative_objectives_and_an_unknown_optimum():
     (solved,) = series(trace := solve(problem, "steepest-descent", [3, 1]), "error")
     assert solved.name == "|f − f*|"
     assert solved.values == pytest.approx([row["f"] + 50 for row in trace.history], abs=1e-13)
-    (cut_short,) = series(solve(problem, "steepest-descent", [3, 1], max_iterations=4), "error")
+    (onwards,) = series(solve(problem, "steepest-descent", [3, 1], max_iterations=4), "error")
+    assert onwards.name == solved.name and onwards.values == pytest.approx(solved.values[:5])
+    endless = optviz.problem("x^2 - y")
+    (cut_short,) = series(solve(endless, "steepest-descent", [3, 1], max_iterations=2), "error")
     assert cut_short.name == "|f − best f|"
     assert np.isnan(cut_short.values[-1]) and (cut_short.values[:-1] > 0).all()
 

@@ -25,6 +25,7 @@ from optviz.core.verdict.outcome import Ending, Status, Verdict
 from optviz.core.verdict.polish import is_misplaced, polish, without_noise
 
 _STATIONARY = (Finding.SADDLE, Finding.WRONG_EXTREMUM, Finding.FLAT_SPOT)
+_UNFINISHED = (Status.STALLED, Status.LIMIT)
 
 
 def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict:
@@ -75,6 +76,8 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
     if best is not last and about_last and not escape:
         better = f" The best point met, at iteration {k}, was {messages.place_of(best)}."
         message += "" if status is Status.OPTIMUM or _ties(last, best) else better
+    elif best is not last and not escape and status in _UNFINISHED and not _ties(last, best):
+        message += f" That was iteration {k}; it ended at {messages.place_of(last)}."
 
     x = best.point.x
     is_minimum = best.is_minimum and not escape

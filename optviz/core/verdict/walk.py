@@ -19,6 +19,8 @@ from optviz.core.verdict.restoration import restored
 _RIDGE_RADII = [0.3 / 2**k for k in range(20, -1, -1)]
 _STRIDES = [1e-3 * 1.4**k for k in range(32)]
 """Scaled distances along a flat, out to some thirty units."""
+_ABOVE_ZERO = 1e-20
+"""A floor that rises by less may be level at 0, where rounding has no size to go by."""
 _TOWARDS_ZERO = [1 - 0.7**k for k in range(1, 100)]
 """Shares of the way from a far point back to the origin, through every order of magnitude."""
 
@@ -79,8 +81,8 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
     """Whether a variable has run off along a valley, perhaps curved, whose floor still falls.
 
     The floor is f at its least with that variable held. Beyond the point it must not rise, and
-    behind it must rise as the tail of a power does, by a like factor for each halving, unless the
-    variable's exponential has vanished.
+    behind it must rise as the tail of a power does, by a like factor for each halving; or in any
+    way, if the variable's exponential has vanished.
     """
     sizes = np.abs(here.x)
     run_off = sizes > 100 * np.abs(start).clip(1.0, 100.0)
@@ -91,12 +93,12 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
         ahead = [each.f for each in _floor(problem, here.x, i, 2.0, 4)]
         if len(ahead) < 4 or ahead[-1] > ahead[0] + 8 * rounding(ahead[0]):
             continue
-        if i in vanished:
-            return True
         halvings = int(math.log2(sizes[i]))
         rises = (each.f - ahead[0] for each in _floor(problem, here.x, i, 0.5, halvings))
         visible = 1e4 * rounding(ahead[0]) + 4 * abs(ahead[0] - ahead[-1])
         tail = np.array([*islice((rise for rise in rises if rise > visible), 5)])
+        if i in vanished and largest(tail) > _ABOVE_ZERO:
+            return True
         factors = tail[1:] / tail[:-1]
         if len(tail) == 5 and factors.min() > max(1.3, factors.max() / 1.5):
             return True

@@ -52,8 +52,8 @@ class Chart:
         (left, right), (bottom, top) = self.across, self.up
         points = np.empty((2, len(x)))
         with np.errstate(all="ignore"):
-            points[0] = (x - left) / ((right - left) / 2)
-            points[1] = ((np.log10(y) if self.log else y) - bottom) / ((top - bottom) / 2)
+            points[0] = np.subtract(x, left) / ((right - left) / 2)
+            points[1] = np.subtract(np.log10(y) if self.log else y, bottom) / ((top - bottom) / 2)
         return (points - 1).T
 
     @cached_property

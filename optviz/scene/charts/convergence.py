@@ -115,10 +115,11 @@ class ConvergenceChart:
         ):
             when = "so far" if self._done else "all through the run"
             return f"This measure is zero or undefined {when}."
+        counter = "iter" if "k" in self.traces[0].problem.variables else "k"
         return Figure(
             *self._ranges,
             self._layers(style),
-            names=("evaluations" if self.by_evaluations else "k", ""),
+            names=("evaluations" if self.by_evaluations else counter, ""),
             title=self._title(run),
             notes=self._notes(run),
             legend=self._legend(style, run),

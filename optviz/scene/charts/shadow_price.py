@@ -26,6 +26,8 @@ from optviz.scene.theme import Style
 
 TANGENT = 0.3
 """How far the tangent reaches each way, as a share of the chart's width."""
+OUTER, BEYOND = 0.15, 1.0
+"""Less this share at each end, the curve has a range; the chart goes so many times that further."""
 _GAPS = {"infeasible": "infeasible", "diverged": "unbounded", "stalled": "no optimum found"}
 
 
@@ -44,7 +46,7 @@ def value_figure(curve: ValueCurve, trace: Trace, style: Style) -> Figure | str:
     if not np.isfinite(values).any():
         between = f"from {num(sides[0])} to {num(sides[-1])}"
         return f"No optimum was found with {right.form}, for {right.letter} {between}."
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low, high = _heights_worth_showing(curve, trace)
     margin = 0.12 * (high - low) if high - low > 1e-9 * abs(high) else 0.5 * abs(high) or 1.0
     name, ink = f"{symbol(curve.problem.name)}*", theme.inks["blue"]
 
@@ -75,6 +77,21 @@ def value_figure(curve: ValueCurve, trace: Trace, style: Style) -> Figure | str:
         title=f"Optimal value, with {right.form}",
         legend=list(dict.fromkeys(legend)),
     )
+
+
+def _heights_worth_showing(curve: ValueCurve, trace: Trace) -> tuple[float, float]:
+    """All of them, short of a pole that would flatten the rest, and with the run's own."""
+    sides, values = curve.sides, curve.values
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    evenly = np.interp(np.linspace(sides[0], sides[-1], 200), sides, values)
+    evenly = evenly[np.isfinite(evenly)]
+    changing = evenly[1:][np.abs(np.diff(evenly)) > 1e-9 * np.abs(evenly[1:])]
+    if len(changing) < 10:
+        return low, high
+    first, last = np.quantile(changing, [OUTER, 1 - OUTER]).tolist()
+    own = [trace.f] if trace.status == "optimum" else []
+    reach = BEYOND * (last - first)
+    return max(low, min([first - reach, *own])), min(high, max([last + reach, *own]))
 
 
 def _present(curve: ValueCurve, trace: Trace, style: Style) -> tuple[list[Layer], Entry]:

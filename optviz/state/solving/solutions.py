@@ -1,6 +1,7 @@
 """Runs that are solved a part at a time: a beginning that a frame can wait for, then the rest."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from optviz.core.errors import Cancelled
 from optviz.core.problem import Problem
@@ -36,6 +37,12 @@ class Solution:
     @property
     def is_complete(self) -> bool:
         return self.trace is not None and not self.trace.is_running
+
+    def is_of(self, spec: ProblemSpec) -> bool:
+        """Holding the start that was found for a problem does not make it another."""
+        if self.problem.start is None and self.trace and self.is_complete and not self.run.start:
+            return spec in (self.problem, replace(self.problem, start=tuple(self.trace.path[0])))
+        return spec == self.problem
 
     def advance(
         self, problem: Problem, start_given: bool, cancelled: Callable[[], bool], watch: Watch

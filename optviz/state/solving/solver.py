@@ -125,7 +125,7 @@ class Solver:
                 wanted = [run]
                 if request.dragging and number < len(on_show):
                     wanted.append(held_to_its_method(run, on_show[number]))
-                found = (s for s in known if s.run in wanted and s.problem == spec)
+                found = (s for s in known if s.run in wanted and s.is_of(spec))
                 solutions.append(next(found, Solution(spec, wanted[-1])))
 
             def show(traces: list[Trace]) -> None:

@@ -211,7 +211,8 @@ class _Contours(_Figure):
         self.sheet.reserve_discs(middle[None], RING)
         kind = "minimum" if projection.viewport.sign > 0 else "maximum"
         sideways = np.array([along[1], -along[0]]) - 0.5 * along
-        self.sheet.label(Label(middle, f"to the model's {kind}", self.ink, sideways, minor=True))
+        words = f"to the model's {kind}" + ("" if projection.plane.is_whole else " in this slice")
+        self.sheet.label(Label(middle, words, self.ink, sideways, minor=True))
 
 
 class _TrustedContours(_Figure):

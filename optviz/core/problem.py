@@ -200,7 +200,8 @@ class Problem:
     def _remedy(self, start: Vector) -> str:
         """It may be a row of the data that is at fault, as with a division by a count of 0."""
         why = self.objective.why_undefined
-        others = 1.37 * start + 0.11, 0.3 - start
+        apart = np.arange(1, len(start) + 1)  # since it may be two equal values that divide by zero
+        others = 1.37 * start + 0.11 * apart, 0.3 * apart - start
         if self.fit and why(start) and all(why(each) == why(start) for each in others):
             return "No start would help: leave that row out, or change the formula."
         return "Choose another start."

@@ -1,5 +1,6 @@
 """The dozen methods that a course would try on a problem of this kind."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from optviz.experiment.automatic import FEW_VARIABLES, MANY_VARIABLES, is_fit, i
 from optviz.methods import METHODS
 
 LENGTH = 12
+_RIPPLES = re.compile("(?:sin|cos)(?!h)")
+"""A function with these is likely to have many minima."""
 
 _ONE_VARIABLE = ("golden-section", "brent", "fibonacci", "parabolic")
 _DIRECT = ("nelder-mead", "powell", "hooke-jeeves", "coordinate-search")
@@ -69,6 +72,8 @@ def _unconstrained(problem: Problem) -> Iterator[str]:
     yield from _DESCENT
     if 1 < problem.size <= FEW_VARIABLES:
         yield from _DIRECT[:2]
+    if problem.size <= FEW_VARIABLES and _RIPPLES.search(problem.text) and not problem.fit:
+        yield from _POPULATIONS
     if not problem.objective.quadratic:
         yield from _LEAST_SQUARES
     yield from _MORE_DESCENT

@@ -231,6 +231,8 @@ def _solve_somehow(
         moved = replace(spec, start=tuple(x.tolist()))
         other = effort.attempt(partial(_try_methods, problem, moved, scaled_first=scaled_first))
         if other and other.status == "optimum" and _beats(other, first):
+            if first.verdict.is_global:  # so that is the same optimum, seen through rounding
+                return other
             return noted(
                 other,
                 "No start was given, so several were tried and the best was kept. Another local "

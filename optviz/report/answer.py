@@ -97,15 +97,18 @@ def answer_of(trace: Trace) -> Answer | None:
             for name, function in problem.defined.items()
         ),
         tuple(_standing(solution, i) for i in range(len(problem.constraints))),
-        " ".join(filter(None, (*cautions, warning, _aliasing(trace), _caveat(solution)))),
+        " ".join(filter(None, (*cautions, warning, _doubt_of_the_curve(trace), _caveat(solution)))),
         _rival(trace) or _better_fit(trace),
         f"{_rows_used(problem.fit)} {meaning}".strip() if problem.fit else "",
     )
 
 
-def _aliasing(trace: Trace) -> str:
-    if trace.problem.fit and trace.problem.fit.outruns_the_rows(trace.x):
+def _doubt_of_the_curve(trace: Trace) -> str:
+    fit = trace.problem.fit
+    if fit and fit.outruns_the_rows(trace.x):
         return "The curve swings more often than there are rows, so a slower one may fit as well."
+    if fit and fit.is_least_squares and fit.misses_a_pattern(trace.x):
+        return "The residuals show a pattern: another model or start may fit far better."
     return ""
 
 
@@ -152,7 +155,8 @@ def message_of(trace: Trace) -> str:
     value = figure(solution.value(trace.problem.objective), 6)
     remarks = trace.message.partition(". ")[2]
     place = ", ".join(map(figure, solution.x[:6].tolist())) + (", …" if len(solution.x) > 6 else "")
-    return f"{opening} at ({place}), where f = {value}. {remarks}".strip()
+    name = objective_name(trace.problem) if "f" in trace.problem.variables else "f"
+    return f"{opening} at ({place}), where {name} = {value}. {remarks}".strip()
 
 
 def _standing(solution: Solution, index: int) -> Standing:

@@ -53,14 +53,15 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
             is_inner,
         )
 
+    height = objective_name(trace.problem) if "f" in names else "f"
     nested = _inner_quantities(trace) if inner else []
     return [
         Column("k", "iter" if "k" in names else "k", "iteration", trace.iteration_of),
         Column("move", "move", "what the method did", lambda s: steps[s].kind),
         *map(coordinate, range(len(names))),
         Column(
-            "f",
-            objective_name(trace.problem) if "f" in names else "f",
+            height if trace.problem.fit else "f",
+            height,
             "the objective",
             trace.objective_at,
         ),

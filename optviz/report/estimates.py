@@ -15,6 +15,12 @@ def needs_more_digits(error: float, leeway: float) -> bool:
     return 0 < error < math.inf and 10.0 ** _last_place(error) / 2 > leeway > 0
 
 
+def _digits_within(value: float, leeway: float) -> int:
+    if not 0 < leeway < abs(value):
+        return 1
+    return min(math.floor(math.log10(abs(value))) - math.floor(math.log10(leeway)) + 1, MOST_DIGITS)
+
+
 def _last_place(error: float) -> int:
     """The power of ten of its second digit."""
     return int(f"{error:.1e}".partition("e")[2]) - 1
@@ -26,15 +32,14 @@ def estimate(name: str, value: float, error: float, leeway: float = math.inf) ->
     It goes on further if the curve allows it less `leeway` than that.
     """
     if not 0 < error < math.inf:
-        return f"{symbol(name)} = {figure(value)}"
+        return f"{symbol(name)} = {figure(value, max(4, _digits_within(value, leeway)))}"
     last = _last_place(error)
     first = max(math.floor(math.log10(abs(value) or error)), last + 1)
     if first - last >= MOST_DIGITS:  # an exact fit, whose error is only rounding
         return f"{symbol(name)} = {figure(value, MOST_DIGITS)} ± {num(error, 2)}"
     rounded_error = f"{error:.{-last}f}" if -6 < last < 0 else num(round(error, -last), 2)
     if needs_more_digits(error, leeway) and abs(value) > leeway:
-        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(leeway)) + 1
-        return f"{symbol(name)} = {figure(value, min(digits, MOST_DIGITS))} ± {rounded_error}"
+        return f"{symbol(name)} = {figure(value, _digits_within(value, leeway))} ± {rounded_error}"
     if last >= 0 and 0 < abs(value) < 10.0**last:  # the error would leave it no digit
         return f"{symbol(name)} = {num(float(f'{value:.2g}'), 2)} ± {rounded_error}"
     power = 0 if first in _WRITTEN_OUT else first

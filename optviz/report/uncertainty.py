@@ -20,6 +20,8 @@ FAINT = 1e-7
 """… and below this, so nearly is its square, by which f tells the unknowns apart."""
 POOR = 4
 """A χ² so many of its own standard deviations above its mean is no chance."""
+UNSEEN = 1e-4
+"""Rounding may move an exact fit's curve by this share of the data's range."""
 UNBALANCED = 0.05
 """At a smooth minimum no change in the curve has a greater cosine with the residuals."""
 NOT_SMOOTH = "There are no standard errors, as the fit is not smooth here."
@@ -66,6 +68,8 @@ def _worked_out(solution: Solution) -> Uncertainty:
     if solution.at_kink or not (finite(jacobian) and finite(normals)):
         return Uncertainty(unknown, NOT_SMOOTH)
 
+    effects = np.linalg.norm(jacobian * x, axis=0)
+    jacobian = np.where((x != 0) & (effects < LOST * norm(residuals)), 0.0, jacobian)
     lengths = np.array([norm(column) or 1.0 for column in jacobian.T])
     free = null_space(normals / lengths)
     strengths, directions = _singular(jacobian / lengths @ free)
@@ -77,9 +81,13 @@ def _worked_out(solution: Solution) -> Uncertainty:
     idle = lost & ~jacobian.any(axis=0)
     faint = _have_a_part(directions[seen & (strengths < FAINT)], 0.01)
     warning = _warning(names[idle].tolist(), names[lost & ~idle].tolist(), names[faint].tolist())
+    assert problem.fit
+    if lost.any() and not idle.any():
+        warning = " ".join([warning, *problem.fit.advice()])
+    fine = UNSEEN * float(np.ptp(problem.fit.observed)) if problem.fit.response else 0.0
     if freedom <= 0:
         meaning = "No degrees of freedom are left, so there are no standard errors."
-        return Uncertainty(unknown, meaning, warning)
+        return Uncertainty(unknown, meaning, warning, leeways=fine / lengths)
 
     scatter = norm(residuals) / math.sqrt(freedom)
     is_exact = norm(residuals) <= 16 * EPSILON * norm(np.abs(jacobian) @ np.abs(x))
@@ -104,7 +112,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
         sentences = []
     if held.any():
         sentences.append(f"The constraints fix {listed(names[held].tolist())}.")
-    leeways = scatter / lengths
+    leeways = (fine if is_exact else scatter) / lengths
     if not warning and any(map(needs_more_digits, errors.tolist(), leeways.tolist(), strict=True)):
         warning = "The unknowns offset one another closely, so the curve needs every digit shown."
     return Uncertainty(errors, " ".join(sentences), warning, derived, leeways)

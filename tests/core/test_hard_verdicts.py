@@ -179,3 +179,26 @@ def test_an_unfinished_run_says_where_it_ended_if_that_was_not_its_best():
     problem = optviz.problem("2 + sin(x) - 3exp(-y^2)")
     trace = solve(problem, "gradient-descent", [0, 0.5], rate=1e3, max_iterations=1)
     assert trace.x.tolist() == [0, 0.5] and "That was iteration 0; it ended at" in trace.message
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "point"),
+    [
+        ("(y - sin(x))^2 + 1/x", ["x >= 1"], [24140, math.sin(24140)]),
+        ("(y - sin(x))^2 + exp(-x)", [], [25, math.sin(25)]),
+        ("exp(-x)", ["y = sin(x)"], [42, math.sin(42)]),
+        ("100(y - x^2)^2 + x^5", [], [0.002, 4e-6]),
+        ("(y - x^2)^2 - x^7", [], [0.01, 1e-4]),
+        ("1e6 + x^3 + y^2", ["x >= -1"], [9e-4, 0]),
+    ],
+)
+def test_a_way_down_is_found_round_a_bend_or_under_a_large_constant(objective, constraints, point):
+    assert judged(objective, constraints, point).status != "optimum"
+
+
+@pytest.mark.parametrize("point", [[27, 27], [51, 30]])
+def test_nothing_diverges_within_a_budget_and_nothing_is_confirmed_by_rounding(point):
+    trace = solve(
+        optviz.problem("max 1 - exp(-2x) - exp(-3y) s.t. x + y <= 100, x, y >= 0"), "sqp", point
+    )
+    assert trace.status == "stalled" and "no maximum can be confirmed" in trace.message

@@ -162,3 +162,16 @@ def test_the_preview_says_why_a_column_of_errors_is_not_used(user, text, why):
     paste(user, text)
     dialog = user.window.tables.dialog
     assert dialog.model.text() == "y ~ a + b x" and why in dialog.notes.text()
+
+
+def test_an_unknown_called_f_is_not_mistaken_for_the_loss(user):
+    paste(user, "x,y\n1,2\n2,4\n3,7\n")
+    accept(user)
+    user.type(user.window.problem.objective, "y ~ f x")
+    rows = user.window.table.rows
+    last = {
+        column.heading: rows.index(rows.rowCount() - 1, i).data()
+        for i, column in enumerate(rows.columns)
+    }
+    assert float(last["f"]) == pytest.approx(31 / 14, rel=1e-3)
+    assert float(last["loss"]) == pytest.approx(5 / 14, rel=1e-2) and "loss = 0.357" in user.verdict

@@ -119,7 +119,7 @@ def test_trust_regions():
     promised = -slope(earned, 1) @ step - step @ problem.objective.hessian(earned.step.x) @ step / 2
     assert (round(promised, 1), round(earned.step.f - earned.end.step.f, 2)) == (3.9, 3.85)
     assert (
-        f"ρ = 0.99 of the promised 3.89, so Δ doubles to {earned.question.answer:g}."
+        f"ρ = 0.99 times the promised 3.89, so Δ doubles to {earned.question.answer:g}."
         in earned.end.caption
     )
 

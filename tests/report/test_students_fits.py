@@ -146,3 +146,42 @@ def test_there_are_no_standard_errors_where_the_model_jumps():
     trace, found = fitted("y ~ a x^b", {"x": DAY, "y": 20 + 70 * np.exp(-DAY / 9)}, (40, 0))
     assert trace.status == "optimum" and found["b"] == 0
     assert "not smooth here" in answer_of(trace).data and "±" not in answer_of(trace).text()
+
+
+def test_an_exact_fit_is_written_with_the_digits_that_its_curve_needs():
+    y = 0.37 * (YEAR - 2011.3) ** 2 + 4
+    answer = answer_of(fitted("y ~ a x^2 + b x + c", {"x": YEAR, "y": y})[0])
+    a, b, c = (float(each.split()[2].replace("−", "-")) for each in answer.variables)
+    assert a * YEAR**2 + b * YEAR + c == pytest.approx(y, abs=0.02) and a == 0.37
+
+
+T, LAMBDA = np.linspace(0, 10, 100), np.linspace(400, 2500, 100)
+PLANCK = 5e15 / LAMBDA**5 / np.expm1(1.4388e7 / (LAMBDA * 3000))
+
+
+@pytest.mark.parametrize(
+    ("model", "x", "y"),
+    [
+        ("A cos(w1 x) cos(w2 x)", T, 2 * np.cos(12 * T) * np.cos(0.8 * T)),
+        ("A cos(w1 x + p) cos(w2 x + q)", T, 2 * np.cos(9 * T + 1) * np.cos(1.1 * T - 0.5)),
+        ("I (sin(b (x - m))/(b (x - m)))^2", 536 + T, 5 * np.sinc((T - 5.33) / 1.5) ** 2),
+        ("A/x^5/(exp(1.4388e7/(x T)) - 1)", LAMBDA, PLANCK),
+    ],
+)
+def test_beats_a_slit_and_a_black_body_need_no_start(model, x, y):
+    noise = 0.01 * np.ptp(y) * NOISE
+    trace, _ = fitted(f"y ~ {model}", {"x": x, "y": y + noise})
+    assert trace.status == "optimum" and trace.f <= noise @ noise
+
+
+def test_a_pattern_in_the_residuals_is_pointed_out_but_scatter_is_not():
+    missed, scattered = (
+        answer_of(fitted("y ~ a + b x", {"x": T, "y": T + rest})[0]).caveat
+        for rest in (4 * np.sin(2 * T), 4 * NOISE)
+    )
+    assert "show a pattern" in missed and not scattered
+
+
+def test_a_start_that_divides_by_zero_is_not_blamed_on_a_row():
+    with pytest.raises(StartError, match=r"data, it divides by zero\. Choose another start"):
+        fitted("y ~ (exp(-a x) - exp(-b x))/(b - a)", {"x": DAY, "y": NOISE[:25]}, (1, 1))

@@ -5,13 +5,14 @@ The others are drawn from the sizes that the data suggest, and the best draws ar
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Mask, Matrix, Vector
+from optviz.core.survey.draws import Draws
 from optviz.core.survey.signs import plainest
 from optviz.core.tabular.fit import Fit
 
@@ -24,8 +25,6 @@ REFINED = 12
 REFINEMENTS = 60
 ROUNDS = 4
 DECADES_BACK = 40
-MOST_CYCLES = 150
-"""A period is looked for only down to this fraction of a predictor's range."""
 
 
 def sample_rows(fit: Fit, most: int = SAMPLE) -> NDArray[np.intp]:
@@ -45,12 +44,8 @@ class Guesser:
         self._fit, self._size, self._allows = fit, size, allows
         self._look_at(sample_rows(fit))
         self._spread = float(self._observed.std() or np.abs(self._observed).max() or 1.0)
-        self._cycles = {
-            name: self._frequency(column)
-            for name, column in list(self._predictors.items())[:3]
-            if np.ptp(column)
-        }
         self._random = np.random.default_rng(0)
+        self._draws = Draws(self._observed, self._predictors, fit.table.rows, size, self._random)
 
     def _look_at(self, rows: NDArray[np.intp]) -> None:
         fit = self._fit
@@ -62,14 +57,18 @@ class Guesser:
         linear = self._linear_unknowns()
         nonlinear = int((~linear).sum())
         draws = min(1 + DRAWS_PER_UNKNOWN * nonlinear**2, MOST_DRAWS)
-        points = self._projected(self._drawn(draws), linear)
+        points = self._projected(
+            np.vstack([self._draws.usual(draws), self._draws.unusual(~linear)]), linear
+        )
         points, misfits = self._refined(self._best_of(points))
         for _ in range(ROUNDS if nonlinear > 3 else 0):
             # Keep most of a good fit, and try another place for one peak or period.
             kept = self._best_of(points, FINALISTS)
             parents = self._random.choice(kept, draws // 2)
             redrawn = self._random.random(parents.shape) < 2 / nonlinear
-            mixed = self._projected(np.where(redrawn, self._drawn(len(parents)), parents), linear)
+            mixed = self._projected(
+                np.where(redrawn, self._draws.usual(len(parents)), parents), linear
+            )
             mixed = mixed[(redrawn & ~linear).sum(axis=1) > 1]
             points, misfits = self._refined(np.vstack([kept, self._best_of(mixed)]))
         if nonlinear > 1:
@@ -88,7 +87,7 @@ class Guesser:
         tied = points[misfits <= self._as_good_as(misfits.min())]
         best = min(tied, key=self._oddness)
         if self._fit.outruns_the_rows(best):
-            best = min([best, *self._aliases(best, ~linear)], key=self._oddness)
+            best = min([best, *self._aliases(best, linear)], key=self._oddness)
         places = self._fit.between_rows() or self._predictors
         curve = self._fit.model(best, places)
 
@@ -110,15 +109,19 @@ class Guesser:
     def _oddness(self, x: Vector) -> tuple[bool, int, float]:
         return self._fit.outruns_the_rows(x), int((x < 0).sum()), float(np.log1p(np.abs(x)).sum())
 
-    def _aliases(self, x: Vector, nonlinear: Mask) -> Iterator[Vector]:
-        """With one unknown, as a rate or a period, less whole turns from each row to the next."""
-        (column,), misfit = self._predictors.values(), self._misfits(x[None])[0]
+    def _aliases(self, x: Vector, linear: Mask) -> list[Vector]:
+        """As good fits with one unknown, as a rate or a period, less whole turns from row to row.
+
+        A phase or a delay must then be found afresh.
+        """
+        (column,), points = self._predictors.values(), [x[None]]
         gap = float(np.diff(np.unique(column)).min(initial=np.inf))
-        for i, turn, power in product(np.flatnonzero(nonlinear), (1, math.tau), (1, -1)):
-            other, rate = x.copy(), x[i] ** power
-            other[i] = (rate - turn / gap * np.round(rate * gap / turn)) ** power
-            if self._misfits(other[None])[0] <= self._as_good_as(misfit) and self._allows(other):
-                yield other
+        for i, turn, power in product(np.flatnonzero(~linear), (1, math.tau), (1, -1)):
+            others, rate = np.vstack([x, self._draws.usual(REFINED)]), x[i] ** power
+            others[:, i] = (rate - turn / gap * np.round(rate * gap / turn)) ** power
+            points.append(self._best_of(self._projected(others, linear), 1))
+        found, misfits = self._refined(np.vstack(points))
+        return list(filter(self._allows, found[misfits <= self._as_good_as(misfits[0])]))
 
     def _moved_to_misfits(self, points: Matrix, linear: Mask) -> Matrix:
         """Each point with one unknown moved to where its curve misses most, as a peak might be.
@@ -170,9 +173,11 @@ class Guesser:
     def _as_good_as(self, misfit: float) -> float:
         return misfit * (1 + 1e-5) + len(self._observed) * (1e-7 * self._spread) ** 2
 
+    def _curves(self, points: Array) -> Array:
+        return self._fit.model(np.moveaxis(points, -1, 0)[..., None], self._predictors)
+
     def _residuals(self, points: Array) -> Array:
-        x = np.moveaxis(points, -1, 0)[..., None]
-        return self._fit.model(x, self._predictors) - self._observed
+        return self._curves(points) - self._observed
 
     def _misfits(self, points: Matrix) -> Vector:
         misfits = (self._residuals(points) ** 2).sum(axis=-1)
@@ -180,55 +185,25 @@ class Guesser:
 
     def _linear_unknowns(self) -> Mask:
         """As many unknowns as can be found in which, taken together, the model is linear."""
-        linear, points = np.zeros(self._size, dtype=bool), self._drawn(30)
+        linear, points = np.zeros(self._size, dtype=bool), self._draws.usual(30)
         for i in range(self._size):
             tried = linear | (np.arange(self._size) == i)
             step = np.where(tried, points * self._random.uniform(0.2, 0.5, self._size), 0.0)
-            a, b, c = self._residuals(np.array([points - step, points, points + step]))
+            a, b, c = self._curves(np.array([points - step, points, points + step]))
             bends, sizes = np.abs(a - 2 * b + c).max(axis=1), np.abs([a, b, c]).max(axis=(0, 2))
             defined = np.isfinite(bends)
             linear[i] = defined.any() and (bends <= 1e-11 * sizes)[defined].all()
         return linear
-
-    def _drawn(self, count: int) -> Matrix:
-        """Each number is a place along a predictor, a rate or a length, a period, or near 1."""
-        random, shape = self._random, (count, self._size)
-
-        def about(size: float, decades: float) -> Matrix:
-            signs = random.choice([1.0, -1.0], shape, p=[0.75, 0.25])
-            return np.asarray(signs * size * 10 ** random.uniform(-decades, decades, shape))
-
-        kinds = [about(1.0, 0.6), about(1.0, 3), about(np.abs(self._observed).max() or 1.0, 0.3)]
-        for name, cycles in self._cycles.items():
-            column = self._predictors[name]
-            span = float(np.ptp(column))
-            peaks = column[[self._observed.argmax(), self._observed.argmin()]]
-            kinds += [random.choice(column, shape), random.choice(peaks, shape)]
-            kinds += [about(span / 8, 1.2), about(4 / span, 1.2)]
-            kinds += [about(float(np.abs(column).max()) ** power, 1) for power in (-1, 1)]
-            kinds += [random.choice([2 * np.pi * cycles] * 2 + [cycles, 1 / cycles], shape)]
-        return np.choose(random.integers(len(kinds), size=shape), kinds)
-
-    def _frequency(self, column: Vector) -> float:
-        """The peak of the periodogram (Schuster, 1898) of what a straight line leaves."""
-        share = (column - column.min()) / np.ptp(column)
-        rest = self._observed - self._observed.mean()
-        centred = share - share.mean()
-        rest = rest - centred * (centred @ rest) / (centred @ centred)
-        most = MOST_CYCLES if self._fit.table.rows > 2 * MOST_CYCLES else len(np.unique(share)) / 2
-        cycles = np.arange(1, 5 * most + 1) / 5
-        waves = np.cumprod(np.tile(np.exp(2j * np.pi * share / 5), (len(cycles), 1)), axis=0)
-        return float(cycles[np.abs(waves @ rest).argmax()] / np.ptp(column))
 
     def _projected(self, points: Matrix, linear: Mask) -> Matrix:
         """The points with their linear unknowns at their best."""
         if not linear.any():
             return points
         points = np.where(linear, 0.0, points)
-        offsets = self._residuals(points)
-        units = np.eye(self._size)[linear] * self._spread
-        basis = self._residuals(points[:, None] + units) - offsets[:, None]
-        solved = _damped_steps(basis, offsets, np.full(len(points), 1e-12)) * self._spread
+        rest, units = self._curves(points), np.eye(self._size)[linear] * self._spread
+        basis = self._curves(points[:, None] + units) - rest[:, None]
+        damping = np.full(len(points), 1e-12)
+        solved = _damped_steps(basis, rest - self._observed, damping) * self._spread
         points[:, linear] = np.where(basis.any(axis=2), solved, 1.0)
         return points
 

@@ -13,6 +13,8 @@ from optviz.core.text import num
 
 FAR_FROM_ZERO = 10
 """In lengths of a predictor's range."""
+FEWEST_FOR_A_PATTERN, MUCH, ALIKE = 30, 0.2, 0.7
+"""Rows; the share of the variance that is left; and the correlation of neighbours' residuals."""
 PLACES_PER_ROW, MOST_SWINGS = 8, 200
 
 
@@ -66,6 +68,17 @@ class Fit(ABC):
             moves = np.sign(moves[np.abs(moves) > 1e-6 * np.ptp(self.observed)])
         turns = np.count_nonzero(moves[1:] != moves[:-1])
         return turns > 3 and turns > len(np.unique(self.table.columns[self.predictors[0]]))
+
+    def misses_a_pattern(self, x: Vector) -> bool:
+        """Whether much is left unexplained, and neighbouring rows are missed alike."""
+        if self.between_rows() is None or self.table.rows < FEWEST_FOR_A_PATTERN:
+            return False
+        column = self.table.columns[self.predictors[0]]
+        with np.errstate(all="ignore"):
+            misses = (self.observed - self.model(x, self.table.columns))[column.argsort()]
+            left = float(misses @ misses)
+            is_much = left > MUCH * self.table.rows * self.observed.var()
+            return bool(is_much and misses[1:] @ misses[:-1] > ALIKE * left)
 
     @abstractmethod
     def model(self, x: Vector, predictors: Mapping[str, Array]) -> Array:

@@ -74,8 +74,9 @@ class Descent:
     def past_inflection(self) -> Sample:
         """Just short of an inflection the curvature is still positive, so look a little beyond."""
         best = self._here
+        beyond = min(max(1e-3, 4 * math.cbrt(8 * rounding(best.f))), 0.05)  # so that a cubic shows
         for axis in self._local.principal[1].T[:2]:
-            for radius in (1e-3, -1e-3):
+            for radius in (beyond, -beyond):
                 best = _lowest(best, self._extend(self._reach * radius * axis, self._local.holding))
         return best
 

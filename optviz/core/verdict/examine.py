@@ -31,7 +31,12 @@ from optviz.core.verdict.local import (
 )
 from optviz.core.verdict.restoration import restored
 from optviz.core.verdict.sufficient import StrictMinimum, strict_minimum_at
-from optviz.core.verdict.walk import across_the_flat, nearest_ridge, valley_has_no_end
+from optviz.core.verdict.walk import (
+    across_the_flat,
+    along_the_floor,
+    nearest_ridge,
+    valley_has_no_end,
+)
 
 SMALL_GAIN = 1e-6
 """A minimum that is `NEAR`, and lower by only this much of f's scale, has been found."""
@@ -53,6 +58,8 @@ class Finding(Enum):
     """All but level here, and lower further on."""
     ASYMPTOTE = auto()
     """f levels off towards infinity, so the point only looks like a minimum."""
+    HIDDEN_SLOPE = auto()
+    """f is level only because an exponential has vanished. Where its slope leads is not known."""
     POLE = auto()
     """f plunges without bound, so steeply that floating point cannot follow it further."""
     IMPROVABLE = auto()
@@ -162,7 +169,9 @@ class Examination:
                 break
             local = Local(problem, self.lowest.x)
         if curved and is_smooth_near(problem, self.lowest.x):
-            return Finding.MINIMUM
+            if problem.objective.saturated(self.lowest.x) and (endless := self._endless_valley()):
+                return endless
+            return Finding.HIDDEN_SLOPE if self._hides_a_slope() else Finding.MINIMUM
         return self._beyond_the_flat(local, firm, negligible)
 
     def _has_no_normal(self, local: Local) -> bool:
@@ -184,18 +193,30 @@ class Examination:
         if levels_off(local, firm, here, self._start, FLAT_GAIN * self._f_scale):
             return Finding.ASYMPTOTE
         if local.differentiable and not firm.all():
-            if valley_has_no_end(self.problem, here, self._start):
-                return Finding.ASYMPTOTE
-            self.lowest = across_the_flat(local, here, firm, negligible)
-            if not self._is_as_good():
-                return Finding.PLATEAU
+            if endless := self._endless_valley():
+                return endless
+            for walk in (across_the_flat, along_the_floor):
+                self.lowest = walk(local, here, firm, negligible)
+                if not self._is_as_good():
+                    return Finding.PLATEAU
             self.lowest = here
             if better := livelier_fit(self.problem, here):
                 self.lowest = better
                 return Finding.PLATEAU
-            if hides_a_slope(self.problem, here):
-                return Finding.ASYMPTOTE
-        return Finding.FLAT_MINIMUM
+        return Finding.HIDDEN_SLOPE if self._hides_a_slope() else Finding.FLAT_MINIMUM
+
+    def _endless_valley(self) -> Finding | None:
+        """One whose exponential has vanished may yet end at a wall, far beyond what was seen."""
+        problem, here = self.problem, self.lowest
+        if not valley_has_no_end(problem, here, self._start):
+            return None
+        may_end = not problem.equalities.all() and problem.objective.saturated(here.x)
+        return Finding.HIDDEN_SLOPE if may_end else Finding.ASYMPTOTE
+
+    def _hides_a_slope(self) -> bool:
+        """A wall may cut a valley short, so among constraints a slight slope counts as hidden."""
+        slight = FLAT_GAIN * self._f_scale if self.problem.constraints else 0.0
+        return hides_a_slope(self.problem, self.lowest, slight)
 
     def _is_all_but(self, feasible: Vector) -> bool:
         """Whether the point is as good as feasible, given the nearest one that is.

@@ -15,8 +15,8 @@ CLEARLY = 1e-3
 """One fit is better than another if it is lower by this share."""
 
 
-def hides_a_slope(problem: Problem, here: Sample) -> bool:
-    """Whether a variable is idle only because its exponential is beyond floating point."""
+def hides_a_slope(problem: Problem, here: Sample, slight: float) -> bool:
+    """Whether a variable is idle, but for a `slight` change, as its exponential has vanished."""
     if not problem.objective.smooth:
         return False
     x, scale = here.x, scale_of(problem, here.x)
@@ -24,7 +24,7 @@ def hides_a_slope(problem: Problem, here: Sample) -> bool:
     for i in problem.objective.saturated(x):
         nudge = NUDGE * scale * (np.arange(len(x)) == i)
         changes = (abs(problem.value(x + side * nudge) - here.f) for side in (1, -1))
-        if not held[i] and all(change <= 8 * rounding(here.f) for change in changes):
+        if not held[i] and all(change <= slight + 8 * rounding(here.f) for change in changes):
             return True
     return False
 

@@ -135,6 +135,12 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
             f"f levels off beyond {place_of(found)}, and has no {extremum(problem)} there. "
             + stopped,
         )
+    if found.finding is Finding.HIDDEN_SLOPE:
+        message = (
+            f"f levels off at {place_of(found)}, only because an exponential has all but vanished "
+            f"there, so no {extremum(problem)} can be confirmed."
+        )
+        return ending.forced or Status.STALLED, f"{message} {stopped}"
     now, better = apart(problem.sign * found.point.f, problem.sign * found.lowest.f)
     if found.finding is Finding.PLATEAU:
         message = (

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import islice, product
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from optviz.core.objective import Sample
 from optviz.core.problem import Constraint, Problem
 from optviz.core.verdict.descent import MOST_AXES, feasible_sample
 from optviz.core.verdict.escape import TINY
-from optviz.core.verdict.local import Local
+from optviz.core.verdict.local import Local, touching
 from optviz.core.verdict.restoration import restored
 
 _RIDGE_RADII = [0.3 / 2**k for k in range(20, -1, -1)]
 _STRIDES = [1e-3 * 1.4**k for k in range(32)]
 """Scaled distances along a flat, out to some thirty units."""
+ROOMY = 10.0
+"""In units this large, a variable may change its sign as it settles."""
+_FLOOR_STRIDES = (0.01, 0.03, 0.1, 0.3)
 _ABOVE_ZERO = 1e-20
 """A floor that rises by less may be level at 0, where rounding has no size to go by."""
 _TOWARDS_ZERO = [1 - 0.7**k for k in range(1, 100)]
@@ -64,6 +68,30 @@ def across_the_flat(local: Local, here: Sample, firm: Mask, negligible: float) -
     return lowest
 
 
+def along_the_floor(local: Local, here: Sample, firm: Mask, negligible: float) -> Sample:
+    """The same for a valley that curves: one variable is moved, and the others settle.
+
+    They might settle in another valley, so a lower point counts only if the floor slopes there.
+    """
+    problem, lowest = local.problem, here
+    tolerance = negligible + 8 * rounding(here.f)
+    if not (problem.smooth and 1 < problem.size <= 6) or touching(problem, here.x).any():
+        return here
+    leading = {int(np.abs(axis).argmax()) for axis in local.principal[1].T[~firm][:2]}
+    for i, side in product(leading, (1, -1)):
+        floor = here
+        for stride in _FLOOR_STRIDES:
+            x = floor.x.copy()
+            x[i] = here.x[i] + side * stride * local.scale[i]
+            found = _least_with_one_held(problem, x, i, ROOMY * local.scale)
+            if not found.f <= floor.f + tolerance:
+                break
+            floor, by_slope = found, problem.gradient(found.x)[i] * (here.x[i] - found.x[i])
+            if found.f < lowest.f - tolerance and by_slope > (here.f - found.f) / 2:
+                lowest = found
+    return lowest
+
+
 def _straight_paths(local: Local, x: Vector, firm: Mask) -> Iterator[Iterator[Vector]]:
     flat = local.principal[1].T[~firm][:MOST_AXES]
     rays = [*flat]
@@ -87,14 +115,16 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
     sizes = np.abs(here.x)
     run_off = sizes > 100 * np.abs(start).clip(1.0, 100.0)
     far = [int(i) for i in np.argsort(-sizes)[:2] if run_off[i]]
-    vanished = problem.objective.saturated(here.x) if problem.objective.smooth else []
-    vanished = [i for i in vanished if sizes[i] > 1][:2]
-    for i in dict.fromkeys(far + vanished) if problem.size <= 20 else ():
-        ahead = [each.f for each in _floor(problem, here.x, i, 2.0, 4)]
+    saturated = problem.objective.saturated(here.x) if problem.objective.smooth else []
+    vanished = [i for i in saturated if sizes[i] > 1][:2]
+    tries = [*product(far, (TINY, ROOMY)), *product(vanished, [ROOMY])]
+    for i, least_unit in dict.fromkeys(tries) if problem.size <= 20 else ():
+        floor = partial(_floor, problem, here.x, i, least_unit)
+        ahead = [each.f for each in floor(2.0, 4)]
         if len(ahead) < 4 or ahead[-1] > ahead[0] + 8 * rounding(ahead[0]):
             continue
         halvings = int(math.log2(sizes[i]))
-        rises = (each.f - ahead[0] for each in _floor(problem, here.x, i, 0.5, halvings))
+        rises = (each.f - ahead[0] for each in floor(0.5, halvings))
         visible = 1e4 * rounding(ahead[0]) + 4 * abs(ahead[0] - ahead[-1])
         tail = np.array([*islice((rise for rise in rises if rise > visible), 5)])
         if i in vanished and largest(tail) > _ABOVE_ZERO:
@@ -105,26 +135,30 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
     return False
 
 
-def _floor(problem: Problem, x: Vector, i: int, factor: float, count: int) -> Iterator[Sample]:
+def _floor(
+    problem: Problem, x: Vector, i: int, least_unit: float, factor: float, count: int
+) -> Iterator[Sample]:
     """The valley's floor at `x`, and then each time that variable `i` is multiplied by `factor`."""
     growth = np.ones(len(x))
     growth[i] = factor
-    found = _least_with_one_held(problem, x, i)
+    found = _least_with_one_held(problem, x, i, least_unit)
     for left in reversed(range(count)):
         if not math.isfinite(found.f):
             return
         yield found
         if not left:
             return
-        last, found = found, _least_with_one_held(problem, found.x * growth, i)
+        last, found = found, _least_with_one_held(problem, found.x * growth, i, least_unit)
         growth = np.nan_to_num(found.x / last.x, nan=1.0).clip(1 / 64, 64)
 
 
-def _least_with_one_held(problem: Problem, x: Vector, i: int) -> Sample:
-    """Damped Newton steps, with every variable in units of its own size, however small."""
+def _least_with_one_held(
+    problem: Problem, x: Vector, i: int, least_units: Vector | float
+) -> Sample:
+    """Damped Newton steps, with every variable in units of its own size, if that is greater."""
     held = Constraint(Linear(np.eye(len(x))[i], x[i]), True, "")
     pinned = replace(problem, constraints=(*problem.constraints, held), survey=None)
-    sizes = np.full(len(x), TINY)
+    sizes = np.full(len(x), least_units)
 
     def sample(at: Vector, hold: Mask | None) -> Sample:
         feasible = restored(pinned, at, hold, sizes)

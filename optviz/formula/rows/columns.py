@@ -122,6 +122,8 @@ def _holds_text(table: Table, column: str) -> str:
     remedy = "For two classes, write 1 and 0."
     if re.search(r"\d", cells[0]):
         remedy = "Write one plain number in each cell, all in the same unit."
+    if re.search(r"\d\d?/\d\d?/\d{4}", cells[0]):
+        remedy = "Its day and month cannot be told apart; write dates as in 2020-12-31."
     return f"the column {quoted(column)} holds text, such as {listed(cells)}. {remedy}"
 
 

@@ -124,9 +124,10 @@ class RowFunction(Function):
         row = self._all_row_numbers.searchsorted(row_number)
         cells = {name: self._columns[name][row] for name in written.inputs if name in self._columns}
         function = CompiledFunction(written, (*self.variables, *cells))
-        zeros = [f"{name} = 0" for name, value in cells.items() if value == 0]
-        where = f"where {listed(zeros)}, " if zeros else ""
         why = function.why_undefined(np.array([*x, *cells.values()]))
+        zeros = [f"{name} = 0" for name, value in cells.items() if value == 0]
+        without_them = function.value(np.array([*x, *(value or 1.0 for value in cells.values())]))
+        where = f"where {listed(zeros)}, " if zeros and math.isfinite(without_them) else ""
         return f"in row {row_number + 1} of the data, {where}{why}"
 
     def influence(self, x: Vector) -> Vector:

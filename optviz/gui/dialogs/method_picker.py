@@ -52,6 +52,16 @@ def offered(problem: Problem | None, current: str | None) -> list[Group]:
     return [group for group in groups if group[1]]
 
 
+OTHER_NAMES = {
+    "frank-wolfe": "conditional gradient",
+    "sqp": "SLSQP",
+    "differential-evolution": "genetic algorithm",
+    "levenberg-marquardt": "Levenburg damped least squares",
+    "nelder-mead": "amoeba downhill fminsearch",
+}
+"""What else people look for."""
+
+
 def matching(query: str) -> list[Group]:
     """By family, the closest match first. An empty query matches every method."""
     families, words = _families(), _plain(query).split()
@@ -61,6 +71,7 @@ def matching(query: str) -> list[Group]:
             method.id,
             f"{method.id} {method.name}",
             f"{method.id} {method.name} {method.authors} {method.summary} {method.family.value}",
+            OTHER_NAMES.get(method.id, ""),
         )
         if _plain(method.id).split() == words:
             return 0

@@ -28,7 +28,7 @@ class IterationModel(QAbstractTableModel):
         """The iteration whose inner iterations are shown."""
         self._horizon: int | None = None
         self._inner: list[int] = []
-        self._texts: dict[tuple[int, str], str] = {}
+        self._texts: dict[tuple[int, str, str], str] = {}
 
     def show(self, trace: Trace | None) -> None:
         self.beginResetModel()
@@ -115,13 +115,14 @@ class IterationModel(QAbstractTableModel):
             return f"{fold}{k}" if number is None else f"{k}.{number}"
         if self._is_to_come(row):
             return ""
-        if (index, shown.key) not in self._texts:
+        cell = index, shown.key, shown.meaning  # a variable may have another column's key
+        if cell not in self._texts:
             self._texts = self._texts if len(self._texts) < 5000 else {}
-            self._texts[index, shown.key] = self.written(shown, index)
-        return self._texts[index, shown.key]
+            self._texts[cell] = self.written(shown, index)
+        return self._texts[cell]
 
     def written(self, column: Column, index: int) -> str:
-        main = column.key == "f" or column.meaning == "a variable"
+        main = column.meaning in ("the objective", "a variable")
         return for_reading(column.cell(index), self.digits or (4 if main else 3))
 
     def as_spreadsheet(self, rows: list[int]) -> str:

@@ -220,7 +220,7 @@ class Drawing(Sheet):
         elif not len(unseen):  # an open head at the edge says that the arrow goes on beyond it
             barbs = joined(head_corners(seen[-1, 2:], along, 1.2 * size))
             self.stroke(barbs, unseen, mark.role, halo=False, dash="solid")
-        if mark.label and length > 1.6 * self._style.large:
+        if mark.label and (length > 1.6 * self._style.large or mark.role is Role.NORMAL):
             if mark.free and len(ends) == 2:
                 self.label(Label(ends[1], mark.label, ink, along))
             else:

@@ -24,6 +24,8 @@ MERIT = Quantity("merit", "φ", "the merit function f + μᵀv, with this iterat
 WEIGHTS = Quantity("weights", "μ", "the weights of the violations in the merit function", False)
 MOST_LINES = 4
 """More linearised constraints than this would hide the model."""
+IN_SIGHT = 0.25
+"""After a shorter step than this, a view that held the QP's answer would lose the step."""
 CANCELLED = 1e-13
 """A coordinate that a step leaves at this share of what it was is 0, but for rounding."""
 _MODELS = {
@@ -226,7 +228,8 @@ class Iteration:
         if trial.correction is not None:
             back = Arrow(arrow.head, trial.at.x - arrow.head, Role.PROJECTION, "correction")
             return [*self._linearised(), arrow, back]
-        return [self._model(), *self._linearised(), arrow]
+        rest = [Line(arrow.head, x + d, Role.GUIDE)] if IN_SIGHT <= trial.alpha < 1 else []
+        return [self._model(), *self._linearised(), *rest, arrow]
 
     def _model(self) -> Quadratic:
         """Drawn from the answer, if a constraint holds that back: there its contour touches."""

@@ -37,7 +37,7 @@ class Trial(NamedTuple):
         if self.value == math.inf:
             return f"ƒ is undefined there, so stay, and {consequence}"
         fall = f"ƒ {change(self.here.f, self.value)}"
-        ratio = f"ρ = {num(self.rho, 2)} of the promised {num(self.promised, 3)}"
+        ratio = f"ρ = {num(self.rho, 2)} times the promised {num(self.promised, 3)}"
         if self.is_taken:
             return f"{fall}: {ratio}, so {consequence}"
         fall = fall.replace("falls", "would fall").replace("rises", "would rise")

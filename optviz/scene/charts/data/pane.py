@@ -43,7 +43,7 @@ MOST_COVERED, THINNEST = 0.05, 0.35
 """The share of the chart that a curve may cover, and the least share of its width that it keeps."""
 BAR_WIDTH, CAP = 1.5, 4.0
 SAME_ANSWER_DIGITS = 6
-MOST_DOTS_IN_FRONT = 200
+MOST_DOTS_IN_FRONT = 50
 """More would bury the curve, and so go behind it."""
 
 

@@ -105,9 +105,9 @@ def _worked_out(solution: Solution) -> Uncertainty:
             derived[name] = norm(axes @ gradient)
 
     has_divisors = problem.fit is not None and problem.fit.errors is not None
-    sentences = [_meaning(scatter, freedom, has_divisors, bool(len(normals)))]
-    if is_exact:
-        sentences = ["The model passes through every row."]
+    sentences = ["The model passes through every row."]
+    if not is_exact:
+        sentences = [_meaning(scatter, freedom, has_divisors, bool(len(normals)))]
     if not np.isfinite(errors).any():
         sentences = []
     if held.any():

@@ -185,3 +185,17 @@ def test_a_pattern_in_the_residuals_is_pointed_out_but_scatter_is_not():
 def test_a_start_that_divides_by_zero_is_not_blamed_on_a_row():
     with pytest.raises(StartError, match=r"data, it divides by zero\. Choose another start"):
         fitted("y ~ (exp(-a x) - exp(-b x))/(b - a)", {"x": DAY, "y": NOISE[:25]}, (1, 1))
+
+
+@pytest.mark.parametrize(
+    ("model", "x", "y"),
+    [
+        ("y ~ c", DAY, NOISE[:25]),
+        ("sum(((y - a x)/u)^2)", DAY, 0 * DAY),
+        ("y ~ A sin(w x + p)", 1e200 * DAY[:7], NOISE[:7]),
+        ("y ~ a/(1 + (x/k)^n)", 1e200 * DAY, NOISE[:25]),
+    ],
+)
+def test_odd_tables_end_in_a_verdict(model, x, y):
+    trace, _ = fitted(model, {"x": x, "y": y, "u": 1 + NOISE[: len(x)] ** 2})
+    assert (answer_of(trace) is not None) == (trace.status == "optimum") and trace.message

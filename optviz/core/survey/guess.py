@@ -174,7 +174,8 @@ class Guesser:
         return misfit * (1 + 1e-5) + len(self._observed) * (1e-7 * self._spread) ** 2
 
     def _curves(self, points: Array) -> Array:
-        return self._fit.model(np.moveaxis(points, -1, 0)[..., None], self._predictors)
+        curves = self._fit.model(np.moveaxis(points, -1, 0)[..., None], self._predictors)
+        return np.broadcast_to(curves, (*curves.shape[:-1], len(self._observed)))
 
     def _residuals(self, points: Array) -> Array:
         return self._curves(points) - self._observed

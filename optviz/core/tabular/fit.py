@@ -66,7 +66,7 @@ class Fit(ABC):
             curve = self.model(x, places)
             moves = np.diff(curve[np.isfinite(curve)])
             moves = np.sign(moves[np.abs(moves) > 1e-6 * np.ptp(self.observed)])
-        turns = np.count_nonzero(moves[1:] != moves[:-1])
+        turns = int(np.count_nonzero(moves[1:] != moves[:-1]))
         return turns > 3 and turns > len(np.unique(self.table.columns[self.predictors[0]]))
 
     def misses_a_pattern(self, x: Vector) -> bool:

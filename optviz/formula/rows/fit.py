@@ -132,7 +132,7 @@ class FormulaFit(Fit):
     def _favours_one_side(self) -> bool:
         """Whether, in every row, the two labels' losses rise and fall together."""
         low, high = (self._losses(label) for label in self._classes)
-        return bool(np.all((low[2] - low[3]) * (high[2] - high[3]) > 0))
+        return bool(np.all(((low[2] > low[3]) == (high[2] > high[3])) & (low[2] != low[3])))
 
     def _losses(self, label: float) -> list[Array]:
         """Those of the rows if all had this label, at some trial values of the unknowns."""

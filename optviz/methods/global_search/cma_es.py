@@ -14,6 +14,8 @@ from optviz.methods.global_search.search import Candidate, Search, points_of
 from optviz.methods.global_search.stories.cma_es import StrategyStory
 from optviz.methods.global_search.strategy import Rates, Strategy
 
+UNLIKE = 1e-100
+"""Sides of the box in a smaller ratio than this have squares too near to underflow."""
 SETTLED = 1e-3
 """A round has chosen its hollow when its deviations are this share of the box."""
 
@@ -74,6 +76,8 @@ class CMAES(GlobalMethod):
         story = StrategyStory(search)
         strategy, rates = Strategy.around(search.first.x, self.sigma * widths), Rates.of(n, size)
         yield story.start(strategy, rates)
+        if widths.min() < UNLIKE * widths.max():
+            return search.stop("no covariance can hold variables of such unlike sizes")
         if self.restarts:
             small = SETTLED * min(self.sigma / 0.3, 1) * widths
             for restart in range(self.restarts + 1):

@@ -206,7 +206,8 @@ class ContourProjection(Projection):
 def _axes(
     box: Box, frame: Rect, names: tuple[str, ...], numbered: bool, style: Style
 ) -> Sequence[Primitive]:
-    (left, bottom), (right, top), rect = *box.corners.tolist(), inside_axes(frame, style)
+    (left, bottom), (right, top) = box.corners.tolist()
+    rect = inside_axes(frame, style)
     across = linear_ticks(left, right, rect.width, style, True) if numbered else []
     up = linear_ticks(bottom, top, rect.height, style, False) if numbered else []
     return draw_axes(frame, rect, across, up, names, style)

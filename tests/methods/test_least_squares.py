@@ -97,3 +97,11 @@ def test_constraints_become_residuals_of_a_penalty_but_not_of_a_barrier(method):
 def test_another_function_is_refused_with_the_reason(method):
     with pytest.raises(InputError, match="not written as a sum of squares"):
         solve(optviz.problem("x^2 + x*y + y^2"), method)
+
+
+@pytest.mark.parametrize("rows", [2, 3, 2001, 9000])
+def test_the_linearised_step_is_the_least_squares_one_however_many_rows(rows):
+    random = np.random.default_rng(0)
+    r, jacobian = random.normal(size=rows), random.normal(size=(rows, 3))
+    model = Linearised.of(r, jacobian, np.ones(3))
+    assert model.step() == pytest.approx(np.linalg.lstsq(jacobian, -r)[0])

@@ -117,11 +117,13 @@ def valley_has_no_end(problem: Problem, here: Sample, start: Vector) -> bool:
     far = [int(i) for i in np.argsort(-sizes)[:2] if run_off[i]]
     saturated = problem.objective.saturated(here.x) if problem.objective.smooth else []
     vanished = [i for i in saturated if sizes[i] > 1][:2]
-    tries = [*product(far, (TINY, ROOMY)), *product(vanished, [ROOMY])]
-    for i, least_unit in dict.fromkeys(tries) if problem.size <= 20 else ():
-        floor = partial(_floor, problem, here.x, i, least_unit)
-        ahead = [each.f for each in floor(2.0, 4)]
-        if len(ahead) < 4 or ahead[-1] > ahead[0] + 8 * rounding(ahead[0]):
+    for i in dict.fromkeys(far + vanished) if problem.size <= 20 else ():
+        for least_unit in (ROOMY,) if i not in far else (TINY, ROOMY):
+            floor = partial(_floor, problem, here.x, i, least_unit)
+            ahead = [each.f for each in floor(2.0, 4)]
+            if len(ahead) == 4 and ahead[-1] <= ahead[0] + 8 * rounding(ahead[0]):
+                break
+        else:
             continue
         halvings = int(math.log2(sizes[i]))
         rises = (each.f - ahead[0] for each in floor(0.5, halvings))

@@ -40,7 +40,7 @@ class RowFunction(Function):
         row_numbers: NDArray[np.intp],
     ) -> None:
         self.variables, self._row_numbers = tuple(variables), row_numbers
-        self._columns, self._all_row_numbers = columns, row_numbers
+        self._columns = columns
         rows, names = len(row_numbers), dict[int, str]()
         self.sums: list[Sum] = []
         for operation in program.operations:
@@ -73,6 +73,7 @@ class RowFunction(Function):
         """With each sum estimated from some rows alone."""
         some, share = copy(self), len(rows) / len(self._row_numbers)
         some._row_numbers = self._row_numbers[rows]
+        some._columns = {name: column[rows] for name, column in self._columns.items()}
         some.sums = [Sum(s.written, s.term.on_rows(rows), s.weight / share) for s in self.sums]
         some._residuals = {
             sign: found and found.on_rows(rows) for sign, found in self._residuals.items()
@@ -114,21 +115,20 @@ class RowFunction(Function):
 
     def why_undefined(self, x: Vector) -> str:
         for each in self.sums:
-            if found := each.term.first_undefined(x):
-                return self._fault_in(self._row_numbers[found[0]], each.written, x)
+            for row in np.flatnonzero(~np.isfinite(each.term.each(x)))[:1].tolist():
+                return self._fault_in(row, each.written, x)
         if not np.isfinite(point := self._point(x)).all():
             return "it overflows"
         return self._outer.why_undefined(point)
 
-    def _fault_in(self, row_number: int, written: Program, x: Vector) -> str:
-        row = self._all_row_numbers.searchsorted(row_number)
+    def _fault_in(self, row: int, written: Program, x: Vector) -> str:
         cells = {name: self._columns[name][row] for name in written.inputs if name in self._columns}
         function = CompiledFunction(written, (*self.variables, *cells))
         why = function.why_undefined(np.array([*x, *cells.values()]))
         zeros = [f"{name} = 0" for name, value in cells.items() if value == 0]
         without_them = function.value(np.array([*x, *(value or 1.0 for value in cells.values())]))
         where = f"where {listed(zeros)}, " if zeros and math.isfinite(without_them) else ""
-        return f"in row {row_number + 1} of the data, {where}{why}"
+        return f"in row {self._row_numbers[row] + 1} of the data, {where}{why}"
 
     def influence(self, x: Vector) -> Vector:
         """The derivative of the function by each sum."""

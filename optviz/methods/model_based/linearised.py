@@ -18,6 +18,8 @@ from optviz.methods.model_based.spectrum import Spectrum
 UNDEFINED = Stop("the residuals' derivatives are undefined there")
 VANISHED = 1e-15
 """Residuals are zero below this share of their length at the start, or of 1 if that is less."""
+BLOCK = 2000
+"""So many rows are factored at a time, since they fit in the processor's cache."""
 SETTLED = 1e-12
 """A step is no step if it changes each variable by less than this share."""
 
@@ -55,6 +57,18 @@ def column_lengths(jacobian: Matrix) -> Vector:
     return np.array([norm(column) for column in jacobian.T])
 
 
+def _triangle(r: Vector, jacobian: Matrix, scales: Vector) -> Matrix:
+    """The R of [JD⁻¹ r] = QR. That of a long matrix is the R of its blocks' triangles, stacked."""
+    triangles = []
+    for first in range(0, len(r), BLOCK):
+        rows = slice(first, first + BLOCK)
+        both = np.vstack([(jacobian[rows] / scales).T, r[rows]]).T  # by columns, as LAPACK reads
+        triangles.append(np.linalg.qr(both, mode="r") if len(both) > len(scales) else both)
+    if len(triangles) == 1:
+        return np.asarray(triangles[0])
+    return np.asarray(np.linalg.qr(np.vstack(triangles), mode="r"))
+
+
 class Linearised(NamedTuple):
     """½‖r + Jd‖² in the scaled step Dd. However long r is, nothing here is larger than n × n."""
 
@@ -69,9 +83,7 @@ class Linearised(NamedTuple):
     @staticmethod
     def of(r: Vector, jacobian: Matrix, scales: Vector) -> Linearised:
         """By QR and the singular values of JD⁻¹, since JᵀJ would lose twice the digits."""
-        both = np.vstack([(jacobian / scales).T, r]).T  # a column at a time, as LAPACK reads it
-        if len(r) > len(scales):
-            both = np.asarray(np.linalg.qr(both, mode="r"))[:-1]
+        both = _triangle(r, jacobian, scales)[: len(scales)]
         left, values, right = np.linalg.svd(both[:, :-1], full_matrices=False)
         kept = values > len(scales) * EPSILON * values[0]
         values, parts = values[kept], (both[:, -1] @ left)[kept]

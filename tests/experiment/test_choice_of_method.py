@@ -142,3 +142,11 @@ def test_a_population_is_the_last_resort_on_a_plateau():
     trace = optviz.solve(optviz.problem("-exp(-(x - 3)^2 - (y - 1)^2)"), start=[30, -20])
     assert (trace.method.id, trace.status) == ("cma-es", "optimum")
     assert trace.x == pytest.approx([3, 1], abs=1e-4)
+
+
+def test_a_function_with_ripples_is_offered_the_global_searches():
+    rippled, plain = (
+        {method.id for method in shortlist(optviz.problem(text)).methods}
+        for text in ("x^2 + y^2 + 4sin(2x)sin(3y)", "x^4 + cosh(y)")
+    )
+    assert {"cma-es", "annealing", "bfgs"} <= rippled and "cma-es" not in plain

@@ -228,3 +228,8 @@ def test_space_belongs_to_a_control_only_if_it_was_reached_by_tab(user):
         window.dialogs.gallery.isVisible()
         and user.session.playback.t == user.session.playback.length
     )
+
+
+def test_a_method_is_found_by_another_name(user):
+    user.choose_method("Levenburg")
+    assert user.trace.method.id == "levenberg-marquardt"

@@ -204,3 +204,9 @@ def test_every_row_has_multipliers_and_the_last_balance_f_as_written(method):
     trace = optviz.solve(optviz.problem(statement), method, (9, 9, 9))
     assert all({"multipliers", "violation"} <= row.keys() for row in trace.history)
     assert trace.history[-1]["multipliers"] == pytest.approx([3, -1, 0, -2, 0])
+
+
+@pytest.mark.parametrize(("sign", "suits"), [("+", True), ("-", False)])
+def test_convexity_is_told_where_the_hessians_square_would_overflow(sign, suits):
+    problem = optviz.problem(f"1e200 x^2 {sign} 1e200 y^2", ["x + y >= 1"])
+    assert (not METHODS["active-set"].unsuited(problem)) == suits

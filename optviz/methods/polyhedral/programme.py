@@ -151,7 +151,7 @@ def is_convex(problem: Problem) -> bool:
     if (equations := rows.a[rows.equalities]).size:
         z = np.linalg.svd(equations)[2][np.linalg.matrix_rank(equations) :].T
     least = np.linalg.eigvalsh(z.T @ hessian @ z).min(initial=0.0)
-    return bool(least >= -FLAT * np.linalg.norm(hessian))
+    return bool(least >= -FLAT * norm(hessian.ravel()))
 
 
 def _tidied(p: Vector) -> Vector:

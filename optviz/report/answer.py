@@ -12,7 +12,15 @@ from optviz.core.text import count, listed, num
 from optviz.core.trace import Trace
 from optviz.core.verdict.local import is_linear
 from optviz.report.estimates import estimate
-from optviz.report.notation import expression, figure, is_number, objective_name, statement, symbol
+from optviz.report.notation import (
+    expression,
+    figure,
+    height_name,
+    is_number,
+    objective_name,
+    statement,
+    symbol,
+)
 from optviz.report.solution import Price, Solution, solution_of
 from optviz.report.uncertainty import uncertainty_of
 
@@ -155,7 +163,7 @@ def message_of(trace: Trace) -> str:
     value = figure(solution.value(trace.problem.objective), 6)
     remarks = trace.message.partition(". ")[2]
     place = ", ".join(map(figure, solution.x[:6].tolist())) + (", …" if len(solution.x) > 6 else "")
-    name = objective_name(trace.problem) if "f" in trace.problem.variables else "f"
+    name = height_name(trace.problem)
     return f"{opening} at ({place}), where {name} = {value}. {remarks}".strip()
 
 

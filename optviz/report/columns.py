@@ -9,7 +9,7 @@ from optviz.core.arrays import Vector
 from optviz.core.step import Depth, Ends, Quantity
 from optviz.core.text import num, point
 from optviz.core.trace import Trace
-from optviz.report.notation import objective_name
+from optviz.report.notation import height_name
 
 Cell = float | int | str | Vector | None
 MOST_SHOWN_VARIABLES, MOST_SHOWN_OF_A_FIT = 3, 6
@@ -53,7 +53,7 @@ def columns(trace: Trace, inner: bool = False) -> list[Column]:
             is_inner,
         )
 
-    height = objective_name(trace.problem) if "f" in names else "f"
+    height = height_name(trace.problem)
     nested = _inner_quantities(trace) if inner else []
     return [
         Column("k", "iter" if "k" in names else "k", "iteration", trace.iteration_of),

@@ -125,6 +125,11 @@ def glossary(problem: Problem, most: int = 12) -> list[str]:
     return lines
 
 
+def height_name(problem: Problem) -> str:
+    """The "f" of tables, titles and messages, unless an unknown is called that."""
+    return objective_name(problem) if "f" in problem.variables else "f"
+
+
 def objective_name(problem: Problem) -> str:
     """Its letter, unless an unknown or a column has that, as a frequency has f."""
     columns = problem.fit.table.columns if problem.fit else {}

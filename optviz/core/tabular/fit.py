@@ -49,9 +49,13 @@ class Fit(ABC):
                 return [f"{name} is far from zero; write ({name} - {num(low, 12)}) in its place."]
         return []
 
+    @property
+    def _is_a_curve(self) -> bool:
+        return len(self.predictors) == 1 and bool(self.response) and not self.classifies
+
     def between_rows(self) -> Mapping[str, Vector] | None:
         """Places all along its one predictor, in no rhythm that the rows could share."""
-        if len(self.predictors) != 1 or not self.response or self.classifies:
+        if not self._is_a_curve:
             return None
         column = self.table.columns[self.predictors[0]]
         count = PLACES_PER_ROW * min(len(column), MOST_SWINGS)
@@ -71,7 +75,7 @@ class Fit(ABC):
 
     def misses_a_pattern(self, x: Vector) -> bool:
         """Whether much is left unexplained, and neighbouring rows are missed alike."""
-        if self.between_rows() is None or self.table.rows < FEWEST_FOR_A_PATTERN:
+        if not self._is_a_curve or self.table.rows < FEWEST_FOR_A_PATTERN:
             return False
         column = self.table.columns[self.predictors[0]]
         with np.errstate(all="ignore"):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optviz.core.marks import Role
 from optviz.core.merit import Merit
 from optviz.core.text import count, num
-from optviz.report.notation import objective_name
+from optviz.report.notation import height_name
 from optviz.scene.model.sketch import SAMPLE, Sketch
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay import legend
@@ -148,15 +148,14 @@ class Header:
         if text_width(title + sample + note, 1.08 * self._style.small) <= self._title_line.width:
             return title + sample, note
         if not projection.plane.is_whole:
-            is_taken = projection.viewport.symbol in self._stage.problem.variables
-            title = f"Slice of {'the loss' if is_taken else projection.viewport.symbol}"
+            symbol = projection.viewport.symbol
+            title = f"Slice of {height_name(self._stage.problem) if symbol == 'f' else symbol}"
         return title + sample, " (unequal scales)" if note else ""
 
     def _title(self, projection: Projection, stretched: bool) -> str:
         stage, shown = self._stage, projection.viewport.drawn_function.function
         lead = {"space": "level surface", "surface": "surface"}.get(stage.kind, "contours")
-        plain = f"the {objective_name(stage.problem)}" if "f" in stage.problem.variables else "f"
-        function = shown.formula() if isinstance(shown, Merit) else plain
+        function = shown.formula() if isinstance(shown, Merit) else height_name(stage.problem)
         if _shows_several_functions(stage):
             function = "each run's own function"
         title = f"{'graph' if stage.dimensions == 1 else lead} of {function}"

@@ -272,13 +272,9 @@ class Drawing(Sheet):
     def _hyperplane(self, mark: Hyperplane) -> None:
         """In space it is tinted, or its rim would pass for a loop."""
         segments = self.projection.level_set(_side_of(mark), 0.0)
-        if len(self.projection.box.half) == 3 and len(segments) > 2:
-            self._tint(segments[:, :2], mark.role)
+        if len(self.projection.box.half) == 3 and len(segments) > 2 and self._theme.tinted:
+            self.add(Fill(segments[:, :2], self._theme.ink(mark.role).faded(TINT)))
         self.stroke(segments, segments[:0], mark.role, halo=False)
-
-    def _tint(self, outline: Array, role: Role) -> None:
-        if self._theme.tinted:
-            self.add(Fill(outline, self._theme.ink(role).faded(TINT)))
 
     def _ellipse(self, centre: Vector, shape: Matrix, role: Role) -> None:
         """The ellipsoid's shadow on a plane; in space, its outline round three faint sections."""

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from optviz.core.arrays import Array, Coordinates, Matrix, Vector
-from optviz.core.differences import first_derivatives, second_derivatives
 from optviz.core.errors import InputError
 from optviz.core.function import Function
 from optviz.python.calls import Call, Memory
+from optviz.python.differences import first_derivatives, second_derivatives
 
 
 class PythonFunction(Function):

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
-from optviz.core.arrays import Mask, Matrix, Vector, every, finite, largest, norm
+from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, every, finite, largest, norm
 from optviz.core.function import Function
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
@@ -62,16 +62,24 @@ class Solution:
 
     def value(self, function: Function) -> float:
         """A function's value here; 0 if rounding, or the point's error, could account for it."""
-        shifts = np.random.default_rng(0).uniform(-1, 1, (8, len(self.x))) * self._error
         with np.errstate(all="ignore"):
             value = function.value(self.x)
-            changes = np.array([function.value(self.x + shift) - value for shift in shifts])
-            noise = 2 * largest(changes[np.isfinite(changes)])
-            # In a narrow valley the error lies along the floor, where those shifts climb the sides.
+            noise = self._change_within(self._error, function)
+            # In a narrow valley the error lies along the floor, where random shifts climb the
+            # sides. Only the last digits of the point are then in doubt in every direction.
             if 0 < abs(value) <= noise and function.smooth and not self.at_kink:
-                noise = float(np.fmin(noise, 2 * np.abs(function.gradient(self.x)) @ self._error))
+                last_digits = np.minimum(self._error, 64 * EPSILON * np.abs(self.x))
+                by_slope = 2 * np.abs(function.gradient(self.x)) @ self._error
+                noise = float(np.fmin(noise, by_slope + self._change_within(last_digits, function)))
             noise += function.rounding_error(self.x)
         return 0.0 if abs(value) <= noise else value
+
+    def _change_within(self, reach: Vector, function: Function) -> float:
+        """Twice the most that a function changes over a few random shifts of the point."""
+        shifts = np.random.default_rng(0).uniform(-1, 1, (8, len(self.x))) * reach
+        value = function.value(self.x)
+        changes = np.array([function.value(self.x + shift) - value for shift in shifts])
+        return 2 * largest(changes[np.isfinite(changes)])
 
     def _is_at_kink(self) -> bool:
         """Whether a gradient jumps here."""

@@ -112,6 +112,9 @@ def test_a_kink_has_a_price_if_only_one_will_do(statement, price):
         ("min sqrt(x^2 + y^2) - x", "f = 0"),
         ("min 3sqrt(x^2 + y^2) subject to x^2 + y^2 <= 0.5", "f = 0"),
         ("min sqrt(x^2) - x", "f = 0"),
+        ("min (x - 2)^4 + (x - 2y)^2", "f = 0"),
+        ("min (x - 0.3)^4 + (x - 3y)^2", "f = 0"),
+        ("min (x - 2)^4 + (x - 2y)^2 + 1e-9", "f = 1e−9"),
         ("min x^2 + 1e-14 (y - 1e5)^2 subject to x + y >= 1", "f = 0"),
     ],
 )

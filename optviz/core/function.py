@@ -56,6 +56,10 @@ class Function(ABC):
         """The variables that it is known to see through an exponential of a large number."""
         return []
 
+    def is_singular(self, x: Vector) -> bool:
+        """Whether it is known to divide by zero at `x`, or to take the logarithm of zero."""
+        return False
+
     def why_undefined(self, x: Vector) -> str:
         """What goes wrong at `x`, if that can be told."""
         return ""

@@ -29,7 +29,7 @@ from optviz.formula.evaluation.code import (
 from optviz.formula.evaluation.degree import degree_of
 from optviz.formula.evaluation.primitives import PRIMITIVES, derivative
 from optviz.formula.evaluation.program import Program
-from optviz.formula.evaluation.saturation import saturating
+from optviz.formula.evaluation.saturation import has_pole, saturating
 from optviz.formula.evaluation.squares import squares_in
 
 _GRID_BUDGET = 4_000_000
@@ -149,6 +149,9 @@ class CompiledFunction(Function):
             return []
         slots = saturating(self.program, self._every_slot.over(x))
         return [position for slot, position in self._positions.items() if slot in slots]
+
+    def is_singular(self, x: Vector) -> bool:
+        return self.cost <= _MOST_WRITTEN_OUT and has_pole(self.program, self._every_slot.at(x))
 
     def why_undefined(self, x: Vector) -> str:
         values = self._every_slot.over(x)

@@ -1,4 +1,4 @@
-"""Which variables a formula sees through an exponential that has vanished or overwhelms it."""
+"""What a formula's value hides: an exponential that has vanished or overwhelms it, or a pole."""
 
 import math
 from collections.abc import Sequence
@@ -19,6 +19,23 @@ def saturating(program: Program, values: Sequence[float]) -> set[int]:
         elif abs(_exponent(primitive, [float(values[each]) for each in operands])) > FAR:
             slots.add(operands[-1])
     return slots
+
+
+def has_pole(program: Program, values: Sequence[float]) -> bool:
+    """Whether an operation that counts fails on a zero. The result may be finite all the same."""
+    slots = {program.result}
+    for primitive, operands, slot in reversed(program.operations):
+        if slot not in slots:
+            continue
+        if primitive == "if":
+            slots.add(operands[1 if values[operands[0]] else 2])
+            continue
+        slots.update(operands)
+        if not math.isfinite(values[slot]):
+            given = [values[each] for each in operands]
+            if 0 in given and all(map(math.isfinite, given)):
+                return True
+    return False
 
 
 def _exponent(primitive: str, operands: list[float]) -> float:

@@ -12,6 +12,7 @@ from optviz.core.function import Function
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
 from optviz.core.verdict.cones import shortest_step
+from optviz.core.verdict.flat_floor import lowest_on_the_floor
 from optviz.core.verdict.local import has_a_tip
 from optviz.python.functions import PythonFunction
 from optviz.report.kinks import multipliers_at_kink, multipliers_beside_a_cliff
@@ -40,7 +41,7 @@ class Solution:
         self.problem = problem
         with np.errstate(all="ignore"):
             found = refined(problem, x) or rounded(problem, x)
-            self.x, self._error = found.x, found.error
+            self.x, self._error = lowest_on_the_floor(problem, found.x), found.error
             self._normals = problem.jacobian(self.x)
             c = problem.constraint_values(self.x)
             blur = np.nan_to_num(np.abs(self._normals), posinf=0) @ self._error

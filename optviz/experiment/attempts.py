@@ -2,9 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from optviz.core.arrays import largest
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
+from optviz.core.verdict.convex import is_convex
+from optviz.core.verdict.escape import TINY
+from optviz.core.verdict.restoration import restored
 from optviz.experiment.automatic import CONCLUSIVE, LAST_RESORT, WITH_HESSIAN
 from optviz.experiment.model import RunSpec
 
@@ -20,6 +25,8 @@ FEASIBLE = 1e-6
 """Of two failures, one that breaks no constraint by more than this is the better."""
 CLEARLY = 1e-6
 """A later failure must be better than an earlier one by this share to replace it."""
+STILL_FAR = 1e-3
+"""A feasible point is beside one that has run away if it is at least this share as far out."""
 
 
 def attempts(
@@ -70,15 +77,45 @@ def best_of(traces: list[Trace]) -> Trace:
 
 def is_settled(trace: Trace) -> bool:
     """Whether no other method, and no other start, could tell more."""
-    return trace.method.id in CONCLUSIVE and trace.status in ("optimum", "infeasible", "diverged")
+    problem = trace.problem
+    if trace.method.id in CONCLUSIVE and trace.status in ("optimum", "infeasible", "diverged"):
+        return True
+    if trace.status != "diverged" or not is_convex(problem):
+        return False
+    # Such a problem has no other hollow to look in. But its one optimum may be very far out.
+    return trace.verdict.is_unbounded or (_ran_away(trace) and problem.scale.answer is None)
 
 
 def _standing(trace: Trace) -> tuple[int, float]:
-    violation, f = trace.verdict.violation, trace.problem.sign * trace.f
+    f = trace.problem.sign * trace.f
     if trace.status == "optimum":
         return 0, f
-    if trace.status == "infeasible" or violation > FEASIBLE * max(1.0, largest(trace.x)):
-        return 3, violation
     # A run that has found the way out of an unbounded problem tells more than one that stalled.
-    ran_away = trace.status == "diverged" and (trace.x == trace.path[-1]).all()
-    return (1, 0.0) if ran_away and not trace.problem.fit else (2, f)
+    if _ran_away(trace):
+        return 1, 0.0
+    return (2, f) if _is_feasible(trace) else (3, trace.verdict.violation)
+
+
+def _is_feasible(trace: Trace) -> bool:
+    allowed = FEASIBLE * max(1.0, largest(trace.x))
+    return trace.status != "infeasible" and not trace.verdict.violation > allowed
+
+
+def _ran_away(trace: Trace) -> bool:
+    """Whether the run diverged as f improved, and not by overshooting or leaving the constraints.
+
+    A run that follows a curved boundary may be just outside it all the way. Its last point then
+    counts for the feasible one beside it.
+    """
+    if trace.status != "diverged" or trace.problem.fit:
+        return False
+    problem, last = trace.problem, trace.path[-1]
+    if (trace.x == last).all() and _is_feasible(trace):
+        return True
+    if not problem.constraints:
+        return False
+    with np.errstate(all="ignore"):
+        beside = restored(problem, last, sizes=np.full(problem.size, TINY))
+        if beside is None or largest(beside) < STILL_FAR * largest(last):
+            return False
+        return problem.value(beside) < problem.value(trace.path[0])

@@ -148,3 +148,54 @@ def test_a_feasible_set_that_thins_out_towards_infinity_may_be_unbounded(constra
 def test_a_run_is_headed_unbounded_only_if_the_problem_is_known_to_be(statement, method, heading):
     trace = solved(statement, method)
     assert (trace.status, trace.verdict.heading) == ("diverged", heading)
+
+
+@pytest.mark.parametrize(
+    ("statement", "hole"),
+    [
+        ("min x^2/y + y s.t. y >= 0", "(0, 0)"),
+        ("max -(x - 1)^2/(y - 2) - y s.t. y >= 2", "(1, 2)"),
+        ("min (x - sqrt(2))^2/y + y s.t. y >= 0", "(1.414, 0)"),
+        ("min x^2/(y - sqrt(2)) + y s.t. y >= sqrt(2)", "(0, 1.414)"),
+        ("min exp(-1/x^2) + y^2", "(0, 0)"),
+        ("min (x^4 + y^4)/(x^2 + y^2)", "(0, 0)"),
+        ("min x^2 - x log(x) s.t. 0 <= x <= 0.5", "(0)"),
+        ("max sin(x)/x - x^2", "(0)"),
+    ],
+)
+def test_a_point_where_f_is_undefined_is_no_optimum(statement, hole):
+    trace = solved(statement)
+    assert trace.status == "stalled"
+    assert f"towards {hole}, where it is undefined" in trace.message
+
+
+def test_an_exponential_that_underflows_makes_no_optimum():
+    assert solved("min exp(-1/(x - pi)^2) + y^2").status == "stalled"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "min x log(x) s.t. x >= 0",
+        "min x log(x) + 50x + 1 s.t. x >= 0",
+        "min 1e-14/y + y + x^4 s.t. y >= 0",
+        "min x^2/y + y + z^4 s.t. y >= 1e-9",
+        "min x^2/y + max(y - 1, 0) s.t. y >= 0",
+        "min sqrt(x) + y^2 s.t. x >= 0",
+        "min sqrt(1 - x^2 - y^2) s.t. x^2 + y^2 <= 1",
+        "min if(x > 0, x + x^2/x, -x) + y^2",
+    ],
+)
+def test_an_optimum_beside_such_a_point_or_with_no_gradient_is_one(statement):
+    assert solved(statement).status == "optimum"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["max x s.t. x^2 <= y", "max x s.t. x^4 <= y", "max x + z s.t. x^2 + z^2 <= y"],
+)
+@pytest.mark.parametrize("given", [False, True])
+def test_a_run_that_finds_the_way_out_is_kept_before_one_that_stalls(statement, given):
+    problem = optviz.problem(statement)
+    trace = optviz.solve(problem, None, np.full(problem.size, 0.1) if given else None)
+    assert trace.status == "diverged" and "unbounded" in trace.message

@@ -18,6 +18,7 @@ from optviz.core.verdict.asymptote import levels_off
 from optviz.core.verdict.convex import is_convex
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
 from optviz.core.verdict.false_flats import hides_a_slope, livelier_fit
+from optviz.core.verdict.holes import hole_below, may_be_beside_a_hole
 from optviz.core.verdict.local import (
     ACTIVE,
     NEAR,
@@ -60,6 +61,8 @@ class Finding(Enum):
     """f levels off towards infinity, so the point only looks like a minimum."""
     HIDDEN_SLOPE = auto()
     """f is level only because an exponential has vanished. Where its slope leads is not known."""
+    UNATTAINED = auto()
+    """f falls all the way to a point nearby at which it is undefined."""
     POLE = auto()
     """f plunges without bound, so steeply that floating point cannot follow it further."""
     IMPROVABLE = auto()
@@ -82,6 +85,10 @@ class Examination:
         self.strict = self._strict_minimum()
         """The minimum to its last digit, if the sufficient conditions settle the matter."""
         self.finding = Finding.MINIMUM if self.strict else self._examine()
+        self.hole = self._hole()
+        """The point that f falls towards, if it is undefined there."""
+        if self.hole is not None:
+            self.finding, self.strict = Finding.UNATTAINED, None
 
     @property
     def is_minimum(self) -> bool:
@@ -127,6 +134,13 @@ class Examination:
             return None
         self.lowest = exact
         return found
+
+    def _hole(self) -> Vector | None:
+        if not (self.is_minimum or self.finding is Finding.HIDDEN_SLOPE):
+            return None
+        if self.strict and not may_be_beside_a_hole(self.problem, self.strict.x):
+            return None
+        return hole_below(self.problem, self.lowest, self.small_gain)
 
     def _examine(self) -> Finding:
         problem, x = self.problem, self.point.x

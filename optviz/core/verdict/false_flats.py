@@ -9,6 +9,7 @@ from optviz.core.verdict.local import scale_of, touching
 
 NUDGE = 0.01
 """A variable is idle if a move of this share of its unit leaves f as it is."""
+MOST_NUDGES = 30
 FAINT = 1e-6
 """A change in the unknowns is lost on a model if it has this share of the greatest effect."""
 CLEARLY = 1e-3
@@ -24,8 +25,25 @@ def hides_a_slope(problem: Problem, here: Sample, slight: float) -> bool:
     for i in problem.objective.saturated(x):
         nudge = NUDGE * scale * (np.arange(len(x)) == i)
         changes = (abs(problem.value(x + side * nudge) - here.f) for side in (1, -1))
-        if not held[i] and all(change <= slight + 8 * rounding(here.f) for change in changes):
+        is_idle = all(change <= slight + 8 * rounding(here.f) for change in changes)
+        if not held[i] and (is_idle or _underflows(problem, here, nudge)):
             return True
+    return False
+
+
+def _underflows(problem: Problem, here: Sample, nudge: Vector) -> bool:
+    """Whether f falls, one way or the other, until its slope is too small for floating point.
+
+    Where f is all but 0, even the tail of an exponential changes it by more than rounding.
+    """
+    for side in (nudge, -nudge):
+        height = here.f
+        for x in (here.x + count * side for count in range(1, MOST_NUDGES + 1)):
+            if not problem.value(x) <= height:
+                break
+            height = problem.value(x)
+            if not problem.gradient(x) @ side:
+                return True
     return False
 
 

@@ -135,6 +135,13 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
             f"f levels off beyond {place_of(found)}, and has no {extremum(problem)} there. "
             + stopped,
         )
+    if found.hole is not None:
+        message = (
+            f"f has no {extremum(problem)} at {place_of(found)}: it goes on "
+            f"{'rising' if problem.maximize else 'falling'} towards {point(found.hole)}, where it "
+            "is undefined."
+        )
+        return ending.forced or Status.STALLED, f"{message} {stopped}"
     if found.finding is Finding.HIDDEN_SLOPE:
         message = (
             f"f levels off at {place_of(found)}, only because an exponential has all but vanished "

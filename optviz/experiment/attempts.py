@@ -36,7 +36,7 @@ def attempts(
 
     These are counted, not timed, so that the outcome is the same on every machine.
     """
-    allowance = PER_VARIABLE * (problem.size + 2)
+    allowance = allowance_for(problem)
     made: dict[Trace, RunSpec] = {}
     waiting = iter(specs)
     while spec := next(waiting, None):
@@ -52,6 +52,11 @@ def attempts(
             longer = run(made.pop(again), EXTENSION * allowance)
             return [*made, longer]
     return list(made)
+
+
+def allowance_for(problem: Problem) -> int:
+    """How many values of f an ordinary attempt may use."""
+    return PER_VARIABLE * (problem.size + 2)
 
 
 def _leads_nowhere(traces: list[Trace]) -> bool:

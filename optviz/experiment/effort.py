@@ -5,8 +5,12 @@ from collections.abc import Callable
 from optviz.core.errors import Cancelled
 from optviz.core.problem import Problem
 from optviz.core.trace import Trace
+from optviz.experiment.attempts import allowance_for
 
 Interrupt = Callable[[], bool]
+STARTS = 3
+"""A budget has room for at least so many runs."""
+FIRST_METHODS = 2
 
 
 class Effort:
@@ -15,8 +19,17 @@ class Effort:
     def __init__(self, problem: Problem, evaluations: int, cancelled: Interrupt) -> None:
         size = 1 + (problem.size + len(problem.constraints)) / 20 + problem.objective.cost / 1000
         self._left = int(evaluations / size)
-        self._share = self._left // 3
+        self._share = self._left // STARTS
         self._cancelled = cancelled
+
+    @staticmethod
+    def after_divergence(problem: Problem, evaluations: int, cancelled: Interrupt) -> Effort:
+        """For the automatic choice from other starts, which will most likely diverge as well.
+
+        From a start that is in a hollow, one of the first methods finds its floor.
+        """
+        needed = STARTS * FIRST_METHODS * allowance_for(problem)
+        return Effort(problem, min(evaluations, needed), cancelled)
 
     @property
     def spent(self) -> bool:

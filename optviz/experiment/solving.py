@@ -173,7 +173,8 @@ def better_start(
         return None
     if not trace.method.uses_start() or noise_at(problem, trace.x):
         return None
-    effort = Effort(problem, 9000, cancelled)
+    has_diverged = spec == RunSpec() and trace.status == "diverged"
+    effort = (Effort.after_divergence if has_diverged else Effort)(problem, 9000, cancelled)
     for x in starts_to_retry(problem):
         if effort.spent or (x == trace.path[0]).all():
             continue

@@ -36,6 +36,7 @@ _GRID_BUDGET = 4_000_000
 """How many intermediate numbers may be alive while many points are evaluated."""
 _MOST_WRITTEN_OUT = 5000
 """With more operations than this, compiling the gradient's sweep takes too much time and memory."""
+_FEW_VARIABLES = 8
 _MISHAPS = {
     "/": "it divides by zero",
     "log": "it takes the logarithm of {0}",
@@ -272,6 +273,15 @@ class CompiledFunction(Function):
     def _forward(self, slopes: Sequence[Any], wanted: set[int], size: int) -> dict[int, Vector]:
         """The gradients of the `wanted` slots, and of those that they are computed from."""
         edges = [(s, operand, k) for (s, operand, _), k in zip(self._edges, slopes, strict=True)]
+        if size <= _FEW_VARIABLES:  # a sweep on plain floats for each is quicker than one on arrays
+            columns = [[0.0] * self._slots for _ in range(size)]
+            for seed, position in self._positions.items():
+                (column := columns[position])[seed] = 1.0
+                for slot, operand, slope in edges:
+                    if column[operand] and slope:
+                        column[slot] += slope * column[operand]
+            rows = np.array([[column[slot] for slot in wanted] for column in columns]).T
+            return dict(zip(wanted, rows, strict=True))
         for slot, operand, slope in reversed(edges):
             if slot in wanted and slope:
                 wanted.add(operand)

@@ -51,7 +51,9 @@ class Story:
             opening += broken if here.violation else ""
             if not len(here.s):
                 return f"{opening}. With no inequality, there is no barrier."
-            return f"{opening}. Each inequality gets a slack s > 0 and z = μ/s, for μ = {num(mu)}."
+            is_broken = (here.c[~here.problem.equalities] < 0).any()
+            each = "Each inequality, even a broken one," if is_broken else "Each inequality"
+            return f"{opening}. {each} gets a slack s > 0 and z = μ/s, for μ = {num(mu)}."
 
         return Step(
             "start",
@@ -85,9 +87,7 @@ class Story:
             there.x,
             there.f,
             "move",
-            lambda: (
-                f"{_aim(step, earlier_mu)}. {_length(step)}: {_outcome(step)}.{_trespass(step)}"
-            ),
+            lambda: f"{_aim(step, earlier_mu)}. {_length(step)}: {_outcome(step)}.",
             lambda: [*self._setting(step), *_move(step)],
             {**_numbers(there, mu), ALPHA: step.accepted.alpha, DUAL_ALPHA: step.alpha_z},
             search=lambda: _searched(step),
@@ -167,10 +167,18 @@ def _blocking(step: Advance) -> int:
     return int(inequalities[np.argmin(step.newton.s / step.here.s)])
 
 
+def _is_outside(at: PrimalDual) -> bool:
+    return at.violation > SLIGHT * (1 + norm(at.c))
+
+
 def _aim(step: Advance, earlier_mu: float) -> str:
     mu = step.merit.mu
     if not len(step.here.s):
         return "Aim at ∇L = 0, on the constraints"
+    if _is_outside(step.here):
+        lowered = "a lower " if mu < earlier_mu else ""
+        target = f"the central path's point for {lowered}μ = {num(mu, 3)}"
+        return f"From outside the constraints, aim at {target}"
     if mu < earlier_mu:
         return f"Lower μ to {num(mu, 3)}, and aim further along the central path"
     return f"Aim at the central path's point for μ = {num(mu, 3)}"
@@ -189,29 +197,34 @@ def _length(step: Advance) -> str:
         return f"Correct {newton} for the constraints' curvature, with α = {alpha}"
     if step.rejected:
         times = "once" if len(step.rejected) == 1 else count(len(step.rejected), "time")
-        cut = f"Cut {newton} short of the boundary, and halve it"
+        cut = f"Cut {newton} for the slacks, and halve it"
         shortened = cut if step.longest < 1 else f"Halve {newton}"
         return f"{shortened} {times} for the merit, to α = {alpha}"
     if step.longest < 1:
-        return f"Cut {newton} to α = {alpha}, to keep the slacks positive"
+        kept = "the slacks (not the constraints)" if _is_outside(step.there) else "the slacks"
+        return f"Cut {newton} to α = {alpha}, to keep {kept} positive"
     return f"Take all of {newton}"
 
 
 def _outcome(step: Advance) -> str:
+    """Outside the constraints the gap bounds nothing, so the violation tells the progress."""
     here, there = step.here, step.there
-    if len(here.s):
-        return f"the gap {change(here.gap, there.gap)}"
-    return f"now ƒ = {num(there.f)}, with a violation of {num(there.violation, 2)}"
+    if not len(here.s):
+        return f"now ƒ = {num(there.f)}, with a violation of {num(there.violation, 2)}"
+    match _is_outside(here), _is_outside(there):
+        case True, True:
+            return f"x is still infeasible; the violation {change(here.violation, there.violation)}"
+        case True, False:
+            return f"x is now feasible, with a gap of {num(there.gap)}"
+        case False, True:
+            broken = f"a constraint is now broken by {num(there.violation, 2)}"
+            return f"{broken}, though its slack is positive" if _slack_hides(there) else broken
+    return f"the gap {change(here.gap, there.gap)}"
 
 
-def _trespass(step: Advance) -> str:
-    """A slack follows its constraint's linearisation, and so may stay positive where c does not."""
-    before, after = step.here.violation, step.there.violation
-    if not len(step.here.s) or after <= SLIGHT * (1 + norm(step.there.c)):
-        return ""
-    if before <= SLIGHT * (1 + norm(step.here.c)):
-        return f" A curved constraint is now broken by {num(after, 2)}: only slacks must stay > 0."
-    return f" Still infeasible: the violation {change(before, after)}."
+def _slack_hides(at: PrimalDual) -> bool:
+    """Whether the worst violation is of an inequality: an equality has no slack."""
+    return not at.problem.equalities[np.argmax(at.problem.shortfalls(at.c))]
 
 
 def _move(step: Advance) -> list[Mark]:
@@ -221,7 +234,11 @@ def _move(step: Advance) -> list[Mark]:
         Point(trial.x, Role.REJECTED) for trial in step.rejected if norm(trial.x - x) <= reach
     ]
     if step.longest < 1:
-        marks.append(Boundary(_blocking(step), 0.0, Role.BLOCKING))
+        blocking = _blocking(step)
+        if (
+            step.here.c[blocking] >= 0
+        ):  # a broken constraint's slack runs out away from its boundary
+            marks.append(Boundary(blocking, 0.0, Role.BLOCKING))
         if norm(step.newton.x) <= reach:
             marks.append(Point(x + step.newton.x, Role.REJECTED, "x + Δx"))
     return [*marks, Arrow(x, move, Role.DIRECTION, "αΔx")]

@@ -6,6 +6,7 @@ turns that into ink, and the legend lists the roles in view.
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,6 +71,7 @@ class Role(Enum):
     EARLIER_REACH = "earlier reach"
     FOLLOWED = "the one followed"
     OWN_BEST = "its own best"
+    MUTANT = "mutant"
     DIFFERENCE = "difference"
     CONSTRUCTION = "construction"
     BATCH = "the batch's contours"
@@ -93,6 +95,19 @@ class Point:
     label: str = ""
     source: Vector | None = None
     """Where it travels from while the step is animated."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Destination:
+    """A point that a step heads for, and for which the camera makes no room.
+
+    If it is out of view, a pointer at the edge shows the way to it.
+    """
+
+    origin: Vector
+    at: Vector
+    role: Role
+    label: str
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -167,6 +182,7 @@ class Ellipsoid:
     role: Role
     framed: bool = True
     """Whether the camera makes room for it."""
+    label: str = ""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -212,11 +228,22 @@ class Quadratic:
     role: Role = Role.QUADRATIC
     radius: float | None = None
     """If it is trusted only so far from its centre, its contours are drawn only there."""
+    stopped_at: Vector | None = None
+    """Where a region stops the step. In space its level surface through there is drawn too."""
+    held_by: Vector | None = None
+    """The normal of a plane through the centre, on which the centre is its lowest point. In space
+    its contours are drawn on that plane."""
 
     def rise(self, points: Array) -> Array:
         """m − value at each point, which keeps the digits that m itself would lose."""
         s = points - self.centre
         return np.asarray(s @ self.gradient + ((s @ self.hessian) * s).sum(axis=-1) / 2)
+
+    def about(self, point: Vector) -> Quadratic:
+        """The same function, with its centre at another point."""
+        gradient = self.gradient + self.hessian @ (point - self.centre)
+        value = self.value + float(self.rise(point))
+        return Quadratic(point, value, gradient, self.hessian, self.role)
 
     def restricted(self, origin: Vector, axes: Matrix) -> Quadratic:
         """m − value at the points origin + u·axes, as a quadratic in u."""
@@ -234,13 +261,7 @@ class Quadratic:
 
         Those that are lost in rounding are 0.
         """
-        sizes = np.sqrt(np.abs(np.diag(self.hessian)))
-        sizes[sizes == 0] = 1.0
-        balanced = self.hessian / sizes / sizes[:, None]
-        if not finite(balanced):
-            return np.zeros(len(sizes))
-        values = np.linalg.eigvalsh(balanced)
-        return np.where(np.abs(values) > 16 * EPSILON * np.abs(values).max(), values, 0.0)
+        return _curvatures(self.hessian.astype(float).tobytes(), len(self.hessian))
 
     def is_convex(self) -> bool:
         """Whether it is a bowl, with one lowest point."""
@@ -255,6 +276,19 @@ class Quadratic:
         except np.linalg.LinAlgError:
             return None
         return point if finite(point) else None
+
+
+@lru_cache(maxsize=32)
+def _curvatures(entries: bytes, size: int) -> Vector:
+    """They are kept, since each frame of a step asks for the same ones many times."""
+    hessian = np.frombuffer(entries).reshape(size, size)
+    sizes = np.sqrt(np.abs(np.diag(hessian)))
+    sizes[sizes == 0] = 1.0
+    balanced = hessian / sizes / sizes[:, None]
+    if not finite(balanced):
+        return np.zeros(len(sizes))
+    values = np.linalg.eigvalsh(balanced)
+    return np.where(np.abs(values) > 16 * EPSILON * np.abs(values).max(), values, 0.0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -290,6 +324,7 @@ class Batch:
 
 type Mark = (
     Point
+    | Destination
     | Batch
     | Interval
     | Tangent

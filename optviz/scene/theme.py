@@ -80,6 +80,7 @@ PENS: Mapping[Role, Pen] = {
     Role.EARLIER_REACH: Pen("amber", 1.8, "dash"),
     Role.FOLLOWED: Pen("red", shape="square"),
     Role.OWN_BEST: Pen("purple", shape="diamond"),
+    Role.MUTANT: Pen("purple", shape="down"),
     Role.DIFFERENCE: Pen("green", 3.0),
     Role.CONSTRUCTION: Pen("grey", 1.5, "dot"),
     Role.BATCH: Pen("amber", 2.4),

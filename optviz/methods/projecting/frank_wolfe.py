@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from optviz.core.arrays import Vector, dot, finite, norm, rounding
 from optviz.core.linear.polyhedron import polyhedron_of
-from optviz.core.marks import Arrow, Hyperplane, Line, Mark, Point, Role
+from optviz.core.marks import Arrow, Destination, Hyperplane, Line, Mark, Point, Role
 from optviz.core.method import Family, Method, Run, Stop
 from optviz.core.objective import CountedObjective, Iterate
 from optviz.core.options import option
@@ -164,9 +164,7 @@ class _Aim(NamedTuple):
             )
 
         def marks() -> list[Mark]:
-            downhill = Arrow(here.x, -here.g, Role.GRADIENT, "−g", free=True)
-            towards = Line(here.x, there.x, Role.GUIDE, endless=True)
-            setting = self._marks() if alpha * FARTHEST_SHOWN >= 1 else [towards, downhill]
+            setting = self._marks() if alpha * FARTHEST_SHOWN >= 1 else self._marks_from_afar()
             return [*setting, Arrow(here.x, alpha * self.d, Role.DIRECTION, "αd")]
 
         def length() -> list[Worked]:
@@ -203,8 +201,20 @@ class _Aim(NamedTuple):
             Hyperplane(self.v, g, Role.LINEAR_MODEL),
             Line(x, self.v, Role.GUIDE),
             Arrow(x, across, Role.GRADIENT, f"along −g: gap {num(self.gap, 3)}"),
-            Point(self.v, Role.VERTEX, "v"),
+            Point(self.v, Role.VERTEX, self._name),
         ]
+
+    def _marks_from_afar(self) -> list[Mark]:
+        x, g = self.here.x, self.here.g
+        return [
+            *([Hyperplane(x, g, Role.LINEAR_MODEL)] if len(x) == 2 else []),
+            Destination(x, self.v, Role.VERTEX, f"{self._name} = {point(self.v, 3, 3)}"),
+            Arrow(x, -g, Role.GRADIENT, "−g", free=True),
+        ]
+
+    @property
+    def _name(self) -> str:
+        return "boundary point v" if isinstance(self.region, Ball) else "vertex v"
 
     def _vertex(self) -> list[Worked]:
         if isinstance(self.region, Ball):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optviz.core.marks import Role
 from optviz.scene.geometry import Box
 from optviz.scene.layout.modelled_curve import ModelledCurve
 from optviz.scene.model.sampling import DrawnFunction
@@ -120,7 +121,8 @@ def _projection(stage: Stage, viewport: Viewport, t: float, run: int) -> Project
     grounded = [trace.path[0] for trace in ([moment.trace] if alone else stage.traces)]
     if moment.finished:
         grounded.append(moment.step.x)
-    return SpaceProjection(viewport, level, grounded)
+    modelled = Role.QUADRATIC in stage.step_roles and Role.QUADRATIC not in stage.hidden
+    return SpaceProjection(viewport, level, grounded, faint=modelled and not moment.finished)
 
 
 def _solid_and_slices(body: Rect, least: float) -> tuple[Rect, list[Rect]]:

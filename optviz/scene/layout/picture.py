@@ -238,6 +238,8 @@ class _Composer:
             named = named and not self._fleeting
             if stage.dimensions == 3 and any(isinstance(mark, Polytope) for mark in marks):
                 named = False  # the vertices' own labels fill what room there is
+            if any(mark.role is Role.SEARCH_BOX for mark in marks):
+                named = False  # the path joins the best points so far, which no caption numbers
             if stage.dimensions == 3 and moment.finished and stage.problem.constraints:
                 marks, named = _sparsely_labelled(marks), False
             pictures.append(RunPicture(moment, marks, depth, run if racing else None, close, named))

@@ -27,6 +27,8 @@ NEED_A_PLANE = {
 }
 MODEL_REACH = 5.0
 """In step lengths. A view that held more of a model than this would make the step too small."""
+MODEL_REACH_IN_SPACE = 2.0
+"""The same for a box in space, which has fewer pixels to a side."""
 RAY_REACH = 1e4
 """In lengths of its arrow: far enough for a ray to leave the view."""
 BALANCED = 0.02
@@ -110,11 +112,15 @@ def model_landmarks(model: Quadratic, plane: Slice, arrival: Vector) -> Matrix:
     They are its centre and, if they are within reach of the step, its stationary point and the
     ends of its contour through the centre. In one variable, those are the parabola's two arms.
     """
-    points, reach = [model.centre], MODEL_REACH * norm(arrival - model.centre)
+    in_space = len(plane.axes) == 3
+    steps = MODEL_REACH_IN_SPACE if in_space else MODEL_REACH
+    points, reach = [model.centre], steps * norm(arrival - model.centre)
     target = model.stationary_point()
     if model.radius or target is None or not norm(target - model.centre) <= reach:
         return np.array(points)
     points.append(target)
+    if in_space and model.stopped_at is not None:
+        model = model.about(model.stopped_at)
     section = model.restricted(plane.point(plane.coordinates(model.centre)), plane.axes)
     middle = section.stationary_point()
     if middle is None or not (section.is_convex() or len(middle) == 1):

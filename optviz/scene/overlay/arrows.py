@@ -1,11 +1,13 @@
-"""How long free arrows are drawn, and the shapes of arrows' heads."""
+"""How long free arrows are drawn, where a pointer ends, and the shapes of arrows' heads."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from optviz.core.arrays import Array, Vector, finite, largest
+from optviz.core.arrays import Array, Vector, finite, largest, norm, unit
 from optviz.core.marks import Arrow, Role
+from optviz.scene.geometry import clipped
 from optviz.scene.views.projection import Projection
 
 FREE_LENGTH = 0.42
@@ -16,6 +18,10 @@ LEAST_SHARE = 0.6
 """… unless the arrows would then have less than this share of their usual length."""
 FARTHEST_TIP = 0.98
 """In the view's coordinates, whose edges are at ±1."""
+LEAST_SEEN = 22.0
+"""Pixels, at the usual scale. The star at the answer would hide the head of a shorter arrow."""
+MOST_NAMED = 3
+"""Of the constraints' arrows at one point. More names would bury it."""
 
 
 def extent(vector: Vector, projection: Projection) -> float:
@@ -75,6 +81,48 @@ def fitted_vectors(arrows: Sequence[Arrow], projection: Projection) -> dict[Arro
         clear = [not any(inset.contains(x, y) for x, y in pixels) for pixels in tips]
         share = float(shares[np.argmax(clear)])
     return dict(zip(arrows, share * usual, strict=True))
+
+
+def pixel_vector(tail: Vector, vector: Vector, projection: Projection) -> Array:
+    """From a tail that is in view to the head, on the screen."""
+    start, end = projection.place(projection.normalised(np.array([tail, tail + vector])))
+    return np.asarray(end - start)
+
+
+class Forces(NamedTuple):
+    """Which of the free arrows that balance at a point need other treatment than the usual."""
+
+    unnamed: list[Arrow]
+    short: list[Arrow]
+    """Those that the point's marker would hide, and whose direction is shown instead."""
+
+
+def sorted_forces(fitted: dict[Arrow, Vector], projection: Projection) -> Forces:
+    """Among many constraints, only the longest arrows are named, and the short ones let be."""
+    normals = [arrow for arrow in fitted if arrow.role is Role.NORMAL]
+    if not normals or len(projection.box.half) == 1:
+        return Forces([], [])
+    lengths = {a: norm(pixel_vector(a.tail, vector, projection)) for a, vector in fitted.items()}
+    short = [a for a, length in lengths.items() if length < LEAST_SEEN * projection.style.scale]
+    if len(normals) <= MOST_NAMED:
+        return Forces(short, short)
+    normals.sort(key=lengths.__getitem__, reverse=True)
+    return Forces([*short, *normals[MOST_NAMED:]], [a for a in short if a not in normals])
+
+
+def way_out(start: Array, beyond: Array, projection: Projection) -> tuple[Array, Array] | None:
+    """The tip and the unit direction, in pixels, of a pointer from `start` to a place out of view.
+
+    Both are in the view's coordinates. The tip is at the edge, or short of the overview inset.
+    """
+    starts, ends = clipped(start[None], beyond[None], FARTHEST_TIP)
+    if not len(ends):
+        return None
+    way = projection.place(np.linspace(ends[0], starts[0], 40))
+    inset = projection.viewport.covered
+    last = next((i for i, at in enumerate(way[:-1]) if not (inset and inset.contains(*at))), 0)
+    along = way[last] - way[last + 1]
+    return (way[last], unit(along)) if norm(along) else None
 
 
 def head_corners(tip: Array, along: Array, size: float) -> Array:

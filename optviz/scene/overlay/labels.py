@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from optviz.core.arrays import Array, Mask
-from optviz.scene.primitives import Colour, Offsets, Rect, Text, text_width
+from optviz.scene.primitives import Colour, Offsets, Rect, Strokes, Text, text_width
 from optviz.scene.theme import Style
 
 NO_MARKERS: Array = np.zeros((0, 3))
 _ANGLES = np.radians([0, 35, -35, 70, -70, 110, -110, 145, -145, 180])
-_GAPS = np.array([0.0, 0.7, 1.5])
+_GAPS = np.array([0.0, 0.7, 1.5, 3.0])
 """How much farther than usual a label may stand from its mark, in type sizes."""
+ADRIFT = 1.3
+"""A label that is more than so many type sizes from its mark is tied to it by a line."""
 _BOLD = 1.12
 """How much wider bold type is."""
 
@@ -126,6 +128,19 @@ def _touches(centres: Array, half: Array, markers: Array) -> Mask:
     """Whether each box, of half-sizes `half`, reaches into any marker."""
     apart = (np.abs(markers[None, :, :2] - centres[:, None]) - half).clip(min=0)
     return np.asarray((np.hypot(apart[..., 0], apart[..., 1]) < markers[:, 2]).any(axis=1))
+
+
+def draw_ties(labels: Sequence[Label], drawn: Sequence[Text], style: Style) -> list[Strokes]:
+    """A thin line from each mark to its label, if a crowd has pushed that away."""
+    texts, ties = {text.text: text for text in drawn}, []
+    for label in labels:
+        if text := texts.pop(label.text, None):
+            x, y = label.at.tolist()
+            place = label.place((text.x - x, text.y - y), style)
+            end = min(max(x, place.left), place.right), min(max(y, place.top), place.bottom)
+            if math.dist((x, y), end) > ADRIFT * style.large:
+                ties.append(Strokes(np.array([[x, y, text.x, text.y]]), label.colour, style.scale))
+    return ties
 
 
 def draw_labels(

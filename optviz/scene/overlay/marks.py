@@ -1,11 +1,12 @@
 """Paths and marks, seen through a projection, part of the way through a step."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from optviz.core.arrays import Array, Matrix, Vector, finite, largest
+from optviz.core.arrays import Array, Matrix, Vector, finite, largest, norm
 from optviz.core.function import Linear
 from optviz.core.marks import (
     Arrow,
@@ -15,6 +16,7 @@ from optviz.core.marks import (
     Contour,
     Curvature,
     Curve,
+    Destination,
     Ellipsoid,
     Hyperplane,
     Interval,
@@ -27,7 +29,14 @@ from optviz.core.marks import (
     Tangent,
 )
 from optviz.scene.geometry import clipped, eased, hull, joined
-from optviz.scene.overlay.arrows import extent, fitted_vectors, head_corners
+from optviz.scene.overlay.arrows import (
+    extent,
+    fitted_vectors,
+    head_corners,
+    pixel_vector,
+    sorted_forces,
+    way_out,
+)
 from optviz.scene.overlay.batches import draw_batch
 from optviz.scene.overlay.brackets import draw_interval, draw_tangent
 from optviz.scene.overlay.crowding import uncrowded
@@ -39,13 +48,25 @@ from optviz.scene.views.curve import CurveProjection
 
 TINT = 0.09
 """The opacity of a plane in space."""
+OVERHANG = 2.0
+"""How far from the middle of a box in space an outline is drawn, in its half-widths."""
+POINTER = 17.0
+"""The length of the arrowhead that points to a destination out of view."""
+BEARING = 3.6
+"""In type sizes: the length of the dotted line that shows which way a hidden arrow points."""
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
 _PROMINENT = {Role.TRIAL, Role.MINIMUM, Role.MAXIMUM, Role.SADDLE, Role.UNDECIDED}
+_RADII = {**dict.fromkeys(_PROMINENT, 6.5), Role.BEST: 9.0}
+"""Of points that are larger than usual. The best so far must show round the iterate's own dot."""
 
 
 def travel(phase: float) -> float:
     """How far things have moved. They wait a little for the camera and the construction."""
     return eased(phase, 0.25, 0.95)
+
+
+def _ring_of(centre: Vector, radii: Matrix) -> Matrix:
+    return np.asarray(centre + np.column_stack([_CIRCLE.real, _CIRCLE.imag]) @ radii)
 
 
 def _side_of(mark: Hyperplane) -> Linear:
@@ -122,15 +143,21 @@ class Drawing(Sheet):
         if not marks:
             return
         free = fitted_vectors([m for m in marks if isinstance(m, Arrow)], self.projection)
+        forces = sorted_forces(free, self.projection)
         modelled = any(isinstance(mark, Quadratic) for mark in marks)
         age = 0
         for mark in marks:
             match mark:
                 case Point():
                     self._point(mark, phase)
+                case Destination():
+                    self._destination(mark)
                 case Arrow(free=True):
+                    if mark in forces.short:
+                        self._bearing(mark, free[mark])
                     if mark in free:
-                        self._arrow(mark, free[mark])
+                        named = replace(mark, label="") if mark in forces.unnamed else mark
+                        self._arrow(named, free[mark])
                 case Arrow() if modelled and len(self.projection.box.half) == 1:
                     self._arrow_along_axis(mark, travel(phase) * mark.vector)
                 case Arrow():
@@ -148,7 +175,7 @@ class Drawing(Sheet):
                     age += mark.role is Role.EARLIER
                     self._polytope(mark, phase, age, colour)
                 case Ellipsoid():
-                    self._ellipse(mark.centre, mark.shape, mark.role)
+                    self._ellipse(mark.centre, mark.shape, mark.role, mark.label)
                 case Quadratic():
                     draw_quadratic(self, mark)
                 case Interval():
@@ -171,7 +198,21 @@ class Drawing(Sheet):
         ink, shape = self._theme.ink(mark.role), self._theme.pen(mark.role).shape or "circle"
         if mark.role is Role.REJECTED:
             ink = ink.faded(eased(phase, 0.2, 0.7))
-        self.dots(at[None], ink, 6.5 if mark.role in _PROMINENT else 5, shape, mark.label)
+        self.dots(at[None], ink, _RADII.get(mark.role, 5), shape, mark.label)
+
+    def _destination(self, mark: Destination) -> None:
+        projection, ink = self.projection, self._theme.ink(mark.role)
+        self._line(Line(mark.origin, mark.at, Role.GUIDE))
+        origin, at = projection.normalised(np.array([mark.origin, mark.at]))
+        if projection.spot(mark.at):
+            self._point(Point(mark.at, mark.role, mark.label), 1.0)
+        elif pointer := way_out(origin, at, projection):
+            (tip, along), size = pointer, POINTER * self._style.scale
+            self.add(Fill(head_corners(tip, along, size), ink))
+            middle = tip - size / 2 * along
+            self.reserve_discs(middle[None], POINTER / 2)
+            sideways = np.array([along[1], -along[0]])
+            self.label(Label(middle, f"to {mark.label}", ink, sideways, either_way=True))
 
     def _cloud(self, mark: Cloud, phase: float) -> None:
         points = mark.points
@@ -191,6 +232,19 @@ class Drawing(Sheet):
         if mark.free and isinstance(self.projection, CurveProjection) and len(seen):
             seen[:, 3] = ends[:, 1] = seen[0, 1]  # a gradient lies along the axis, not the graph
         self._shaft_and_head(mark, seen, unseen, ends)
+
+    def _bearing(self, mark: Arrow, vector: Vector) -> None:
+        """A pale line with no head, so that the arrow is not taken to be longer than it is."""
+        along = pixel_vector(mark.tail, vector, self.projection)
+        if norm(along) < 1e-6:  # it points out of the picture
+            return
+        along, tail = along / norm(along), self.projection.pixels(mark.tail[None])[0]
+        end = tail + BEARING * self._style.large * along
+        line = np.array([[*tail, *end]])
+        ink = self._theme.ink(mark.role)
+        self.stroke(line, line[:0], mark.role, ink.faded(0.75), dash="dot")
+        if mark.label:
+            self.label(Label(end, f"{mark.label} (short)", ink, along))
 
     def _arrow_along_axis(self, mark: Arrow, vector: Vector) -> None:
         """Under a graph, where it does not hide the gap between the graph and its model."""
@@ -276,7 +330,7 @@ class Drawing(Sheet):
             self.add(Fill(segments[:, :2], self._theme.ink(mark.role).faded(TINT)))
         self.stroke(segments, segments[:0], mark.role, halo=False)
 
-    def _ellipse(self, centre: Vector, shape: Matrix, role: Role) -> None:
+    def _ellipse(self, centre: Vector, shape: Matrix, role: Role, label: str = "") -> None:
         """The ellipsoid's shadow on a plane; in space, its outline round three faint sections."""
         plane = self.projection.plane
         shadow = plane.duals @ shape @ plane.duals.T
@@ -285,17 +339,27 @@ class Drawing(Sheet):
         squares, directions = np.linalg.eigh(shadow)
         radii = (directions * np.sqrt(squares.clip(0))).T @ plane.axes
         if len(radii) == 2:
-            self._ring(centre, radii, role)
+            self.name_curve(self._ring(centre, radii, role), label, self._theme.ink(role))
         elif len(radii) == 3 and radii.any():
             for pair in combinations(radii, 2):
                 self._ring(centre, np.array(pair), role, self._theme.ink(role).faded(0.25))
             scale = self.projection.box.half[:, None] * plane.axes
             outline = outline_radii(radii @ np.linalg.pinv(scale), self.projection) @ scale
-            self._ring(centre, outline, role)
+            self._solid_outline(centre, outline, role, label)
 
-    def _ring(self, centre: Vector, radii: Matrix, role: Role, ink: Colour | None = None) -> None:
-        ring = centre + np.column_stack([_CIRCLE.real, _CIRCLE.imag]) @ radii
-        self.stroke(*self.projection.strokes(ring[:-1], ring[1:]), role, ink, halo=False)
+    def _solid_outline(self, centre: Vector, radii: Matrix, role: Role, label: str) -> None:
+        """It may overhang the box, whose walls would cut it to scraps."""
+        ring = self.projection.normalised(_ring_of(centre, radii))
+        seen, unseen = self.projection.trace_out(*clipped(ring[:-1], ring[1:], OVERHANG))
+        self.stroke(seen, unseen, role, halo=False)
+        self.name_curve(seen, label, self._theme.ink(role))
+
+    def _ring(self, centre: Vector, radii: Matrix, role: Role, ink: Colour | None = None) -> Array:
+        """Draws it, and gives the pixel segments that are in sight."""
+        ring = _ring_of(centre, radii)
+        seen, unseen = self.projection.strokes(ring[:-1], ring[1:])
+        self.stroke(seen, unseen, role, ink, halo=False)
+        return seen
 
     def _curvature(self, mark: Curvature) -> None:
         hessian = self.projection.viewport.drawn_function.function.hessian(mark.centre)

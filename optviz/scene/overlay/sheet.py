@@ -6,7 +6,7 @@ import numpy as np
 
 from optviz.core.arrays import Array, Mask
 from optviz.core.marks import Role
-from optviz.scene.overlay.labels import Label, are_clear, choose_offsets, draw_labels
+from optviz.scene.overlay.labels import Label, are_clear, choose_offsets, draw_labels, draw_ties
 from optviz.scene.overlay.lettering import points_along
 from optviz.scene.primitives import (
     Clipped,
@@ -27,6 +27,8 @@ MARKER_REACH = 1.3
 """How far a marker's rim or points reach, in radii."""
 HIDDEN_OPACITY = 0.65
 """How strongly what is behind a surface shows through it."""
+LEAST_NAMED_CURVE = 3.0
+"""In type sizes. Beside a smaller curve, a name would seem to belong to the marks within it."""
 _ALONG = np.linspace(0, 1, 40)[:, None, None]
 
 
@@ -91,6 +93,19 @@ class Sheet:
         self._labels.append(label)
         self._labels.sort(key=lambda each: each.minor)
 
+    def name_curve(self, segments: Array, text: str, colour: Colour) -> None:
+        """A small label outside a curve, where that is farthest from the labels so far."""
+        if not text or not len(segments) or any(text == label.text for label in self._labels):
+            return
+        points, rect = segments[:: 1 + len(segments) // 32, :2], self.projection.rect
+        if np.ptp(points, axis=0).max() < LEAST_NAMED_CURVE * self._style.large:
+            return
+        others = np.array([*(label.at for label in self._labels), points.mean(axis=0)])
+        apart = np.linalg.norm(points[:, None] - others, axis=2).min(axis=1)
+        to_edge = (np.array(rect[2:]) / 2 - np.abs(points - rect.centre)).min(axis=1)
+        at = points[np.argmax(np.where(to_edge > 2 * self._style.large, apart, 0))]
+        self.label(Label(at, text, colour, at - others[-1], minor=True))
+
     def avoid(self, *rects: Rect) -> None:
         """No label will touch these rectangles."""
         self._reserved += rects
@@ -129,4 +144,5 @@ class Sheet:
     def finished(self, offsets: Offsets | None = None) -> Primitive:
         """Only the labels that have `offsets` are drawn."""
         labels = draw_labels(self._labels, offsets or {}, self._style, self._discs)
-        return Clipped(self.projection.rect, [*self._lines, *self._points, *labels])
+        ties = draw_ties(self._labels, labels, self._style)
+        return Clipped(self.projection.rect, [*self._lines, *ties, *self._points, *labels])

@@ -21,6 +21,8 @@ from optviz.scene.views.solids import Patch, enclosing_level, feasible_set, leve
 
 MESH = {Motion.STILL: 44, Motion.FILMED: 44, Motion.MOVING: 24, Motion.DRAGGED: 18}
 """Grid points each way."""
+FAINT = 0.35
+"""The share of its usual opacity that a faint level surface has."""
 _REACH = 0.99
 """A dragged point stays this far inside the box, where it can be picked up again."""
 _ROUND = np.linspace(0, 2 * np.pi, 20, endpoint=False)
@@ -29,17 +31,23 @@ _SHADOW = 0.045 * np.column_stack([np.cos(_ROUND), np.sin(_ROUND), 0 * _ROUND])
 
 class SpaceProjection(Projection):
     def __init__(
-        self, viewport: Viewport, level: float | None, grounded: Sequence[Vector] = ()
+        self,
+        viewport: Viewport,
+        level: float | None,
+        grounded: Sequence[Vector] = (),
+        faint: bool = False,
     ) -> None:
         """`level` is the value whose level surface is drawn; NaN draws none, and None one that
-        surrounds the lowest values. Each `grounded` point has a line down to its shadow."""
+        surrounds the lowest values. Each `grounded` point has a line down to its shadow. A `faint`
+        level surface leaves the eye to a model that is drawn over it."""
         super().__init__(viewport)
         self.level = level
+        self._strength = FAINT if faint else 1.0
         self._grounded = np.reshape(grounded, (-1, viewport.problem.size))
 
     @property
     def key(self) -> Hashable:
-        return super().key, repr(self.level), self._grounded.tobytes()
+        return super().key, repr(self.level), self._grounded.tobytes(), self._strength
 
     @cached_property
     def box(self) -> Box:
@@ -117,7 +125,7 @@ class SpaceProjection(Projection):
         theme = self.style.theme
         opacity = 0.27 if theme.name == "dark" else 0.18  # lighting only darkens
         parts = [
-            (self.level_surface.faces, theme.inks["sky"].faded(opacity)),
+            (self.level_surface.faces, theme.inks["sky"].faded(self._strength * opacity)),
             *(
                 (patch.faces, theme.ink(Role.CONSTRAINT).faded(0.85 * opacity))
                 for patch in self.feasible_set
@@ -148,12 +156,12 @@ class SpaceProjection(Projection):
         rings = []
         if self.viewport.motion < Motion.DRAGGED:  # on the coarse mesh they would be crude
             rings = [
-                self._strokes([self.level_surface.rings], sky.faded(0.45), 0),
+                self._strokes([self.level_surface.rings], sky.faded(0.45 * self._strength), 0),
                 self._strokes([patch.rings for patch in patches], ink.faded(0.4), 0),
             ]
         return [
             *rings,
-            self._strokes([self.level_surface.rim], sky.faded(0.8), scale),
+            self._strokes([self.level_surface.rim], sky.faded(0.8 * self._strength), scale),
             self._strokes([patch.rim for patch in patches], ink.faded(0.4), scale),
             self._strokes([patch.edges for patch in back], ink.faded(0.35), 1.2 * scale),
             self._strokes(

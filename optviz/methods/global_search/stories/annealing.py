@@ -76,8 +76,8 @@ class AnnealingStory(Story):
         w = self.search.first.x
         source = f"judged from {surveyed} values in the box" if surveyed else "as given"
         return self.opening(
-            f"The walk begins at T = {num(temperature, 3)}, {source}.",
-            lambda: [*ellipse(w, covariance, Role.REACH), Point(w, Role.FOLLOWED, "w")],
+            f"The walker w begins at T = {num(temperature, 3)}, {source}.",
+            lambda: [_walker(w), *_reach(w, covariance)],
             {TEMPERATURE: temperature, WALKER: w},
             lambda: [
                 given("start", "T", temperature, source),
@@ -97,14 +97,15 @@ class AnnealingStory(Story):
         matrices = (covariance, root) if self._has_matrices else None
 
         def reach() -> list[Mark]:
-            around = ellipse(w, matrices[0], Role.REACH) if matrices else []
-            return [*around, Point(w, Role.FOLLOWED, "w")]
+            return _reach(w, matrices[0]) if matrices else []
 
         def decision() -> list[Mark]:
-            label = f"{self._uphill}: {percent(told.chance)}" if told.is_uphill else ""
+            odds = f" ({percent(told.chance)} chance)" if told.is_uphill else ""
             if told.is_accepted:
-                return [*reach(), Arrow(w, y - w, Role.DIRECTION), Point(y, Role.TRIAL, label)]
-            return [*reach(), Arrow(w, y - w, Role.CONSTRUCTION), Point(y, Role.REJECTED, label)]
+                arrow, end = Role.DIRECTION, Point(y, Role.TRIAL, f"y accepted{odds}")
+            else:
+                arrow, end = Role.CONSTRUCTION, Point(y, Role.REJECTED, f"y refused{odds}")
+            return [_walker(w), Arrow(w, y - w, arrow), end, *reach()]
 
         def proposing() -> list[Worked]:
             lines = [
@@ -127,13 +128,14 @@ class AnnealingStory(Story):
         yield self.move(
             "propose",
             lambda: (
-                f"Proposal {number} of {length} is {point(y, 4, 3)}, drawn around the walker w. "
-                "The reach is one standard deviation."
+                f"Proposal {number} of {length} is y = {point(y, 4, 3)}, drawn around the "
+                "walker w. The reach C is drawn at one standard deviation."
             ),
             lambda: [
-                *reach(),
+                _walker(w),
                 Arrow(w, y - w, Role.CONSTRUCTION),
-                Point(y, Role.TRIAL, "trial"),
+                Point(y, Role.TRIAL, "proposal y"),
+                *reach(),
             ],
             proposing,
         )
@@ -150,11 +152,14 @@ class AnnealingStory(Story):
 
         def caption() -> str:
             text = (
-                f"At T = {num(counts[TEMPERATURE], 3)} it takes {counts[ACCEPTED]} of {length} "
-                f"proposals, {counts[UPHILL] or 'none'} {self._uphill}"
+                f"At T = {num(counts[TEMPERATURE], 3)} the walker w accepts {counts[ACCEPTED]} of "
+                f"{length} proposals, {counts[UPHILL] or 'none'} {self._uphill}"
             )
             if told.is_uphill:
-                text += f"; one worse by {num(told.rise, 2)} had a chance of {percent(told.chance)}"
+                chance = percent(told.chance)
+                text += f". This y, worse by Δ = {num(told.rise, 2)}, had a chance of {chance}"
+            else:
+                text += "; y is the first proposal"
             if cooling.went_back:
                 text += ". Caught too high, w goes back to the best"
             return f"{text}.{' Frozen, it cools faster.' if cooling.is_quench else ''}"
@@ -191,6 +196,14 @@ class AnnealingStory(Story):
         )
 
 
+def _walker(w: Vector) -> Point:
+    return Point(w, Role.FOLLOWED, "walker w")
+
+
+def _reach(w: Vector, covariance: Matrix) -> list[Mark]:
+    return ellipse(w, covariance, Role.REACH, "reach C")
+
+
 def _interest(proposal: Proposal) -> float:
     """The boldest climb that was taken, or else the one that came nearest to being taken."""
     return -proposal.chance if proposal.is_accepted else proposal.chance
@@ -199,12 +212,13 @@ def _interest(proposal: Proposal) -> float:
 def _decision(told: Proposal, temperature: float) -> str:
     outcome = "accepted" if told.is_accepted else "refused"
     if np.isnan(told.proposed.f):
-        return "It lies outside the box, so it is refused."
+        return "The proposal y lies outside the box, so it is refused."
     if not told.is_uphill:
-        return f"It is {outcome}, as {contest('proposal', told.proposed, 'w', told.walker)}."
+        return f"The proposal y is {outcome}, as {contest('y', told.proposed, 'w', told.walker)}."
     return (
-        f"It is worse by Δ = {num(told.rise, 3)}, so at T = {num(temperature, 3)} its chance is "
-        f"exp(−Δ/T) = {num(told.chance, 3)}. The draw is {num(told.u, 3)}: {outcome}."
+        f"The proposal y is worse than w by Δ = {num(told.rise, 3)}, so at "
+        f"T = {num(temperature, 3)} its chance is exp(−Δ/T) = {num(told.chance, 3)}. "
+        f"The draw is u = {num(told.u, 3)}: {outcome}."
     )
 
 

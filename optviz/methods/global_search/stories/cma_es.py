@@ -34,13 +34,14 @@ def _light(strategy: Strategy) -> Strategy:
     return strategy._replace(covariance=np.zeros((0, 0))) if is_large else strategy
 
 
-def _ellipse(strategy: Strategy, role: Role = Role.REACH) -> list[Mark]:
+def _ellipse(strategy: Strategy, role: Role, label: str) -> list[Mark]:
     shape = strategy.sigma**2 * strategy.covariance
-    return ellipse(strategy.mean, shape, role) if shape.size else []
+    return ellipse(strategy.mean, shape, role, label) if shape.size else []
 
 
 def _distribution(strategy: Strategy) -> list[Mark]:
-    return [*_ellipse(strategy), Point(strategy.mean, Role.CENTROID, "m")]
+    mean = Point(strategy.mean, Role.CENTROID, "mean m")
+    return [mean, *_ellipse(strategy, Role.REACH, "ellipse σ²C")]
 
 
 def _numbers(strategy: Strategy, rates: Rates) -> Numbers:
@@ -113,8 +114,8 @@ class StrategyStory(Story):
         return self.move(
             "sample",
             lambda: (
-                f"Draw {rates.size} samples around m = {point(old.mean, 4, 3)}, with "
-                f"σ = {num(old.sigma, 3)}. The reach is one standard deviation."
+                f"Draw λ = {rates.size} samples around the mean m = {point(old.mean, 4, 3)}, with "
+                f"σ = {num(old.sigma, 3)}. The ellipse σ²C is at one standard deviation."
             ),
             lambda: [
                 *_distribution(old),
@@ -133,30 +134,36 @@ class StrategyStory(Story):
                 Cloud(cloud, Role.POPULATION),
                 Cloud(best, Role.CHOSEN),
                 Arrow(old.mean, new.mean - old.mean, Role.DIRECTION),
+                Point(new.mean, Role.CENTROID, "new m"),
+                Point(old.mean, Role.CENTROID, "old m"),
             ]
 
         def caption() -> str:
             sigma = change(float(f"{old.sigma:.3g}"), float(f"{new.sigma:.3g}"))
             paused = " (so fast that p_c is not fed)" if not new.is_steady else ""
             return (
-                f"The mean moves to the best {mu} of {rates.size} samples, and the ellipse leans "
-                f"along their steps; σ {sigma}{paused}."
+                f"The mean m moves to the chosen μ = {mu} of λ = {rates.size} samples, and the "
+                f"ellipse σ²C leans along their steps; σ {sigma}{paused}."
             )
 
         yield self.move(
             "choose",
             lambda: (
-                f"Choose the best {mu}. Their mean, with most weight on the best, is the new "
+                f"Choose the best μ = {mu}. Their mean, with most weight on the best, is the new "
                 f"m = {point(new.mean, 4, 3)}."
             ),
-            lambda: [*_distribution(old), *choice()],
+            lambda: [*choice(), *_ellipse(old, Role.REACH, "ellipse σ²C")],
             lambda: _choosing(old, new, rates, best),
         )
         yield self.iteration(
             "generation",
             "adapt",
             caption,
-            lambda: [*_ellipse(old, Role.EARLIER_REACH), *choice(), *_distribution(new)],
+            lambda: [
+                *choice(),
+                *_ellipse(old, Role.EARLIER_REACH, "old σ²C"),
+                *_ellipse(new, Role.REACH, "new σ²C"),
+            ],
             _numbers(strategy, rates),
             lambda: _adapting(old, new, rates, best, was),
         )

@@ -41,7 +41,7 @@ class EvolutionStory(Story):
         self._cloud = cloud
         return self.opening(
             f"Scatter {len(members)} members in it; the one to watch, p, is the start.",
-            lambda: [Cloud(cloud, Role.POPULATION), Point(first.x, Role.FOLLOWED, "p")],
+            lambda: [Cloud(cloud, Role.POPULATION), Point(first.x, Role.FOLLOWED, "member p")],
             {SPREAD: _spread(members)},
             lambda: [
                 computed("start", "p", "x_0", first.x),
@@ -68,10 +68,22 @@ class EvolutionStory(Story):
 
         def difference() -> list[Mark]:
             return [
-                Arrow(c, b - c, Role.DIFFERENCE, "b − c"),
-                Arrow(a, v - a, Role.DIRECTION, "F(b − c)"),
+                Point(member.x, Role.FOLLOWED, "member p"),
                 Point(a, Role.POPULATION, "a"),
-                Point(member.x, Role.FOLLOWED, "p"),
+                Point(b, Role.POPULATION, "b"),
+                Point(c, Role.POPULATION, "c"),
+                Arrow(a, v - a, Role.DIRECTION, "F(b − c)"),
+                Arrow(c, b - c, Role.DIFFERENCE, "b − c"),
+            ]
+
+        def crossover(role: Role) -> list[Mark]:
+            """The trial, between its two parents."""
+            is_mutant = np.array_equal(u, v)
+            return [
+                Line(member.x, u, Role.CONSTRUCTION),
+                Line(v, u, Role.CONSTRUCTION),
+                Point(u, role, "trial u = v" if is_mutant else "trial u"),
+                *([] if is_mutant else [Point(v, Role.MUTANT, "mutant v")]),
             ]
 
         def mutating() -> list[Worked]:
@@ -107,14 +119,18 @@ class EvolutionStory(Story):
             moved = ", and is moved back into the box" if is_clipped() else ""
             return f"The trial u {share}{moved}: u = {point(u, 4, 3)}."
 
-        self._difference = difference
+        self._breeding = difference, crossover
         yield self.move(
             "mutate",
             lambda: (
                 f"For p, draw members {numbers[0]}, {numbers[1]} and {numbers[2]} as a, b and c. "
                 f"The mutant is v = a + {num(weight)}(b − c) = {point(v, 4, 3)}."
             ),
-            lambda: [Cloud(cloud, Role.POPULATION), *difference(), Point(v, Role.TRIAL, "v")],
+            lambda: [
+                Cloud(cloud, Role.POPULATION),
+                Point(v, Role.MUTANT, "mutant v"),
+                *difference(),
+            ],
             mutating,
         )
         yield self.move(
@@ -122,18 +138,15 @@ class EvolutionStory(Story):
             crossed,
             lambda: [
                 Cloud(cloud, Role.POPULATION),
-                Line(member.x, u, Role.CONSTRUCTION),
-                Line(v, u, Role.CONSTRUCTION),
-                Point(member.x, Role.FOLLOWED, "p"),
-                *([] if np.array_equal(u, v) else [Point(v, Role.REJECTED, "v")]),
-                Point(u, Role.TRIAL, "u"),
+                *crossover(Role.TRIAL),
+                Point(member.x, Role.FOLLOWED, "member p"),
             ],
             crossing,
         )
 
     def selected(self, members: list[Candidate], trials: list[Candidate]) -> Step:
         old, trial, wins = self._member, kept(trials[0]), members[0] is trials[0]
-        before, cloud, difference = self._cloud, cloud_of(members), self._difference
+        before, cloud, (difference, crossover) = self._cloud, cloud_of(members), self._breeding
         replaced, size = sum(a is b for a, b in zip(members, trials, strict=True)), len(members)
         spread = _spread(members)
         is_a_dot = spread < A_DOT * largest(self.box.upper - self.box.lower)
@@ -143,15 +156,14 @@ class EvolutionStory(Story):
             "generation",
             "select",
             lambda: (
-                f"The trial u, bred from a + F(b − c), {'replaces' if wins else 'loses to'} p, as "
-                f"{contest('u', trial, 'p', old)}. Of {size} trials, {replaced} won."
+                f"The trial u, bred from v = a + F(b − c), {'replaces' if wins else 'loses to'} "
+                f"p, as {contest('u', trial, 'p', old)}. Of {size} trials, {replaced} won."
                 + (f" All lie within {num(spread, 2)} of each other." if is_a_dot else "")
             ),
             lambda: [
                 Cloud(cloud, Role.POPULATION, before),
+                *crossover(Role.TRIAL if wins else Role.REJECTED),
                 *difference(),
-                Line(old.x, trial.x, Role.CONSTRUCTION),
-                Point(trial.x, Role.TRIAL if wins else Role.REJECTED, "u"),
             ],
             {SPREAD: spread, REPLACED: replaced},
             lambda: [

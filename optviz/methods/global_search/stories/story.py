@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from optviz.core.arrays import Matrix, Vector
 from optviz.core.marks import Ellipsoid, Interval, Mark, Point, Role
 from optviz.core.step import VIOLATION, Depth, Numbers, Quantity, Step
@@ -112,12 +114,19 @@ class Story:
     ) -> Step:
         before, best = self.best, self.search.best
         self.best = best
+
+        def with_the_best() -> list[Mark]:
+            own = marks()
+            named = (mark.at for mark in own if isinstance(mark, Point) and mark.label)
+            has_a_name = any(np.array_equal(at, best.x) for at in named)
+            return [*own, Point(best.x, Role.BEST, "" if has_a_name else "best")]
+
         return self._step(
             kind,
             Depth.ITERATION,
             line,
             lambda: f"{caption()} {progress(before, best)}",
-            lambda: [*marks(), Point(best.x, Role.BEST)],
+            with_the_best,
             numbers,
             working,
         )
@@ -162,9 +171,9 @@ def percent(chance: float) -> str:
     return f"{num(100 * chance, 3 if chance > 0.99 else 2)}%"
 
 
-def ellipse(centre: Vector, covariance: Matrix, role: Role) -> list[Mark]:
+def ellipse(centre: Vector, covariance: Matrix, role: Role, label: str) -> list[Mark]:
     """The points that are one standard deviation from the centre."""
     if len(centre) > 1:
-        return [Ellipsoid(centre, covariance, role)]
+        return [Ellipsoid(centre, covariance, role, label=label)]
     reach = math.sqrt(covariance.item())
     return [Interval(centre - reach, centre + reach, role, age=1)]

@@ -19,6 +19,17 @@ from optviz.methods.global_search.stories.story import (
 IMPROVED = Quantity("improved", "improved", "how many particles beat their own best")
 
 
+def _landmarks(x: Vector, name: str, p: Vector, g: Vector) -> list[Mark]:
+    """The particle and what pulls it. Those that are at one place share a label."""
+    is_at_p, leads = np.array_equal(x, p), np.array_equal(p, g)
+    own_best = "p = g" if leads else "p"
+    return [
+        Point(g, Role.BEST, "" if leads else "best g"),
+        Point(p, Role.OWN_BEST, "" if is_at_p else f"own best {own_best}"),
+        Point(x, Role.FOLLOWED, f"{name} = {own_best}" if is_at_p else name),
+    ]
+
+
 class SwarmStory(Story):
     def __init__(self, search: Search, chi: float, c1: float, c2: float) -> None:
         super().__init__(search)
@@ -29,11 +40,11 @@ class SwarmStory(Story):
         cloud, x, v = cloud_of(particles), particles[0].x, velocity.copy()
         self._cloud = cloud
         return self.opening(
-            f"Scatter {len(particles)} particles in it; the one to watch is at the start.",
+            f"Scatter {len(particles)} particles in it; the one to watch, x, is at the start.",
             lambda: [
                 Cloud(cloud, Role.POPULATION),
-                Arrow(x, v, Role.MEMORY, "v"),
-                Point(x, Role.FOLLOWED, "particle 1"),
+                Arrow(x, v, Role.MEMORY, "velocity v"),
+                Point(x, Role.FOLLOWED, "particle x"),
             ],
             {SPREAD: float(np.ptp(points_of(particles), axis=0).max())},
             lambda: [
@@ -63,27 +74,25 @@ class SwarmStory(Story):
             return [
                 Line(x, p.x, Role.CONSTRUCTION),
                 Line(x, g, Role.CONSTRUCTION),
-                Arrow(x, inertia, Role.MEMORY, "inertia"),
-                Arrow(x + inertia, own, Role.OWN_PULL, "to p"),
-                Arrow(x + inertia + own, social, Role.SWARM_PULL, "to g"),
-                Point(p.x, Role.OWN_BEST, "p"),
+                Arrow(x, inertia, Role.MEMORY, "inertia χv"),
+                Arrow(x + inertia, own, Role.OWN_PULL, "pull to p"),
+                Arrow(x + inertia + own, social, Role.SWARM_PULL, "pull to g"),
             ]
 
         def lengths() -> str:
             return (
-                f"{num(norm(inertia), 2)} by inertia, {num(norm(own), 2)} towards its own best p, "
-                f"and {num(norm(social), 2)} towards the swarm's best g"
+                f"{num(norm(inertia), 2)} by inertia χv, {num(norm(own), 2)} towards its own best "
+                f"p, and {num(norm(social), 2)} towards the swarm's best g"
             )
 
         self._flight = x, total, p, g, arrows, lengths
         return self.move(
             "pull",
-            lambda: f"Particle 1 adds three pulls: {lengths()}. So v = {point(total, 3, 3)}.",
+            lambda: f"Particle x adds three pulls: {lengths()}. So v = {point(total, 3, 3)}.",
             lambda: [
                 Cloud(cloud, Role.POPULATION),
+                *_landmarks(x, "particle x", p.x, g),
                 *arrows(),
-                Point(g, Role.BEST, "g"),
-                Point(x, Role.FOLLOWED, "particle 1"),
             ],
             lambda: [
                 carried("pull", "x", x, f"x{was}", "particle 1"),
@@ -138,12 +147,12 @@ class SwarmStory(Story):
         return self.iteration(
             "flight",
             "remember",
-            lambda: f"Particle 1 flies by three pulls: {lengths()}.{wall}",
+            lambda: f"Particle x flies by three pulls: {lengths()}.{wall}",
             lambda: [
                 Cloud(cloud, Role.POPULATION, before),
+                Point(now.x, Role.FOLLOWED, "new x", x),
+                *_landmarks(x, "old x", p.x, g),
                 *arrows(),
-                Point(g, Role.BEST, "g"),
-                Point(now.x, Role.FOLLOWED, "particle 1", x),
             ],
             {SPREAD: float(np.ptp(points_of(particles), axis=0).max()), IMPROVED: improved},
             working,

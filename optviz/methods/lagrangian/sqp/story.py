@@ -236,7 +236,11 @@ class Iteration:
         here, d, b = self.search.here, self.search.answer.d, self.b.matrix
         if len(d) == 1 or not self.search.answer.multipliers.any():
             return Quadratic(here.x, here.f, here.g, b)
-        return Quadratic(here.x + d, here.f + dot(here.g + b @ d / 2, d), here.g + b @ d, b)
+        active = self._active()
+        is_on_one_plane = len(active) == 1 and self.search.answer.prices is None
+        value, slope = here.f + dot(here.g + b @ d / 2, d), here.g + b @ d
+        normal = here.a[active[0]] if is_on_one_plane else None
+        return Quadratic(here.x + d, value, slope, b, held_by=normal)
 
     def _linearised(self) -> list[Mark]:
         """Those that hold the answer, then any other curved ones that are near."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from optviz.methods.searching import SearchDirection
 from optviz.methods.stopping import carried_in
 
 DAMPING = Quantity("damping", "λ", "damping of the step")
+REGION_REACH = 1.5
+"""In step lengths. A view in space that held a longer region would make the step too small."""
 MOST_RESIDUALS = 1000
 """With more, the working begins from JᵀJ and Jᵀr."""
 WORST_SOLVED = 1e7
@@ -33,8 +36,11 @@ def kept_model(model: Linearised) -> Linearised | None:
     return model if len(model.scales) <= MOST_VARIABLES else None
 
 
-def _ellipse(here: Iterate, squares: SumOfSquares, model: Linearised | None) -> list[Mark]:
-    return [*quadratic_model(here, 2 * squares.factor * model.normal_matrix())] if model else []
+def _ellipse(
+    here: Iterate, squares: SumOfSquares, model: Linearised | None, stopped_at: Vector | None = None
+) -> list[Mark]:
+    hessian = 2 * squares.factor * model.normal_matrix() if model else None
+    return [replace(each, stopped_at=stopped_at) for each in quadratic_model(here, hessian)]
 
 
 def _worked_linearisation(r: Vector, jacobian: Matrix, factor: float) -> list[Worked]:
@@ -152,12 +158,12 @@ class DampedIteration(NamedTuple):
 
     def marks(self, is_judged: bool) -> list[Mark]:
         here, d, model = self.trial.here, self.trial.step, self.model
-        marks = _ellipse(here, self.squares, model)
+        marks = _ellipse(here, self.squares, model, here.x + d if self.before.damping else None)
         if model:
             longest = 100 * IN_REACH * norm(self.scales * d)
             marks.append(Curve(here.x + model.spectrum.curve(longest) / self.scales, Role.ON_OFFER))
             if self.before.radius:
-                marks += outline(here.x, self.before.radius / self.scales)
+                marks += outline(here.x, self.before.radius / self.scales, REGION_REACH * norm(d))
             downhill = -here.g / self.scales / self.scales
             marks.append(Arrow(here.x, downhill, Role.GRADIENT, "−D⁻²g", free=True))
         return [*marks, *self.trial.marks("d", is_judged)]

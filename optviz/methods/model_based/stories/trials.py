@@ -58,8 +58,10 @@ class Trial(NamedTuple):
         ]
 
 
-def outline(centre: Vector, radii: Vector) -> list[Mark]:
-    """A region, which the view need not hold."""
+def outline(centre: Vector, radii: Vector, reach: float = 0.0) -> list[Mark]:
+    """A region, which the view need not hold unless it is a solid that lies within `reach`."""
     if len(centre) > 3:
         return []
-    return [Ellipsoid(centre, np.diag(radii * radii), Role.REGION, framed=False)]
+    is_solid = len(centre) == 3
+    framed, label = is_solid and bool(radii.max() <= reach), "trust region" if is_solid else ""
+    return [Ellipsoid(centre, np.diag(radii * radii), Role.REGION, framed, label)]

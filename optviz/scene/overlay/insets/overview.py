@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary, ref
 import numpy as np
 
 from optviz.core.arrays import Array, Matrix
-from optviz.core.marks import Role
+from optviz.core.marks import Destination, Role
 from optviz.scene.geometry import clipped
 from optviz.scene.model.paths import paths_of
 from optviz.scene.model.sampling import DrawnFunction
@@ -148,8 +148,23 @@ def _draw_overview(stage: Stage, t: float, main: Projection, place: Rect) -> lis
         behind = route.points[: route.reached(moment.previous)]
         so_far = np.concatenate([behind, route.walked(moment, travel(moment.phase))])
         content.append(_path(small, so_far, ink, 1.4 * scale))
+    content += _destinations(stage, t, small)
     content.append(_where_we_are(stage, main, small))
     return [Clipped(place, content), Strokes(_outline(place), theme.muted, scale)]
+
+
+def _destinations(stage: Stage, t: float, small: Projection) -> list[Primitive]:
+    """The far points that the step heads for, each with the way to it."""
+    if len(stage.traces) > 1 or stage.tempo.is_hurried(t):
+        return []
+    theme, scale = small.style.theme, 2 * small.style.scale
+    drawn: list[Primitive] = []
+    for mark in step_marks(stage, t):
+        if isinstance(mark, Destination):
+            ink, way = theme.ink(mark.role), small.strokes(mark.origin[None], mark.at[None])[0]
+            drawn.append(Strokes(way, ink, 1.2 * scale))
+            drawn.append(Dots(small.pixels(mark.at[None]), ink, 4 * scale, "circle", theme.paper))
+    return drawn
 
 
 def _miniature(stage: Stage, main: Projection, place: Rect) -> Projection:

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from optviz.core.arrays import Array, Vector, finite, largest, norm, unit
+from optviz.core.arrays import Array, Vector, finite, largest, norm
 from optviz.core.marks import Quadratic
 from optviz.scene.geometry import clipped, hull, joined, within_the_cube
-from optviz.scene.overlay.arrows import head_corners
+from optviz.scene.overlay.arrows import FARTHEST_TIP, head_corners, way_out
 from optviz.scene.overlay.labels import Label
 from optviz.scene.overlay.models.conics import conic
 from optviz.scene.overlay.models.trusted import Trusted, trusted_part, within_the_ball
@@ -34,8 +34,9 @@ LIP = 1.5
 """How far a wire bowl goes on, in sizes of its contour through the iterate."""
 FAR = 8.0
 """In half-widths of the view. Rings round a point so far off would all miss the view."""
-EDGE = 0.98
-"""Where the pointer to a minimum that is out of view ends, in the view's coordinates."""
+PATCH = 0.6
+"""How far a part of a model reaches in space, in half-widths of the box."""
+_CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
 _CORNER = 1.5
 """A little over the distance from the middle of a view to its corners."""
 
@@ -50,6 +51,10 @@ def draw_quadratic(sheet: Sheet, model: Quadratic) -> None:
         kind = _TrustedContours if model.radius else _Contours
     else:
         kind = _TrustedSurface if model.radius else _LevelSurface
+        if model.held_by is not None and projection.plane.is_whole:
+            kind = _ContoursOnAPlane
+        elif model.stopped_at is not None:
+            kind = _NestedSurfaces
     figure = kind(sheet, model)
     if finite(figure.local.hessian) and finite(figure.local.gradient):
         figure.draw()
@@ -111,6 +116,11 @@ class _Figure:
         self.sheet.add(Strokes(segments, self.ink.faded(opacity), width, dash or pen.dash))
         if weight == LOUD:
             self.sheet.steer_labels_from(segments[:, :2])
+
+    def named_rim(self, curve: Array, name: str) -> None:
+        segments = self.segments([curve])
+        self.stroke(segments, LOUD, 1.0)
+        self.sheet.name_curve(segments, name, self.ink)
 
     def tint(self, outline: Array) -> None:
         """Fill the bowl, given the pixels round it."""
@@ -196,16 +206,16 @@ class _Contours(_Figure):
     def _point_beyond(self) -> None:
         """An arrowhead at the edge, on the way to a minimum that is out of view."""
         projection, rect = self.projection, self.projection.rect
-        if self.middle is None or largest(self.middle) <= 1 or largest(self.iterate) >= EDGE:
+        if (
+            self.middle is None
+            or largest(self.middle) <= 1
+            or largest(self.iterate) >= FARTHEST_TIP
+        ):
             return
-        _, ends = clipped(self.iterate[None], self.middle[None], EDGE)
-        if not len(ends) or min(rect[2:]) < 1.5 * LEAST_NAMED * self.style.large:
+        pointer = way_out(self.iterate, self.middle, projection)
+        if not pointer or min(rect[2:]) < 1.5 * LEAST_NAMED * self.style.large:
             return
-        start, tip = projection.place(np.array([self.iterate, ends[0]]))
-        along, size = unit(tip - start), 1.6 * RING * self.style.scale
-        if (inset := projection.viewport.covered) and inset.contains(*tip):
-            way = np.linspace(tip, start, 40)
-            tip = next((at for at in way if not inset.contains(*at)), tip)
+        (tip, along), size = pointer, 1.6 * RING * self.style.scale
         self.sheet.add(Fill(head_corners(tip, along, size), self.ink))
         middle = tip - size / 2 * along
         self.sheet.reserve_discs(middle[None], RING)
@@ -295,7 +305,7 @@ class _LevelSurface(_Figure):
     def draw(self) -> None:
         middle, curvatures = self.middle, self.local.curvatures()
         if middle is not None and curvatures[0] * curvatures[-1] > 0:
-            self._ellipsoid(middle)
+            self.globe(middle, self.iterate, -float(self.rise(middle)))
         else:
             self.stroke(self.segments(self.sections()), 1.0, 0.8)
         target = self.projection.place(self.target())
@@ -308,25 +318,86 @@ class _LevelSurface(_Figure):
         sides = np.outer(np.cos(turns), first) + np.outer(np.sin(turns), second)
         return [arc for side in sides for arc in self._section(np.array([axis, side]))]
 
+    def outlines(self) -> list[Array]:
+        """The surface's outline as it is seen, if the model is a bowl."""
+        if self.middle is None or not self.local.is_convex():
+            return []
+        depth = -float(self.rise(self.middle))
+        radii = _conjugate_radii(self.local, self.middle, self.iterate, depth)
+        if not (finite(radii) and radii.any()):
+            return []
+        return [self.middle + _CIRCLE @ outline_radii(radii, self.projection)]
+
     def _section(self, axes: Array) -> list[Array]:
         flat = self.local.restricted(self.iterate, axes)
         arcs = conic(flat, -self.local.value - flat.value, 2 * math.sqrt(3))
         return [self.iterate + arc @ axes for arc in arcs]
 
-    def _ellipsoid(self, middle: Vector) -> None:
-        """A globe with the iterate at its pole."""
-        radii = _conjugate_radii(self.local, middle, self.iterate, -float(self.rise(middle)))
+    def globe(self, middle: Vector, pole: Vector, height: float) -> None:
+        """The surface that is so high above the stationary point, with its axis towards `pole`."""
+        radii = _conjugate_radii(self.local, middle, pole, height)
         if not (finite(radii) and radii.any()):
             return
-        turn = np.linspace(0, 2 * np.pi, 61)
-        circle = np.column_stack([np.cos(turn), np.sin(turn)])
-        pole, equator = radii[0], circle @ radii[1:]
-        meridians = [middle + circle @ np.array([pole, side]) for side in equator[:30:10]]
-        self.stroke(self.segments([*meridians, middle + equator]), QUIET, 0.7)
-        outline = middle + circle @ outline_radii(radii, self.projection)
-        if largest(outline) <= 1:
-            self.tint(self.projection.place(outline))
-        self.stroke(self.segments([outline]), LOUD, 1.0)
+        if np.linalg.svd(radii, compute_uv=False)[1] > 1:
+            self._cap(middle, radii)
+            return
+        equator = _CIRCLE @ radii[1:]
+        meridians = [middle + _CIRCLE @ np.array([radii[0], side]) for side in equator[:30:15]]
+        self.stroke(self.segments([*meridians, middle + equator]), QUIET, 0.6)
+        outline = middle + _CIRCLE @ outline_radii(radii, self.projection)
+        self.tint(self.projection.place(within_the_cube(outline)))
+        self.named_rim(outline, "model")
+
+    def _cap(self, middle: Vector, radii: Array) -> None:
+        """Of a globe that is too large for the box, a dish round the pole."""
+        pole, equator = radii[0], _CIRCLE @ radii[1:]
+        across = math.asin(min(PATCH / largest(equator), 1.0))
+        deep = 2 * math.asin(min(math.sqrt(PATCH / largest(pole) / 2), 1.0))
+        angles = np.linspace(0, min(across, deep), 7)[:, None, None]
+        rings = middle + np.cos(angles) * pole + np.sin(angles) * equator
+        points = rings[::2, ::2].reshape(-1, 3)
+        pixels = self.projection.place(points[np.abs(points).max(axis=1) <= 1])
+        self.tint(pixels[hull(pixels)] if len(pixels) else pixels)
+        ribs = rings[:, :60:10].swapaxes(0, 1)
+        self.stroke(self.segments([rings[2], rings[4], *ribs]), QUIET, 0.7)
+        self.named_rim(rings[-1], "model")
+
+
+class _NestedSurfaces(_LevelSurface):
+    """The surface that touches a region where the step ends, within the one through the iterate."""
+
+    def draw(self) -> None:
+        assert self.model.stopped_at is not None
+        if not (self.local.is_convex() and self.projection.plane.is_whole):
+            super().draw()
+            return
+        for outline in self.outlines():
+            self.tint(self.projection.place(within_the_cube(outline)))
+            segments = self.segments([outline])
+            self.stroke(segments, 1.0, 0.8)
+            self.sheet.name_curve(segments, "model", self.ink)
+        touching = self.projection.normalised(self.model.stopped_at)
+        if self.middle is not None:
+            self.globe(self.middle, touching, float(self.rise(touching) - self.rise(self.middle)))
+        target = self.projection.place(self.target())
+        self.mark_target(target, self.onwards(target))
+
+
+class _ContoursOnAPlane(_Figure):
+    """Rings round the model's lowest point on the plane that holds it back."""
+
+    def draw(self) -> None:
+        assert self.model.held_by is not None
+        normal = self.projection.box.half * (self.projection.plane.axes @ self.model.held_by)
+        axes = np.linalg.svd(normal[None])[2][1:]
+        curvatures, directions = np.linalg.eigh(axes @ self.local.hessian @ axes.T)
+        if not curvatures[0] > 0:
+            return
+        radii = (directions * PATCH * np.sqrt(curvatures[0] / curvatures)).T @ axes
+        rim, *inner = (self.iterate + size * _CIRCLE @ radii for size in (1, *INNER_RINGS))
+        self.tint(self.projection.place(within_the_cube(rim)))
+        self.stroke(self.segments(inner), 1.0, 0.9)
+        self.named_rim(rim, "model on the plane")
 
 
 class _TrustedSurface(_LevelSurface):
@@ -335,7 +406,7 @@ class _TrustedSurface(_LevelSurface):
     def draw(self) -> None:
         assert self.model.radius
         reach = self.model.radius / self.projection.box.half
-        arcs = [(arc - self.iterate) / reach for arc in self.sections()]
+        arcs = [(arc - self.iterate) / reach for arc in [*self.sections(), *self.outlines()]]
         pieces = within_the_ball(np.vstack([np.zeros((0, 6)), *map(joined, arcs)]))
         self.stroke(self.segments(list(self.iterate + reach * pieces)), 1.0, 0.9)
 

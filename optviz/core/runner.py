@@ -17,12 +17,11 @@ from optviz.core.problem import Problem
 from optviz.core.progress import Hovering, Progress
 from optviz.core.step import Depth, Step
 from optviz.core.survey.starts import start_for
-from optviz.core.text import count, num
+from optviz.core.text import count, num, point
 from optviz.core.trace import Trace
 from optviz.core.verdict import Ending, Status, Verdict, judge, pending
 
 ONLY_LOCAL = "It is the best that the search met; nothing proves it global."
-ONLY_NEAR = "Batches that disagree can lead near an optimum, but do not settle on it."
 
 
 Watch = Callable[["Runner"], bool | None]
@@ -155,7 +154,7 @@ class Runner:
         if self.method.family is Family.GLOBAL and is_local:
             verdict = replace(verdict, message=f"{verdict.message} {ONLY_LOCAL}")
         if self._objective.is_batched:
-            verdict = _of_batches(verdict, self._objective, accepted[-1])
+            verdict = _of_batches(verdict, self._objective, accepted[-1], ending)
         if problem.fit and verdict.status not in (Status.OPTIMUM, Status.LIMIT):
             advice = problem.fit.advice() if verdict.status is Status.DIVERGED else []
             remarks = [verdict.message, *problem.fit.cautions, *advice]
@@ -163,16 +162,24 @@ class Runner:
         return verdict
 
 
-def _of_batches(verdict: Verdict, objective: CountedObjective, last: Step) -> Verdict:
+def _of_batches(
+    verdict: Verdict, objective: CountedObjective, last: Step, ending: Ending
+) -> Verdict:
     """The verdict is on the best point met, where a run on batches need not have stayed."""
-    seen = f"Each step saw only {objective.batch_size:,} of the {objective.rows():,} rows."
-    if verdict.status in (Status.STALLED, Status.LIMIT):
-        return replace(verdict, message=f"{verdict.message} {seen} {ONLY_NEAR}")
-    ended = num(objective.problem.sign * last.f, 6)
-    if verdict.status is Status.OPTIMUM and ended != num(verdict.f, 6):
+    seen = f"Each step saw only {objective.batch_size:,} of the {objective.rows():,} rows"
+    best, ended = num(verdict.f, 6), num(objective.problem.sign * last.f, 6)
+    message = verdict.message
+    if verdict.status is Status.STALLED and ending.reason == Hovering.reason:
+        message = (
+            f"{seen}, so f wanders from batch to batch and does not settle. It was best at "
+            f"{point(verdict.x)}, with f = {best}, and ended at {ended}."
+        )
+    elif verdict.status in (Status.STALLED, Status.LIMIT):
+        message += f" {seen}, which can lead near an optimum, but not settle on it."
+    elif verdict.status is Status.OPTIMUM and ended != best:
         passing = f"This is the best point met: the run went on, and ended where f = {ended}."
-        return replace(verdict, message=f"{verdict.message} {seen} {passing}")
-    return verdict
+        message += f" {seen}. {passing}"
+    return replace(verdict, message=message)
 
 
 def check_iterations(budget: object) -> None:

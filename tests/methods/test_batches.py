@@ -79,7 +79,7 @@ def test_the_defaults_come_near_the_answer(text, x, y):
 def test_a_run_that_hovers_ends_and_says_why():
     trace = solve("fit-line", "sgd", batch=1, rate=0.01, decay=0)
     assert trace.status == "stalled" and trace.iterations <= 1000
-    assert "only wandered" in trace.message and "only 1 of the 16 rows" in trace.message
+    assert "f wanders" in trace.message and "only 1 of the 16 rows" in trace.message
 
 
 def test_an_optimum_met_in_passing_is_told_as_that():

@@ -4,9 +4,12 @@ import math
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from optviz.core.arrays import finite
 from optviz.core.problem import Constraint
 from optviz.core.survey.others import better_than
+from optviz.core.survey.signs import plainest_fit
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, listed, num
 from optviz.core.trace import Trace
@@ -106,7 +109,7 @@ def answer_of(trace: Trace) -> Answer | None:
         ),
         tuple(_standing(solution, i) for i in range(len(problem.constraints))),
         " ".join(filter(None, (*cautions, warning, _doubt_of_the_curve(trace), _caveat(solution)))),
-        _rival(trace) or _better_fit(trace),
+        _rival(trace) or _better_fit(trace) or _plainer_fit(solution),
         f"{_rows_used(problem.fit)} {meaning}".strip() if problem.fit else "",
     )
 
@@ -116,7 +119,8 @@ def _doubt_of_the_curve(trace: Trace) -> str:
     if fit and fit.outruns_the_rows(trace.x):
         return "The curve swings more often than there are rows, so a slower one may fit as well."
     if fit and fit.is_least_squares and fit.misses_a_pattern(trace.x):
-        return "The residuals show a pattern: another model or start may fit far better."
+        other = "model" if trace.verdict.is_global else "model or start"
+        return f"The residuals show a pattern: another {other} may fit far better."
     return ""
 
 
@@ -153,6 +157,25 @@ def _better_fit(trace: Trace) -> str:
     named = [f"{symbol(name)} = {num(at)}" for name, at in zip(problem.variables, x, strict=True)]
     value = f"{objective_name(problem)} ≈ {num(problem.objective.value(x), 3)}"
     return f"A better fit, with {value}, is near {', '.join(abridged(tuple(named), 6))}."
+
+
+def _plainer_fit(solution: Solution) -> str:
+    """A run may cross to a mirror image of the fit, with a width or an amplitude negative."""
+    problem, x = solution.problem, solution.x
+    if not (problem.fit and problem.fit.response) or problem.fit.classifies:
+        return ""
+    with np.errstate(all="ignore"):
+        plain = plainest_fit(problem.fit, x)
+        named = [
+            f"{symbol(name)} = {num(new)}"
+            for name, old, new in zip(problem.variables, x, plain, strict=True)
+            if num(old) != num(new)
+        ]
+        if not named or problem.violation(plain) > problem.violation(x):
+            return ""
+        if problem.value(plain) > problem.value(x) + 1e-6 * problem.scale.f:  # as with a ridge
+            return ""
+    return f"The curve is the same with {listed(named)}."
 
 
 def message_of(trace: Trace) -> str:

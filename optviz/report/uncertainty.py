@@ -114,7 +114,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
         sentences.append(f"The constraints fix {listed(names[held].tolist())}.")
     leeways = (fine if is_exact else scatter) / lengths
     if not warning and any(map(needs_more_digits, errors.tolist(), leeways.tolist(), strict=True)):
-        warning = "The unknowns offset one another closely, so the curve needs every digit shown."
+        warning = "The unknowns offset one another closely, so keep every digit shown."
     return Uncertainty(errors, " ".join(sentences), warning, derived, leeways)
 
 

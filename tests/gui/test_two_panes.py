@@ -151,3 +151,17 @@ def test_the_data_zoom_about_the_pointer_and_pan_and_the_view_is_saved(user, t):
 
     user.press("0")
     assert place() == grip
+
+
+def test_a_card_with_many_warnings_is_whole_at_720p_and_a_drag_does_not_shift_it(user):
+    user.window.resize(1280, 720)
+    t = np.linspace(0, 20, 120)
+    data = Table({"t": 2000 + t, "v": 5 * np.exp(-((t - 7) ** 2))})
+    user.open(Experiment(ProblemSpec("v ~ a t^2 + b t + c", data=data), (RunSpec(),)))
+    card, landscape = user.window.answer, user.window.landscape
+    drawn = " ".join(each.text for each in card.primitives() if isinstance(each, Text))
+    assert "keep every digit" in drawn and "another model may" in drawn
+    assert set(card.text().split()) <= set(drawn.split())
+    height, grip = card.height(), pixel_of(landscape, 60)
+    user.drag(landscape, grip, grip - QPoint(0, 30))
+    assert card.height() == height

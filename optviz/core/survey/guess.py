@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from optviz.core.arrays import Array, Mask, Matrix, Vector
 from optviz.core.survey.draws import Draws
-from optviz.core.survey.signs import plainest
+from optviz.core.survey.signs import plainest_fit
 from optviz.core.tabular.fit import Fit
 
 SAMPLE, LARGE_SAMPLE = 200, 1200
@@ -88,13 +88,7 @@ class Guesser:
         best = min(tied, key=self._oddness)
         if self._fit.outruns_the_rows(best):
             best = min([best, *self._aliases(best, linear)], key=self._oddness)
-        places = self._fit.between_rows() or self._predictors
-        curve = self._fit.model(best, places)
-
-        def has_the_same_curve(x: Vector) -> bool:
-            return bool(np.abs(self._fit.model(x, places) - curve).max() <= 1e-9 * self._spread)
-
-        return plain if self._allows(plain := plainest(best, has_the_same_curve)) else best
+        return plain if self._allows(plain := plainest_fit(self._fit, best)) else best
 
     def _back_from_infinity(self, x: Vector, linear: Mask) -> Matrix:
         """An unknown that has run off, as the K of S²/K can, may be best on the other side."""

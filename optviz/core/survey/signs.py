@@ -6,7 +6,56 @@ from itertools import permutations
 
 import numpy as np
 
-from optviz.core.arrays import Vector
+from optviz.core.arrays import Matrix, Vector, dot, largest, ratio
+from optviz.core.tabular.fit import Fit
+
+SAME = 1e-9
+"""Curves that differ by this share of the data's scatter are the same."""
+MOST_ROWS = 1200
+SHIFTS, PLACES = 2000, 40
+"""A delay's period is looked for among so many shifts, by the curve at so many places."""
+
+
+def plainest_fit(fit: Fit, x: Vector) -> Vector:
+    """`plainest` for a model's curve, with any delay in the first period of the data."""
+    places = fit.between_rows() or {n: fit.table.columns[n][:MOST_ROWS] for n in fit.predictors}
+    curve, spread = fit.model(x, places), float(fit.observed.std()) or largest(fit.observed) or 1.0
+
+    def has_the_same_curve(other: Vector) -> bool:
+        return largest(fit.model(other, places) - curve) <= SAME * spread
+
+    x = plainest(x, has_the_same_curve)
+    for i in range(len(x)) if fit.turns(x) > 1 else ():
+        is_a_phase = has_the_same_curve(_with(x, i, x[i] + math.tau))
+        if not is_a_phase and (period := _period(fit, x, i)):
+            first = float(fit.table.columns[fit.predictors[0]].min())
+            origin = first if x[i] * first >= 0 else -first  # as in t − t₀, or else t + t₀
+            if has_the_same_curve(early := _with(x, i, origin + (x[i] - origin) % period)):
+                x = early
+    return x
+
+
+def _period(fit: Fit, x: Vector, i: int) -> float:
+    """The least shift in an unknown that brings the curve back; 0 if none in the data's range."""
+    name = fit.predictors[0]
+    column = fit.table.columns[name]
+    places = {name: np.random.default_rng(0).uniform(column.min(), column.max(), PLACES)}
+
+    def change(shifts: Vector) -> Matrix:
+        points = x[:, None] + np.outer(np.arange(len(x)) == i, shifts)
+        return fit.model(points[..., None], places) - fit.model(x, places)
+
+    shifts = np.linspace(0, np.ptp(column), SHIFTS)
+    distances = np.linalg.norm(change(shifts), axis=1)
+    is_back = distances < np.maximum.accumulate(distances) / 4
+    if not is_back.any():
+        return 0.0
+    period, nudge = float(shifts[is_back.argmax()]), 1e-4 * float(shifts[1])
+    for _ in range(6):  # Gauss–Newton steps
+        behind, here, ahead = change(period + nudge * np.arange(-1.0, 2.0))
+        slope = (ahead - behind) / (2 * nudge)
+        period -= ratio(dot(slope, here), dot(slope, slope))
+    return period if period > 0 else 0.0
 
 
 def plainest(x: Vector, has_the_same_curve: Callable[[Vector], bool]) -> Vector:

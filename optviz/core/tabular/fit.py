@@ -62,15 +62,19 @@ class Fit(ABC):
         shares = (np.arange(count) + np.random.default_rng(0).random(count)) / count
         return {self.predictors[0]: column.min() + shares * np.ptp(column)}
 
-    def outruns_the_rows(self, x: Vector) -> bool:
-        """Whether the curve turns more often than the rows can show, as an aliased wave does."""
+    def turns(self, x: Vector) -> int:
+        """How many peaks and troughs the curve has, over the range of its one predictor."""
         if (places := self.between_rows()) is None:
-            return False
+            return 0
         with np.errstate(all="ignore"):
             curve = self.model(x, places)
             moves = np.diff(curve[np.isfinite(curve)])
             moves = np.sign(moves[np.abs(moves) > 1e-6 * np.ptp(self.observed)])
-        turns = int(np.count_nonzero(moves[1:] != moves[:-1]))
+        return int(np.count_nonzero(moves[1:] != moves[:-1]))
+
+    def outruns_the_rows(self, x: Vector) -> bool:
+        """Whether the curve turns more often than the rows can show, as an aliased wave does."""
+        turns = self.turns(x)
         return turns > 3 and turns > len(np.unique(self.table.columns[self.predictors[0]]))
 
     def misses_a_pattern(self, x: Vector) -> bool:

@@ -1,6 +1,6 @@
 """The answer card in the window, where it takes turns with the caption."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from html import escape
 
 from PySide6.QtGui import QResizeEvent
@@ -12,6 +12,9 @@ from optviz.scene.layout.answer_card import Card, card_at, card_height
 from optviz.scene.primitives import Panel, Primitive
 from optviz.state.session import Session
 
+MOST = 0.22
+"""The share of the window's height that a card may grow to."""
+
 
 class AnswerCard(Canvas):
     def __init__(self, session: Session, pages: QStackedLayout) -> None:
@@ -22,6 +25,8 @@ class AnswerCard(Canvas):
         self._session, self._pages = session, pages
         self._card: Card | None = None
         self._concealed = False
+        self._setting: Hashable = None
+        self._needed = 0.0
         self._lag = Lag(session, self)
         pages.addWidget(self)
         session.player.stepped.connect(self._follow)
@@ -51,13 +56,20 @@ class AnswerCard(Canvas):
         shown = stage and not self._concealed
         self._card = card_at(stage, self._session.playback.t) if stage and shown else None
         if stage:
-            self.setMinimumHeight(
-                round(card_height(stage.problem, self._type_size)) if shown else 0
-            )
+            self.setMinimumHeight(round(self._room_for(stage)) if shown else 0)
         self._pages.setCurrentIndex(self._pages.indexOf(self) if self._card else 0)
         self.setToolTip(f'<p style="white-space: pre-wrap">{escape(self.text())}</p>')
         self.setAccessibleDescription(self.text())
         self.update()
+
+    def _room_for(self, stage: Stage) -> float:
+        """A fit's warnings may need more. That is kept, so a drag or a slider shifts nothing."""
+        problem, size = stage.problem, self._type_size
+        if (setting := (problem.formulas, self.width(), size)) != self._setting:
+            self._setting, self._needed = setting, 0.0
+        if problem.fit and self._card and not self._session.solver.dragging:
+            self._needed = max(self._needed, self._card.height(self.width(), size))
+        return max(card_height(problem, size), min(self._needed, MOST * self.window().height()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

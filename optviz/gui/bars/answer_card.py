@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedLayout
 from optviz.gui.bars.verdict import Lag
 from optviz.gui.widgets.canvas import Canvas
 from optviz.scene.layout.answer_card import Card, card_at, card_height
+from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Panel, Primitive
 from optviz.state.session import Session
 

@@ -20,6 +20,8 @@ VANISHED = 1e-15
 """Residuals are zero below this share of their length at the start, or of 1 if that is less."""
 BLOCK = 2000
 """So many rows are factored at a time, since they fit in the processor's cache."""
+FEW_ROWS = 100
+"""With no more than these, it does not pay to factor them first."""
 SETTLED = 1e-12
 """A step is no step if it changes each variable by less than this share."""
 
@@ -83,10 +85,14 @@ class Linearised(NamedTuple):
     @staticmethod
     def of(r: Vector, jacobian: Matrix, scales: Vector) -> Linearised:
         """By QR and the singular values of JD⁻¹, since JᵀJ would lose twice the digits."""
-        both = _triangle(r, jacobian, scales)[: len(scales)]
-        left, values, right = np.linalg.svd(both[:, :-1], full_matrices=False)
+        if len(r) <= FEW_ROWS:
+            columns, side = jacobian / scales, r
+        else:
+            both = _triangle(r, jacobian, scales)[: len(scales)]
+            columns, side = both[:, :-1], both[:, -1]
+        left, values, right = np.linalg.svd(columns, full_matrices=False)
         kept = values > len(scales) * EPSILON * values[0]
-        values, parts = values[kept], (both[:, -1] @ left)[kept]
+        values, parts = values[kept], (side @ left)[kept]
         spectrum = Spectrum(right[kept].T, values * parts, values * values)
         return Linearised(spectrum, scales, norm(r), norm(parts))
 

@@ -10,12 +10,15 @@ import numpy as np
 from optviz.core.arrays import Mask, Vector, largest, rounding, unit
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
-from optviz.core.verdict.descent import MOST_AXES, feasible_sample
+from optviz.core.verdict.descent import MOST_AXES
 from optviz.core.verdict.local import Local, scale_of, touching
+from optviz.core.verdict.restoration import restored
 
 _BACK = (0.5, *(1 - 10.0**-k for k in range(1, 16)), 1, 1.1, 2, 10)
 """Scaled distances that lead from a far point through every order of magnitude, and beyond 0."""
 _HALVINGS = 20
+ON_RAY = 0.1
+"""A feasible point this near to a ray, in scaled distance, counts as on it."""
 
 
 def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: float) -> bool:
@@ -44,9 +47,10 @@ def levels_off(local: Local, firm: Mask, here: Sample, start: Vector, slight: fl
 
     def rise(ray: Vector, distance: float) -> float:
         x = here.x + distance * scale * ray
-        found = feasible_sample(problem, x, local.holding)
-        on_ray = largest((found.x - x) / scale_of(problem, x)) <= 0.1
-        return found.f - here.f if on_ray and same_formulas(found.x) else math.inf
+        found = restored(problem, x, local.holding, reach=2 * ON_RAY)
+        if found is None or not largest((found - x) / scale_of(problem, x)) <= ON_RAY:
+            return math.inf
+        return problem.value(found) - here.f if same_formulas(found) else math.inf
 
     for ray in (side * ray for ray in rays for side in (1, -1)):
         if all(rise(ray, distance) <= noise for distance in (0.3, 1, 10, 1000)):

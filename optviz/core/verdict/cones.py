@@ -25,7 +25,7 @@ def nonnegative_fit(columns: Matrix, target: Vector) -> Vector:
         free[entering] = True
         while some(free):
             trial = np.zeros(count)
-            trial[free] = np.linalg.lstsq(columns[:, free], target, rcond=None)[0]
+            trial[free] = _fit(columns[:, free], target)
             blocked = (free & (trial <= 0)).nonzero()[0]
             if not len(blocked):
                 weights = trial
@@ -40,6 +40,13 @@ def nonnegative_fit(columns: Matrix, target: Vector) -> Vector:
     return weights
 
 
+def _fit(columns: Matrix, target: Vector) -> Vector:
+    """By least squares. For one column that is a projection, which is several times as quick."""
+    if columns.shape[1] == 1 and (length := norm(columns[:, 0])):
+        return np.asarray((target @ (columns / length)) / length)
+    return np.asarray(np.linalg.lstsq(columns, target, rcond=None)[0], dtype=float)
+
+
 def _first_fit(columns: Matrix, target: Vector) -> Vector:
     """A head start. DAQP soon finds which columns are needed, though with half the digits."""
     size, count = columns.shape
@@ -47,7 +54,7 @@ def _first_fit(columns: Matrix, target: Vector) -> Vector:
     dual = solve_programme(np.eye(size), unit(target), columns.T, weights, none, 1e-9)
     if dual is None or not some(used := dual.multipliers > 0):
         return weights
-    weights[used] = np.linalg.lstsq(columns[:, used], target, rcond=None)[0]
+    weights[used] = _fit(columns[:, used], target)
     return weights if every(weights[used] > 0) else np.zeros(count)
 
 

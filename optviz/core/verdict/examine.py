@@ -17,6 +17,7 @@ from optviz.core.problem import Problem
 from optviz.core.verdict.asymptote import levels_off
 from optviz.core.verdict.convex import is_convex
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
+from optviz.core.verdict.escape import Escape, escape_from
 from optviz.core.verdict.false_flats import hides_a_slope, livelier_fit
 from optviz.core.verdict.holes import hole_below, may_be_beside_a_hole
 from optviz.core.verdict.local import (
@@ -43,6 +44,8 @@ SMALL_GAIN = 1e-6
 """A minimum that is `NEAR`, and lower by only this much of f's scale, has been found."""
 FLAT_GAIN = 1e-9
 """So has one that is any distance away but lower by only this much."""
+FAR_OUT = 100
+"""A run has gone far if it ends so many times as far out as it began, or as 1."""
 FOUR_DIGITS = 1e-4
 """A small variable is near enough at this scaled distance: methods' tolerances are absolute."""
 
@@ -101,6 +104,15 @@ class Examination:
     @cached_property
     def violation(self) -> float:
         return self.problem.violation(self.point.x)
+
+    @property
+    def is_far(self) -> bool:
+        return largest(self.point.x) > FAR_OUT * max(1.0, largest(self._start))
+
+    @cached_property
+    def escape(self) -> Escape | None:
+        """A feasible path from the point to infinity, along which f only improves."""
+        return escape_from(self.problem, self.point.x)
 
     @property
     def is_degenerate(self) -> bool:
@@ -171,7 +183,8 @@ class Examination:
             certain = curved and problem.smooth
             descent = Descent(local, here, negligible, self._ridge)
             self.lowest = descent.by_derivatives()
-            creeping = turn % 8 == 7  # small gains one way must not hide large ones another way
+            # Small gains one way must not hide large ones another way, as they soon do in a crease.
+            creeping = turn % 8 == (7 if problem.smooth else 1)
             if creeping or here.f - self.lowest.f <= negligible:
                 probed = (
                     descent.past_inflection() if certain else descent.by_probing(firm, creeping)
@@ -222,10 +235,14 @@ class Examination:
     def _endless_valley(self) -> Finding | None:
         """One whose exponential has vanished may yet end at a wall, far beyond what was seen."""
         problem, here = self.problem, self.lowest
-        if not valley_has_no_end(problem, here, self._start):
+        if not (self._is_seen_to_escape() or valley_has_no_end(problem, here, self._start)):
             return None
         may_end = not problem.equalities.all() and problem.objective.saturated(here.x)
         return Finding.HIDDEN_SLOPE if may_end else Finding.ASYMPTOTE
+
+    def _is_seen_to_escape(self) -> bool:
+        """A straight way out is far quicker to follow than a valley's floor."""
+        return self.is_far and not self.problem.constraints and self.escape is not None
 
     def _hides_a_slope(self) -> bool:
         """A wall may cut a valley short, so among constraints a slight slope counts as hidden."""

@@ -15,7 +15,6 @@ from optviz.core.verdict import messages
 from optviz.core.verdict.convex import is_unbounded
 from optviz.core.verdict.escape import (
     Escape,
-    escape_from,
     is_feasible_only_at_infinity,
     last_broken_on_the_way,
 )
@@ -160,18 +159,18 @@ def _escape(found: Examination, start: Vector, ending: Ending) -> Escape | None:
     problem, x = found.problem, found.point.x
     if found.finding in (Finding.INFEASIBLE, Finding.UNDEFINED, Finding.POLE):
         return None
-    far = largest(x) > 100 * max(1.0, largest(start))
+    far = found.is_far
     # Beside a large variable, a tiny one may only seem to be held by its bound.
     lopsided = bool(problem.constraints) and bool((np.abs(x) < 1e-4 * largest(x)).any())
     if found.is_minimum:
-        return escape_from(problem, x) if (lopsided or far) and not is_linear(problem) else None
+        return found.escape if (lopsided or far) and not is_linear(problem) else None
     if found.finding is Finding.PLATEAU and not far:
         return None
     if found.finding in _STATIONARY:
-        return escape_from(problem, x) if far and lopsided else None
+        return found.escape if far and lopsided else None
     if ending.forced is Status.LIMIT or not largest(x) > largest(start):
         return None
-    escape = escape_from(problem, x)
+    escape = found.escape
     if escape is None or escape.limit is None:
         if ending.forced is Status.DIVERGED:
             return escape if problem.constraints else None

@@ -20,10 +20,12 @@ def restored(
     hold: Mask | None = None,
     sizes: Vector | None = None,
     margin: float = 0.0,
+    reach: float = np.inf,
 ) -> Vector | None:
     """A feasible point near `x`, with the `hold` constraints active; None if none is found.
 
-    Nearness is in units of `sizes`, and so is the `margin` to keep inside the inequalities.
+    Nearness is in units of `sizes`, and so is the `margin` to keep inside the inequalities. The
+    search is given up once it has moved a variable by more than `reach` units.
     """
     if not problem.constraints:
         return x
@@ -31,7 +33,7 @@ def restored(
     if not (margin or some(tight)) and every(problem.constraint_values(x) >= 0):
         return x
     scale = scale_of(problem, x) if sizes is None else sizes
-    last_miss = np.inf
+    origin, last_miss = x, np.inf
     for _ in range(60 if sizes is None else 25):
         scale = scale if sizes is None else np.maximum(sizes, np.abs(x))
         normals, _, distances = boundaries(problem, x, scale)
@@ -60,6 +62,8 @@ def restored(
         if step is None or not finite(step):
             return x if miss <= ALL_BUT_ON and sizes is None else None
         x = x + stretch * scale * step
+        if reach < np.inf and largest((x - origin) / scale) > reach:
+            return None
     return None
 
 

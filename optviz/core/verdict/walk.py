@@ -12,7 +12,7 @@ from optviz.core.arrays import Mask, Vector, largest, rounding
 from optviz.core.function import Linear
 from optviz.core.objective import Sample
 from optviz.core.problem import Constraint, Problem
-from optviz.core.verdict.descent import MOST_AXES, feasible_sample
+from optviz.core.verdict.descent import MOST_AXES, feasible_sample, is_undone
 from optviz.core.verdict.escape import TINY
 from optviz.core.verdict.local import Local, touching
 from optviz.core.verdict.restoration import restored
@@ -22,6 +22,8 @@ _STRIDES = [1e-3 * 1.4**k for k in range(32)]
 """Scaled distances along a flat, out to some thirty units."""
 ROOMY = 10.0
 """In units this large, a variable may change its sign as it settles."""
+HOPELESS = 1e-2
+"""Newton's steps will not get to a level if one of them gains only this share of the way."""
 _FLOOR_STRIDES = (0.01, 0.03, 0.1, 0.3)
 _ABOVE_ZERO = 1e-20
 """A floor that rises by less may be level at 0, where rounding has no size to go by."""
@@ -65,6 +67,8 @@ def across_the_flat(local: Local, here: Sample, firm: Mask, negligible: float) -
                 break
             floor = min(floor, found.f)
             lowest = found if found.f < lowest.f - tolerance else lowest
+            if is_undone(here.x, found, (x - here.x) / local.scale, local.scale):
+                break
     return lowest
 
 
@@ -83,7 +87,7 @@ def along_the_floor(local: Local, here: Sample, firm: Mask, negligible: float) -
         for stride in _FLOOR_STRIDES:
             x = floor.x.copy()
             x[i] = here.x[i] + side * stride * local.scale[i]
-            found = _least_with_one_held(problem, x, i, ROOMY * local.scale)
+            found = _least_with_one_held(problem, x, i, ROOMY * local.scale, floor.f, tolerance)
             if not found.f <= floor.f + tolerance:
                 break
             floor, by_slope = found, problem.gradient(found.x)[i] * (here.x[i] - found.x[i])
@@ -155,9 +159,17 @@ def _floor(
 
 
 def _least_with_one_held(
-    problem: Problem, x: Vector, i: int, least_units: Vector | float
+    problem: Problem,
+    x: Vector,
+    i: int,
+    least_units: Vector | float,
+    to_reach: float = math.inf,
+    tolerance: float = 0.0,
 ) -> Sample:
-    """Damped Newton steps, with every variable in units of its own size, if that is greater."""
+    """Damped Newton steps, with every variable in units of its own size, if that is greater.
+
+    They end once they gain little beside the `tolerance`, or beside the way down `to_reach`.
+    """
     held = Constraint(Linear(np.eye(len(x))[i], x[i]), True, "")
     pinned = replace(problem, constraints=(*problem.constraints, held), survey=None)
     sizes = np.full(len(x), least_units)
@@ -179,6 +191,6 @@ def _least_with_one_held(
         if (lower := next((each for each in trials if each.f < best.f), None)) is None:
             break
         gain, best = best.f - lower.f, lower
-        if gain <= rounding(best.f):
+        if gain <= max(rounding(best.f), tolerance / 10, HOPELESS * (best.f - to_reach)):
             break
     return best

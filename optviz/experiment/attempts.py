@@ -17,7 +17,7 @@ PER_VARIABLE = 100
 """An attempt may use this many values of f for each variable, and for two more."""
 EXTENSION = 10
 """If all fail, the best of those that were cut short gets so many times as much."""
-POPULATION = 20
+POPULATION = 25
 """The last resort gets so many times as much from the outset, since it samples at random."""
 HESSIAN = 4
 """A method that spends most of its time on Hessians gets so many times fewer."""

@@ -10,6 +10,7 @@ from optviz.core.problem import Problem
 from optviz.core.survey.scale import is_surveyable
 from optviz.experiment.model import RunSpec
 from optviz.methods import METHODS
+from optviz.methods.global_search.cma_es import usual_population
 
 FEW_VARIABLES = 20
 """A direct search is hopeless in more."""
@@ -17,6 +18,10 @@ MANY_VARIABLES = 100
 """In more, it pays to do without an n × n matrix."""
 LAST_RESORT = "cma-es"
 """It looks far about, so a plateau or a valley that leads nowhere need not trap it."""
+CROWD = 6
+"""It draws so many times its usual number of samples."""
+CROWD_WITH_KINKS = 4
+"""Or so many, and twice that in a second round."""
 WITH_HESSIAN = ("trust-region",)
 """These take a Hessian with nearly every value of f."""
 CONCLUSIVE = ("lp-simplex", "active-set")
@@ -125,5 +130,12 @@ def _constrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
 
 
 def _last_resort(problem: Problem) -> RunSpec:
-    """A local optimum will do. But in a cusp like √|x|, six digits of f take twelve of x."""
-    return RunSpec(LAST_RESORT, {"restarts": 2} | ({} if problem.smooth else {"tolerance": 1e-13}))
+    """A local optimum will do. But in a cusp like √|x|, six digits of f take twelve of x.
+
+    A large population does as well as a small one that restarts, in far fewer generations.
+    """
+    usual = usual_population(problem.size)
+    if problem.smooth:
+        return RunSpec(LAST_RESORT, {"population": CROWD * usual, "restarts": 0})
+    options = {"population": CROWD_WITH_KINKS * usual, "restarts": 1, "tolerance": 1e-13}
+    return RunSpec(LAST_RESORT, options)

@@ -72,7 +72,7 @@ class CMAES(GlobalMethod):
 
     def explore(self, search: Search) -> Run:
         n, widths = len(search.first.x), search.box.widths
-        size = self.population or 4 + int(3 * math.log(n))
+        size = self.population or usual_population(n)
         story = StrategyStory(search)
         strategy, rates = Strategy.around(search.first.x, self.sigma * widths), Rates.of(n, size)
         yield story.start(strategy, rates)
@@ -91,6 +91,10 @@ class CMAES(GlobalMethod):
         return search.stop(
             (yield from _round(search, story, strategy, rates, search.is_negligible))
         )
+
+
+def usual_population(variables: int) -> int:
+    return 4 + int(3 * math.log(variables))
 
 
 def _round(

@@ -6,6 +6,7 @@ import pytest
 import optviz
 from optviz.core.step import Depth, Step
 from optviz.core.verdict import Ending, Status, judge
+from optviz.experiment.attempts import best_of
 
 
 def verdict_at(statement, x):
@@ -192,10 +193,17 @@ def test_an_optimum_beside_such_a_point_or_with_no_gradient_is_one(statement):
 
 @pytest.mark.parametrize(
     "statement",
-    ["max x s.t. x^2 <= y", "max x s.t. x^4 <= y", "max x + z s.t. x^2 + z^2 <= y"],
+    ["max x s.t. x^2 <= y", "max abs(x) s.t. x^2 <= y", "max x + z s.t. x^2 + z^2 <= y"],
 )
 @pytest.mark.parametrize("given", [False, True])
 def test_a_run_that_finds_the_way_out_is_kept_before_one_that_stalls(statement, given):
     problem = optviz.problem(statement)
     trace = optviz.solve(problem, None, np.full(problem.size, 0.1) if given else None)
     assert trace.status == "diverged" and "unbounded" in trace.message
+
+
+def test_a_run_along_a_curved_boundary_outranks_one_that_stalls_at_its_box():
+    problem = optviz.problem("max x s.t. x^2 <= y")
+    boxed, away = (optviz.solve(problem, each, [0.1, 0.1]) for each in ("cma-es", "sqp"))
+    assert (boxed.status, away.status) == ("stalled", "diverged")
+    assert best_of([boxed, away]) is best_of([away, boxed]) is away

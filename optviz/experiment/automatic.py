@@ -80,6 +80,8 @@ def _unconstrained(problem: Problem, scaled_first: bool) -> Iterator[RunSpec]:
     scaled, few = RunSpec("bfgs", {"scaled": True}), problem.size <= FEW_VARIABLES
     if problem.size <= MANY_VARIABLES and is_fit(problem):
         yield RunSpec("levenberg-marquardt")
+        if problem.objective.quadratic:  # one undamped step is exact, however narrow the valley
+            yield RunSpec("gauss-newton")
     if scaled_first:
         yield scaled
     if problem.size == 1 and not problem.smooth:

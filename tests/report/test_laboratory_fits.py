@@ -230,3 +230,60 @@ def test_a_local_minimum_with_an_unknown_to_spare_is_still_one():
     problem = optviz.problem("y ~ a b sin(w x)", data={"x": x, "y": 2 * np.sin(3 * x)})
     trace = optviz.solve(problem, "levenberg-marquardt", (0.5, 0.5, 2.25))
     assert trace.status == "optimum" and trace.f > 100
+
+
+def parabola_in_unix_time(seconds):
+    """The problem, and the least sum of squares, from the same rows with t running from 0 to 1."""
+    share = np.linspace(0, 1, 40)
+    y = 5 + 3 * share - 4 * share**2 + 0.05 * NOISE[:40]
+    data = {"t": 1.7e9 + seconds * share, "y": y}
+    return optviz.problem("y ~ c + b t + a t^2", data=data), np.polyfit(share, y, 2, full=True)[1]
+
+
+@pytest.mark.parametrize("seconds", [3600, 86_400])
+def test_a_parabola_in_unix_time_is_found_if_its_digits_allow(seconds):
+    problem, (least,) = parabola_in_unix_time(seconds)
+    trace = optviz.solve(problem)
+    assert (trace.status, trace.f) == ("optimum", pytest.approx(least, rel=0.01))
+
+
+@pytest.mark.parametrize("method", ["nelder-mead", "bfgs", "trust-region"])
+@pytest.mark.parametrize("seconds", [60, 600, 3600])
+def test_the_best_line_does_not_pass_for_the_best_parabola(seconds, method):
+    problem, (least,) = parabola_in_unix_time(seconds)
+    trace = optviz.solve(problem, method)
+    assert trace.f > 10 * least and trace.status != "optimum"
+
+
+def test_a_parabola_that_rounding_hides_is_told_to_count_from_the_first_time():
+    trace = optviz.solve(parabola_in_unix_time(60)[0])
+    assert trace.status == "stalled"
+    assert "too few digits" in trace.message and "(t - 1700000000)" in trace.message
+
+
+def test_terms_that_are_truly_alike_still_have_a_minimum_far_from_zero():
+    data = {"t": 1990 + T, "y": T + NOISE[:12]}
+    assert optviz.solve(optviz.problem("y ~ a t + b t + c", data=data)).status == "optimum"
+
+
+@pytest.mark.parametrize("first", [0, 1990])
+@pytest.mark.parametrize("period", ["3", "P"])
+@pytest.mark.parametrize("delay", [0.4, 1.3, 2.6])
+def test_a_delay_is_within_the_first_period(first, period, delay):
+    t = np.linspace(0, 30, 150)
+    data = {"t": first + t, "y": 5 * np.cos(2 * np.pi * (t - delay) / 3) + 0.2 * NOISE[:150]}
+    trace = optviz.solve(optviz.problem(f"y ~ A cos(2 pi (t - t0)/{period})", data=data))
+    found = dict(zip(trace.problem.variables, trace.x, strict=True))
+    assert (found["A"], found["t0"]) == pytest.approx((5, first + delay), abs=0.1)
+    assert not answer_of(trace).rival
+
+
+@pytest.mark.parametrize(
+    ("constraints", "remark"), [((), "The curve is the same with w = 2."), ("w <= 0", "")]
+)
+def test_a_negative_width_is_told_of_its_mirror_image(constraints, remark):
+    data = {"t": T, "y": 3 * np.exp(-(((T - 9) / 2) ** 2))}
+    problem = optviz.problem("y ~ A exp(-((t - m)/w)^2)", constraints, data=data)
+    trace = optviz.solve(problem, start=[2.5, 8.5, -1.5])
+    assert trace.x == pytest.approx([3, 9, -2], rel=1e-5)
+    assert answer_of(trace).rival == remark

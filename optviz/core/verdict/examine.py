@@ -18,7 +18,12 @@ from optviz.core.verdict.asymptote import levels_off
 from optviz.core.verdict.convex import is_convex
 from optviz.core.verdict.descent import MOST_AXES, Descent, feasible_sample
 from optviz.core.verdict.escape import Escape, escape_from
-from optviz.core.verdict.false_flats import hides_a_slope, livelier_fit
+from optviz.core.verdict.false_flats import (
+    has_lost_its_digits,
+    hides_a_slope,
+    livelier_fit,
+    lower_by_residuals,
+)
 from optviz.core.verdict.holes import hole_below, may_be_beside_a_hole
 from optviz.core.verdict.local import (
     ACTIVE,
@@ -64,6 +69,8 @@ class Finding(Enum):
     """f levels off towards infinity, so the point only looks like a minimum."""
     HIDDEN_SLOPE = auto()
     """f is level only because an exponential has vanished. Where its slope leads is not known."""
+    LOST_DIGITS = auto()
+    """Rounding hides a difference between a model's terms, and so hides where f is least."""
     UNATTAINED = auto()
     """f falls all the way to a point nearby at which it is undefined."""
     POLE = auto()
@@ -165,6 +172,8 @@ class Examination:
         self._f_scale = self._measure_f()
         if math.isfinite(height := problem.value(feasible)):
             self.lowest = Sample(feasible, height)
+        if has_lost_its_digits(problem):
+            return Finding.LOST_DIGITS
         if self._at_pole():
             return Finding.POLE
         negligible = 1e-3 * FLAT_GAIN * self._f_scale
@@ -227,7 +236,7 @@ class Examination:
                 if not self._is_as_good():
                     return Finding.PLATEAU
             self.lowest = here
-            if better := livelier_fit(self.problem, here):
+            if better := livelier_fit(self.problem, here) or lower_by_residuals(self.problem, here):
                 self.lowest = better
                 return Finding.PLATEAU
         return Finding.HIDDEN_SLOPE if self._hides_a_slope() else Finding.FLAT_MINIMUM

@@ -1,8 +1,10 @@
 """Flats that are too wide to walk across, and yet are no minima."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from optviz.core.arrays import Vector, finite, rounding
+from optviz.core.arrays import EPSILON, Matrix, Vector, finite, norm, rounding
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.local import scale_of, touching
@@ -14,6 +16,9 @@ FAINT = 1e-6
 """A change in the unknowns is lost on a model if it has this share of the greatest effect."""
 CLEARLY = 1e-3
 """One fit is better than another if it is lower by this share."""
+MOST_ROWS = 200
+LOST = 1e-14
+"""Terms that differ by only this share leave a model's curve less than two digits."""
 
 
 def hides_a_slope(problem: Problem, here: Sample, slight: float) -> bool:
@@ -59,6 +64,51 @@ def livelier_fit(problem: Problem, here: Sample) -> Sample | None:
     found = Sample(x, problem.value(x))
     is_better = found.f < here.f - CLEARLY * abs(here.f)
     return found if is_better and _freedom(problem, here.x) < _freedom(problem, x) else None
+
+
+def lower_by_residuals(problem: Problem, here: Sample) -> Sample | None:
+    """The end of a Gauss–Newton step, if that is clearly lower.
+
+    A sum of squares has half its residuals' digits, and is level where they still show a slope.
+    """
+    if not (problem.smooth and (squares := problem.minimised.sum_of_squares())):
+        return None
+    residuals, jacobian = squares.residuals(here.x), squares.jacobian(here.x)
+    if not (finite(residuals) and finite(jacobian)):
+        return None
+    lengths = _column_lengths(jacobian)
+    x = here.x - np.linalg.lstsq(jacobian / lengths, residuals, rcond=EPSILON)[0] / lengths
+    found = Sample(x, problem.value(x))
+    is_lower = found.f < here.f - CLEARLY * abs(here.f)
+    return found if is_lower and problem.violation(x) <= problem.violation(here.x) else None
+
+
+def has_lost_its_digits(problem: Problem) -> bool:
+    """Whether a linear model's terms are alike only because a predictor is far from zero.
+
+    Over a few minutes of Unix time, t² is a straight line to its last digit.
+    """
+    fit = problem.fit
+    if not (fit and fit.is_least_squares and fit.response and problem.objective.quadratic):
+        return False
+    some = slice(None, None, 1 + fit.table.rows // MOST_ROWS)
+    columns = {name: fit.table.columns[name][some] for name in fit.predictors}
+    nearer = {name: each - each.min() + np.ptp(each) for name, each in columns.items()}
+    return bool(fit.advice()) and _rank(problem, columns) < _rank(problem, nearer)
+
+
+def _rank(problem: Problem, predictors: Mapping[str, Vector]) -> int:
+    """How many of a linear model's terms can be told apart at these values of its predictors."""
+    assert problem.fit
+    curves = [problem.fit.model(x, predictors) for x in np.eye(problem.size + 1, problem.size)]
+    terms = (np.array(curves[:-1]) - curves[-1]).T
+    if not finite(terms):
+        return 0
+    return int(np.linalg.matrix_rank(terms / _column_lengths(terms), rtol=LOST))
+
+
+def _column_lengths(matrix: Matrix) -> Vector:
+    return np.array([norm(column) or 1.0 for column in matrix.T])
 
 
 def _freedom(problem: Problem, x: Vector) -> int:

@@ -157,7 +157,7 @@ def _is_within(problem: Problem, step: Step, allowed: float) -> bool:
 def _escape(found: Examination, start: Vector, ending: Ending) -> Escape | None:
     """The way out to infinity, if the run was on its way there."""
     problem, x = found.problem, found.point.x
-    if found.finding in (Finding.INFEASIBLE, Finding.UNDEFINED, Finding.POLE):
+    if found.finding in (Finding.INFEASIBLE, Finding.UNDEFINED, Finding.POLE, Finding.LOST_DIGITS):
         return None
     far = found.is_far
     # Beside a large variable, a tiny one may only seem to be held by its bound.

@@ -142,6 +142,13 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
             "is undefined."
         )
         return ending.forced or Status.STALLED, f"{message} {stopped}"
+    if found.finding is Finding.LOST_DIGITS and problem.fit:
+        message = (
+            "Rounding leaves too few digits to tell the model's terms apart, so no "
+            f"{extremum(problem)} can be confirmed."
+        )
+        best = f"The best point met is {place_of(found)}."
+        return ending.forced or Status.STALLED, " ".join([message, *problem.fit.advice(), best])
     if found.finding is Finding.HIDDEN_SLOPE:
         message = (
             f"f levels off at {place_of(found)}, only because an exponential has all but vanished "

@@ -236,7 +236,8 @@ class Examination:
                 if not self._is_as_good():
                     return Finding.PLATEAU
             self.lowest = here
-            if better := livelier_fit(self.problem, here) or lower_by_residuals(self.problem, here):
+            better = livelier_fit(self.problem, here)
+            if better := better or lower_by_residuals(self.problem, here, self.small_gain):
                 self.lowest = better
                 return Finding.PLATEAU
         return Finding.HIDDEN_SLOPE if self._hides_a_slope() else Finding.FLAT_MINIMUM

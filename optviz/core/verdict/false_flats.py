@@ -66,8 +66,8 @@ def livelier_fit(problem: Problem, here: Sample) -> Sample | None:
     return found if is_better and _freedom(problem, here.x) < _freedom(problem, x) else None
 
 
-def lower_by_residuals(problem: Problem, here: Sample) -> Sample | None:
-    """The end of a Gauss–Newton step, if that is clearly lower.
+def lower_by_residuals(problem: Problem, here: Sample, small_gain: float) -> Sample | None:
+    """The end of a Gauss–Newton step, if that is clearly lower, and by more than a `small_gain`.
 
     A sum of squares has half its residuals' digits, and is level where they still show a slope.
     """
@@ -79,7 +79,7 @@ def lower_by_residuals(problem: Problem, here: Sample) -> Sample | None:
     lengths = _column_lengths(jacobian)
     x = here.x - np.linalg.lstsq(jacobian / lengths, residuals, rcond=EPSILON)[0] / lengths
     found = Sample(x, problem.value(x))
-    is_lower = found.f < here.f - CLEARLY * abs(here.f)
+    is_lower = found.f < here.f - max(CLEARLY * abs(here.f), small_gain)
     return found if is_lower and problem.violation(x) <= problem.violation(here.x) else None
 
 

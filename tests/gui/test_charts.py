@@ -120,6 +120,9 @@ def test_dragging_alpha_is_a_what_if(user):
     assert plot.drawing.chart.across[1] > 4 * search.accepted and looks_as_an_export_would(plot)
     user.click(plot.viewport(), pixel(plot, plot.drawing.chart.across[1] - alpha))
     assert len(user.projection().pixels(window.landscape.what_if[-1].at[None])) == 1
+    marks = window.landscape.what_if
+    user.session.viewer.set_view(kind="surface")
+    assert window.landscape.what_if[-1].at == pytest.approx(marks[-1].at)
     user.press("Right")
     assert not window.landscape.what_if and not plot.zoomed
 

@@ -28,6 +28,14 @@ class _StepSearch:
         self._stage, self._t = viewer.stage, player.playback.t
         self.dragged: WhatIf | None = None
 
+    def is_that_of(self, other: _StepSearch) -> bool:
+        """Whether it is the same step of the same run, however that is viewed."""
+        if not (self._stage and other._stage):
+            return False
+        own, others = self._stage.moment(self._t), other._stage.moment(other._t)
+        span, same_span = ((each.previous, each.index, each.finished) for each in (own, others))
+        return own.trace is others.trace and span == same_span
+
     @cached_property
     def phi(self) -> SampledPhi | str:
         return search_at(self._stage.moment(self._t)) if self._stage else ""
@@ -55,7 +63,9 @@ class SearchPlot(Plot):
         player.stepped.connect(self._follow)
 
     def _follow(self) -> None:
-        self.step = _StepSearch(self._viewer, self._player)
+        earlier, self.step = self.step, _StepSearch(self._viewer, self._player)
+        if earlier.dragged and earlier.is_that_of(self.step):
+            self.step = earlier
         self.redraw()
         self.changed.emit()
 

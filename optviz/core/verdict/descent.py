@@ -17,8 +17,6 @@ NEIGHBOURHOOD = 1e-2
 """No first trial goes farther than this, so the search does not hop into another basin."""
 MOST_AXES = 12
 STEEP = 1e-8
-UNDONE = 0.02
-"""The constraints have taken a step back if only this share of it is left."""
 UNEVEN = 0.1
 """Over equal short steps, a smooth function's gradient changes equally, to within this share."""
 
@@ -27,14 +25,6 @@ def feasible_sample(problem: Problem, x: Vector, hold: Mask | None = None) -> Sa
     """The nearest feasible point and its value, which is +∞ if there is no such point."""
     feasible = restored(problem, x, hold)
     return Sample(x, math.inf) if feasible is None else Sample(feasible, problem.value(feasible))
-
-
-def is_undone(origin: Vector, found: Sample, step: Vector, scale: Vector) -> bool:
-    """Whether the feasible point nearest to the end of a scaled step is where it began.
-
-    That is then so of every shorter step the same way.
-    """
-    return found.f < math.inf and norm((found.x - origin) / scale) < UNDONE * norm(step)
 
 
 class Descent:
@@ -221,19 +211,16 @@ class Descent:
             promised = norm(self._local.gradient) * norm(step)
             if not largest(step) > 1e-16 or promised <= self.noise:
                 break
-            if self._lower(found := self._at(step, hold)):
-                return self._doubled(found, step, hold)
-            if is_undone(self._here.x, found, step, self._local.scale):
-                break
+            if (found := self._extend(step, hold)) is not self._here:
+                return found
             step = step / 5
         return self._here
 
     def _extend(self, step: Vector, hold: Mask | None) -> Sample:
         """Take the step if it is downhill, and keep doubling it while that pays."""
-        found = self._at(step, hold)
-        return self._doubled(found, step, hold) if self._lower(found) else self._here
-
-    def _doubled(self, best: Sample, step: Vector, hold: Mask | None) -> Sample:
+        best = self._at(step, hold)
+        if not self._lower(best):
+            return self._here
         for _ in range(50):
             step = 2 * step
             if not (further := self._at(step, hold)).f < best.f:

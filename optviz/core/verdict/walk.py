@@ -12,7 +12,7 @@ from optviz.core.arrays import Mask, Vector, largest, rounding
 from optviz.core.function import Linear
 from optviz.core.objective import Sample
 from optviz.core.problem import Constraint, Problem
-from optviz.core.verdict.descent import MOST_AXES, feasible_sample, is_undone
+from optviz.core.verdict.descent import MOST_AXES, feasible_sample
 from optviz.core.verdict.escape import TINY
 from optviz.core.verdict.local import Local, touching
 from optviz.core.verdict.restoration import restored
@@ -22,6 +22,8 @@ _STRIDES = [1e-3 * 1.4**k for k in range(32)]
 """Scaled distances along a flat, out to some thirty units."""
 ROOMY = 10.0
 """In units this large, a variable may change its sign as it settles."""
+UNDONE = 0.02
+"""The constraints have taken a step back if only this share of it is left."""
 HOPELESS = 1e-2
 """Newton's steps will not get to a level if one of them gains only this share of the way."""
 _FLOOR_STRIDES = (0.01, 0.03, 0.1, 0.3)
@@ -67,7 +69,8 @@ def across_the_flat(local: Local, here: Sample, firm: Mask, negligible: float) -
                 break
             floor = min(floor, found.f)
             lowest = found if found.f < lowest.f - tolerance else lowest
-            if is_undone(here.x, found, (x - here.x) / local.scale, local.scale):
+            left, taken = (largest((each - here.x) / local.scale) for each in (found.x, x))
+            if left < UNDONE * taken:
                 break
     return lowest
 

@@ -170,6 +170,12 @@ def test_a_point_where_f_is_undefined_is_no_optimum(statement, hole):
     assert f"towards {hole}, where it is undefined" in trace.message
 
 
+def test_a_pole_on_the_forbidden_side_of_a_boundary_does_not_make_it_unbounded():
+    trace = solved("min (x - y)^2/(x + y) + x + y s.t. x + y >= 0")
+    assert trace.status == "stalled" and "towards (0, 0), where it is undefined" in trace.message
+    assert solved("min 1/(x + y) + x^2 s.t. x + y <= 0").verdict.is_unbounded
+
+
 def test_an_exponential_that_underflows_makes_no_optimum():
     assert solved("min exp(-1/(x - pi)^2) + y^2").status == "stalled"
 
@@ -182,6 +188,7 @@ def test_an_exponential_that_underflows_makes_no_optimum():
         "min 1e-14/y + y + x^4 s.t. y >= 0",
         "min x^2/y + y + z^4 s.t. y >= 1e-9",
         "min x^2/y + max(y - 1, 0) s.t. y >= 0",
+        "min x^2/y s.t. y >= 0",
         "min sqrt(x) + y^2 s.t. x >= 0",
         "min sqrt(1 - x^2 - y^2) s.t. x^2 + y^2 <= 1",
         "min if(x > 0, x + x^2/x, -x) + y^2",

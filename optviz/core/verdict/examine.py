@@ -24,7 +24,7 @@ from optviz.core.verdict.false_flats import (
     livelier_fit,
     lower_by_residuals,
 )
-from optviz.core.verdict.holes import hole_below, may_be_beside_a_hole
+from optviz.core.verdict.holes import across_the_boundary, hole_below, may_be_beside_a_hole
 from optviz.core.verdict.local import (
     ACTIVE,
     NEAR,
@@ -155,6 +155,8 @@ class Examination:
         return found
 
     def _hole(self) -> Vector | None:
+        if self.finding is Finding.FLAT_SPOT:  # its lower points may be beyond a hole
+            return hole_below(self.problem, self.point, self.small_gain)
         if not (self.is_minimum or self.finding is Finding.HIDDEN_SLOPE):
             return None
         if self.strict and not may_be_beside_a_hole(self.problem, self.strict.x):
@@ -175,7 +177,9 @@ class Examination:
         if has_lost_its_digits(problem):
             return Finding.LOST_DIGITS
         if self._at_pole():
-            return Finding.POLE
+            # It may be only the forbidden side of a boundary that plunges.
+            is_allowed = across_the_boundary(problem, x).f < self.point.f + abs(self.point.f)
+            return Finding.POLE if is_allowed else Finding.INFEASIBLE
         negligible = 1e-3 * FLAT_GAIN * self._f_scale
         first = local = Local(problem, self.lowest.x)
         if self._solves_linear_programme(local):

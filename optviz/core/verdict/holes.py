@@ -44,6 +44,15 @@ def may_be_beside_a_hole(problem: Problem, x: Vector) -> bool:
     return not problem.objective.quadratic and problem.value(x.round(MOST_DECIMALS)) == math.inf
 
 
+def across_the_boundary(problem: Problem, x: Vector) -> Sample:
+    """A point that breaks inequalities by rounding, mirrored to their other side; or else `x`."""
+    c = problem.constraint_values(x)
+    broken = (c < 0) & ~problem.equalities
+    if some(broken) and finite(rows := problem.jacobian(x)[broken]):
+        x = x - 4 * np.linalg.lstsq(rows, c[broken], rcond=None)[0]
+    return Sample(x, problem.value(x))
+
+
 def _plain_points(problem: Problem, x: Vector) -> Iterator[Vector]:
     """`x` with all its coordinates rounded, or one of them; and then put on its boundaries."""
     met, seen = touching(problem, x), set[bytes]()

@@ -163,7 +163,10 @@ def _escape(found: Examination, start: Vector, ending: Ending) -> Escape | None:
     # Beside a large variable, a tiny one may only seem to be held by its bound.
     lopsided = bool(problem.constraints) and bool((np.abs(x) < 1e-4 * largest(x)).any())
     if found.is_minimum:
-        return found.escape if (lopsided or far) and not is_linear(problem) else None
+        escape = found.escape if (lopsided or far) and not is_linear(problem) else None
+        # What is left to gain may be only the rounding in a zero, as for x²/y.
+        is_attained = escape and problem.value(without_noise(problem, x)) == 0 == escape.limit
+        return None if is_attained else escape
     if found.finding is Finding.PLATEAU and not far:
         return None
     if found.finding in _STATIONARY:

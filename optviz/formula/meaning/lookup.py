@@ -192,7 +192,7 @@ class Lookup(ABC):
     def _use(self, node: tree.Use) -> Value:
         definition = self._scope.definitions[node.function]
         names = tuple(a.name if isinstance(a, tree.Name) else "" for a in node.arguments)
-        same = names == definition.arguments or names == (family_of(definition.arguments[0]),)
+        same = all(names) and names in (definition.arguments, (family_of(definition.arguments[0]),))
         if same and not any(name in self._at.bound for name in names):
             value = self._defined_as(node.function, {})
         elif len(names) == len(definition.arguments):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QPointF
 
+from optviz.core.arrays import Vector
 from optviz.scene.charts.data.plot import DataPlot
 from optviz.scene.charts.data.scatter import Range
 from optviz.scene.primitives import Dots, Primitive, Text, text_width
@@ -92,9 +93,22 @@ class RowHandles:
         words = plot.describe(self.row)
         while len(words) > 1 and text_width(",  ".join(words), size) > rect.width - size:
             words.pop()
-        y = rect.bottom - size if pixel[0, 1] < rect.bottom - 3 * size else rect.top + size
-        paper = theme.paper.faded(0.9)
+        text, paper = ",  ".join(words), theme.paper.faded(0.9)
+        x, y = _clearest_corner(plot, text_width(text, size), pixel[0])
         return [
             Dots(pixel, theme.text, 7 * style.scale, "ring", theme.paper),
-            Text(rect.right - 0.5 * size, y, ",  ".join(words), size, theme.text, 1, backing=paper),
+            Text(x, y, text, size, theme.text, 0.5, backing=paper),
         ]
+
+
+def _clearest_corner(plot: DataPlot, width: float, held: Vector) -> tuple[float, float]:
+    """The middle of a line of text that keeps off the `held` pixel, and hides the fewest rows."""
+    rect, size, pixels = plot.chart.rect, plot.chart.style.small, plot.pixels(plot.rows)
+    inset, reach = (width + size) / 2, (width / 2 + size, 1.5 * size)
+
+    def hidden(corner: tuple[float, float]) -> tuple[bool, int]:
+        is_over_held = bool((np.abs(held - corner) < reach).all())
+        return is_over_held, int((np.abs(pixels - corner) < reach).all(axis=1).sum())
+
+    across, down = (rect.right - inset, rect.left + inset), (rect.bottom - size, rect.top + size)
+    return min(((x, y) for y in down for x in across), key=hidden)

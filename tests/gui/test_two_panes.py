@@ -36,9 +36,10 @@ def test_an_outlier_pulls_squares_but_not_absolute_errors(user, objective, metho
     drop = QPoint(grip.x(), int(before.data.chart.rect.bottom) - 5)
 
     def holds_still():
-        assert user.projection().box.corners == pytest.approx(
-            before.panes[0].projection.box.corners
-        )
+        """But for widening, to keep the minimum in view."""
+        view, earlier = user.projection().box, before.panes[0].projection.box
+        assert view.holds(np.vstack([earlier.corners, user.trace.x]), 1.001).all()
+        assert is_pulled or view.corners == pytest.approx(earlier.corners)
         assert landscape.picture.data.chart == before.data.chart
 
     user.drag(landscape, grip, drop, holds_still)

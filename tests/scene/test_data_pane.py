@@ -17,7 +17,7 @@ from optviz.scene.layout.picture import Pose, picture_of
 from optviz.scene.model.sketch import sharpened
 from optviz.scene.model.stage import Stage
 from optviz.scene.overlay.marks import Drawing
-from optviz.scene.primitives import Cached, Dots, Rect, Text
+from optviz.scene.primitives import Cached, Dots, Rect, Strokes, Text
 from optviz.scene.theme import LIGHT, Style
 
 RECT = Rect(0, 0, 1000, 500)
@@ -204,3 +204,51 @@ def written(primitives):
             yield from written(each.build())
         elif isinstance(each, Text):
             yield each
+
+
+def flattened(primitives):
+    for each in primitives:
+        inner = each.build() if isinstance(each, Cached) else getattr(each, "content", None)
+        yield from [each] if inner is None else flattened(inner)
+
+
+def drawn_at_the_end(spec, method=None):
+    stage = Stage(solve_experiment(Experiment(spec, (RunSpec(method),))), View())
+    picture = picture_of(stage, stage.timeline.length, RECT, Style())
+    return picture, list(flattened(picture.primitives))
+
+
+def test_a_moved_point_is_marked():
+    data = Table({"t": U[:9], "v": W[:9]}).with_values(4, {"v": 0.5})
+    picture, drawn = drawn_at_the_end(ProblemSpec("v ~ a + b t", data=data))
+    (marked,) = (each for each in drawn if isinstance(each, Dots) and each.shape == "diamond")
+    assert marked.points == pytest.approx(picture.data.pixels(np.array([4])))
+
+
+def test_unknowns_of_unlike_size_each_fill_their_axis_and_are_spelt_as_on_the_card():
+    t = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10])
+    data = Table({"t": t, "v": 10 * t / (1 + t) + 0.1 * NOISE[:7]})
+    picture, drawn = drawn_at_the_end(ProblemSpec("v ~ V0 t/(kappa + t)", data=data))
+    assert sorted(picture.panes[0].projection.box.half)[0] < 1.5
+    assert {"κ", "V₀"} <= {each.text for each in drawn if isinstance(each, Text)}
+
+
+def test_a_long_run_on_batches_does_not_blot_out_the_minimum():
+    data = Table({"t": np.arange(12.0), "v": np.arange(12.0) + 4 * NOISE[:12]})
+    picture, drawn = drawn_at_the_end(ProblemSpec("v ~ a + b t", data=data), "sgd")
+    right = picture.panes[0].projection.rect.right
+    lines = [s for s in drawn if isinstance(s, Strokes) and (s.segments[:, 0] <= right).all()]
+    longest = max((s for s in lines if s.colour[:3] == LIGHT.ink(Role.PATH)[:3]), key=count_of)
+    assert count_of(longest) > 300 and longest.colour.alpha < 50
+
+
+def count_of(strokes):
+    return len(strokes.segments)
+
+
+def test_an_ordinary_unknown_beside_a_vast_one_keeps_its_own_scale():
+    t = np.arange(0.0, 130, 10)
+    data = Table({"t": 1900 + t, "v": 330 / (1 + 5 * np.exp(-0.03 * t)) + 3 * NOISE[:13]})
+    picture, _ = drawn_at_the_end(ProblemSpec("v ~ K/(1 + A exp(-r t))", data=data))
+    vast, ordinary = picture.panes[0].projection.box.half
+    assert vast > 1e20 and ordinary < 1000

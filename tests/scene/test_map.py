@@ -9,6 +9,7 @@ import pytest
 import optviz
 from optviz.core.marks import Role
 from optviz.experiment.model import View
+from optviz.report.notation import symbol
 from optviz.scene.layout.picture import Pose, picture_of
 from optviz.scene.model.stage import Stage
 from optviz.scene.primitives import Bands, Cached, Clipped, Fill, Rect, Strokes, Text
@@ -204,7 +205,7 @@ def test_iterates_are_named_as_they_are_reached_and_never_like_a_variable():
         return {
             text
             for text in texts(drawn(trace, t, follow=False))
-            if text[:2] not in ("x1", "x2") and text[0] == "x" and text[1:]
+            if text not in map(symbol, trace.problem.variables) and text[0] == "x" and text[1:]
         }
 
     assert names("x^2 + 5y^2", 1.5) == {"x₀", "x₁"}

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from optviz.core.errors import InputError
+from optviz.core.tabular.table import Table
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
 from optviz.experiment.solving import build_method
 from optviz.experiment.teaching import Slider
@@ -165,3 +166,11 @@ def test_a_count_that_is_only_the_limit_says_so(session, play):
     play(ProblemSpec("(x^2 + y^2)/2", start=(1.0, 1.0)), "rate", (0.1, 0.5), run, look)
     assert said.pop(160).endswith("optimum, but ran to the limit of 160 iterations")
     assert said[max(said)].endswith(f"optimum in {max(said)} iterations")
+
+
+def test_a_ridge_that_goes_far_late_in_its_range_stays_in_view(session, play):
+    data = Table({"t": np.arange(1.0, 13), "v": 2 + 1.5 * np.arange(1.0, 13)})
+    spec = ProblemSpec("sum((v - a - b t)^2) + k b^2", parameters={"k": 1.0}, data=data)
+    swept = play(spec, "k", (0.1, 1000))
+    optima = np.array([each.optimum for each in swept.stations])
+    assert optima[-1, 0] > 10 and session.stage.home.holds(optima).all()

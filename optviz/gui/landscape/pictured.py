@@ -128,6 +128,8 @@ class Pictured(Canvas):
         if not stage or self.presenter.has_no_slide:
             return notice(str(session.solver.error or ""), self.area, style)
         t = session.playback.t
+        if self.pinned and self.rows.holds_a_row:
+            self.pinned = _reaching_the_answer(self.pinned, stage)
         stage = staged = self._sharpener.best(stage, t, self.pinned is not None)
         if camera := self.pinned or self._widened(stage, t):
             window = navigation.looking_at(camera)["window"]
@@ -204,3 +206,11 @@ class Pictured(Canvas):
         if stretching or camera_hurries or self._session.viewer.landscape_in_flux:
             return Motion.MOVING
         return Motion.STILL
+
+
+def _reaching_the_answer(camera: Box, stage: Stage) -> Box:
+    """A dragged row pulls the minimum, and that is what there is to watch."""
+    trace = stage.traces[stage.run]
+    if trace.status != "optimum":
+        return camera
+    return camera.reaching(stage.plane(stage.timeline.length).coordinates(trace.x)) or camera

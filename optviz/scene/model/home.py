@@ -22,6 +22,8 @@ from optviz.scene.model.slices import Slice
 
 UNLIKE = 7.0
 """Variables whose ranges differ by more than this factor cannot share a scale."""
+UNLIKE_IN_A_FIT = 3.5
+"""The same for a model's unknowns, which have units of their own and only half of the picture."""
 NARROWEST = 0.45
 """With equal scales, no side of the view is shorter than this share of the longest."""
 ANSWER_MARGIN = {1: 0.2, 2: 0.2, 3: 0.16}
@@ -40,9 +42,13 @@ _AIR = {1: 1.45, 2: 1.3, 3: 1.15}
 _AIR_AROUND_LANDMARKS = {1: 1.3, 2: 1.18, 3: 1.08}
 
 
-def has_like_sides(home: Box) -> bool:
+def has_like_sides(home: Box, problem: Problem) -> bool:
     """Whether a home view was framed for equal scales. If it was not, it is far more oblong."""
-    return bool(home.half.max() <= (UNLIKE - 1) * home.half.min())
+    return bool(home.half.max() <= 6 / 7 * _unlike(problem) * home.half.min())
+
+
+def _unlike(problem: Problem) -> float:
+    return UNLIKE_IN_A_FIT if problem.fit and not problem.view else UNLIKE
 
 
 def home_view(traces: Sequence[Trace], plane: Slice, equal_scale: bool | None) -> Box:
@@ -196,8 +202,11 @@ def _around_a_map(trace: Trace, plane: Slice, u: Matrix, equal_scale: bool | Non
     air = (_AIR_AROUND_LANDMARKS if len(landmarks) else _AIR)[dimensions]
     if trace.status == "diverged":  # there must be room to see it set off
         air *= 2
-    box = Box.of(held.centre, _in_scale(air * np.maximum(held.half, half), plane, equal_scale))
-    if problem.fit and not has_like_sides(box):
+    half = air * np.maximum(held.half, half)
+    if equal_scale is None and half.max() > _unlike(problem) * half.min():
+        equal_scale = False
+    box = Box.of(held.centre, _in_scale(half, plane, equal_scale))
+    if problem.fit and not has_like_sides(box, problem):
         return _without_blank_sides(problem.objective, plane, box, held)
     return box
 
@@ -238,7 +247,11 @@ def _telling_lengths(trace: Trace, plane: Slice) -> Vector:
     problem, start = drawn_problem(trace), trace.path[0]
     end = start if trace.status == "diverged" else trace.path[-1]
     scale = largest(trace.path[-1] - start) or largest(start) or 1.0
-    distances = scale * np.logspace(-14, 0, 57)
+    least = min(
+        scale, *(size for size in np.abs(plane.coordinates(end)).tolist() if size), math.inf
+    )
+    decades = min(math.ceil(max(14, 3 + math.log10(scale) - math.log10(least))), 300)
+    distances = scale * np.logspace(-decades, 0, 4 * decades + 1)
     lengths = np.full(len(plane.axes), np.inf)
     ties = [c.function for c in problem.constraints[:8]]
     for function in (

@@ -9,6 +9,7 @@ import numpy as np
 from optviz.core.arrays import Array, Coordinates, Matrix, Vector, finite, largest, norm, unit
 from optviz.core.function import Function
 from optviz.core.trace import Trace
+from optviz.report.notation import symbol
 from optviz.scene.model.paths import paths_of
 
 
@@ -52,6 +53,11 @@ class Slice:
     @cached_property
     def key(self) -> tuple[bytes, bytes]:
         return self.origin.tobytes(), self.axes.tobytes()
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """The names as the formula and the answer write them: τ for tau."""
+        return tuple(map(symbol, self.names))
 
     @property
     def is_whole(self) -> bool:

@@ -156,7 +156,7 @@ class Stage:
         """Whether a unit is as long on one axis as on another."""
         if self.view.equal_scale is not None:
             return self.view.equal_scale
-        return bool(self.conjugacy(None)) or has_like_sides(self.home)
+        return bool(self.conjugacy(None)) or has_like_sides(self.home, self.problem)
 
     @property
     def scale_note(self) -> str:

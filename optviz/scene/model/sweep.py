@@ -15,6 +15,8 @@ from optviz.scene.model.stage import Stage
 
 FARTHEST = 6.0
 """A value's view is left out if it reaches so many times as far as is usual over the range."""
+A_LITTLE_BEYOND = 3.0
+"""It is kept all the same if it is within so many half-widths of the middle of the others."""
 
 
 class Station(NamedTuple):
@@ -98,5 +100,8 @@ def _around(homes: Sequence[Box]) -> Box:
     usual = Box.of(np.median(centres, axis=0), np.median(halves, axis=0))
     spread = np.median(np.abs(centres - usual.centre), axis=0)
     bounds = Box.of(usual.centre, FARTHEST * (usual.half + spread))
-    near = [home.corners for home in homes if bounds.holds(home.corners).all()]
-    return Box.around(np.vstack([usual.corners, *near]))
+    for _ in range(2):  # one that is only a little beyond the others has not run off
+        near = [home.corners for home in homes if bounds.holds(home.corners).all()]
+        framed = Box.around(np.vstack([usual.corners, *near]))
+        bounds = framed.zoomed(A_LITTLE_BEYOND)
+    return framed

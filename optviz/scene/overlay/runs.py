@@ -13,7 +13,7 @@ from optviz.scene.model.timeline import Moment
 from optviz.scene.overlay.iterate_names import iterate_name, name_iterates
 from optviz.scene.overlay.marks import Drawing, travel
 from optviz.scene.overlay.thinning import thinned
-from optviz.scene.overlay.trail import draw_trail
+from optviz.scene.overlay.trail import draw_scribble, draw_trail, is_a_scribble
 from optviz.scene.primitives import Colour, Dash
 from optviz.scene.theme import RUN_SHAPES, Theme
 from optviz.scene.views.projection import Projection
@@ -87,6 +87,8 @@ class RunPicture:
             is_over = self.close and self.depth == Depth.OUTER  # only solved subproblems lie behind
             draw(drawing, behind, Role.INNER_PATH, faint.faded(0.3) if is_over else faint)
         behind = thinned(main, main.reached(self.moment.previous) + 1, projection)
+        if not self.close and is_a_scribble(behind, projection):
+            draw = draw_scribble
         faded, fresh = behind[:0], behind
         if self._has_a_path:
             faded, fresh = draw(drawing, behind, Role.PATH, ink, dash)

@@ -140,7 +140,7 @@ class ContourProjection(Projection):
     @property
     def axes(self) -> Sequence[Primitive]:
         plane, frame = self.plane, self.viewport.frame
-        return _axes(self.box, frame, tuple(plane.names), plane.numbered, self.style)
+        return _axes(self.box, frame, plane.symbols, plane.numbered, self.style)
 
     @cached_property
     def lettering(self) -> Sequence[Text]:

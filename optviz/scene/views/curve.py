@@ -94,7 +94,7 @@ class CurveProjection(Projection):
             *self._constraints(),
             Strokes(graph, theme.inks["sky"], 2.4 * style.scale),
         ]
-        names = self.plane.names[0], self.viewport.symbol
+        names = self.plane.symbols[0], self.viewport.symbol
         return [
             Panel(self.viewport.frame, theme.paper),
             Clipped(rect, content),

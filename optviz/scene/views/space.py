@@ -108,7 +108,7 @@ class SpaceProjection(Projection):
 
     @cached_property
     def lettering(self) -> Sequence[Text]:
-        return self.orbit.labels(self._ticks, self.plane.names, self.style)
+        return self.orbit.labels(self._ticks, self.plane.symbols, self.style)
 
     def draw_backdrop(self) -> Sequence[Primitive]:
         style = self.style

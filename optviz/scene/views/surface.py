@@ -122,7 +122,7 @@ class SurfaceProjection(Projection):
 
     @cached_property
     def lettering(self) -> Sequence[Text]:
-        names = (*self.plane.names, self.viewport.symbol)
+        names = (*self.plane.symbols, self.viewport.symbol)
         return self.orbit.labels(self._ticks, names, self.style, self.surface_mesh.note)
 
     def _contours(self) -> Array:

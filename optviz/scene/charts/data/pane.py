@@ -9,6 +9,7 @@ import numpy as np
 
 from optviz.core.arrays import Matrix, Vector
 from optviz.core.marks import Batch, Role
+from optviz.core.tabular.classes import class_name
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import num
 from optviz.scene.axes import Ticks
@@ -123,7 +124,7 @@ class DataPane:
         entries = []
         if scatter.classes:
             entries = [
-                legend.Entry(f"{scatter.classes.heading} = {num(value)}", ink, shape=shape)
+                legend.Entry(class_name(scatter.classes.heading, value), ink, shape=shape)
                 for value, ink, shape in self._classes()
             ]
         if rows > MOST_DOTS and (scatter.classes or scatter.kind is Kind.AGREEMENT):
@@ -232,8 +233,10 @@ class DataPane:
             tint = self._classes()[1][1].faded(0.13 if theme.tinted else 0.08)
             yield from positive_side(partial(plot.excess, plot.present), chart, tint)
         if kind in (Kind.CURVE, Kind.AGREEMENT) and not plot.is_crowded:
-            width = RESIDUAL_WIDTH * self._style.scale
-            yield Strokes(plot.residuals(plot.rows), inks[stage.run].faded(0.7), width)
+            # Many residuals are paler and thinner, or they would bury the curve.
+            strength = float(np.interp(len(plot.rows), [25, 80], [1.0, 0.6]))
+            ink, width = inks[stage.run].faded(0.7 * strength), strength * RESIDUAL_WIDTH
+            yield Strokes(plot.residuals(plot.rows), ink, width * self._style.scale)
         is_in_front = len(plot.rows) <= MOST_DOTS_IN_FRONT
         if self._has_a_curve and is_in_front:
             yield from self._curves(runs, with_start)
@@ -249,7 +252,16 @@ class DataPane:
                 yield chart.dots(*plot.points(rows), ink, radius, shape)
         if self._has_a_curve and not is_in_front:
             yield from self._curves(runs, with_start)
+        yield from self._moved_rows(radius)
         yield from self._batch(radius)
+
+    def _moved_rows(self, radius: float) -> Iterator[Primitive]:
+        """In the ink of the words that count them."""
+        fit = self.plot.fit
+        if fit.table.moved_rows:
+            rows = np.flatnonzero(np.isin(fit.row_numbers, list(fit.table.moved_rows)))
+            points = self.plot.points(rows[:MOST_DOTS])
+            yield self.plot.chart.dots(*points, self._inks["red"], radius + 2.5, "diamond")
 
     def _curves(self, runs: list[int], with_start: bool) -> Iterator[Primitive]:
         """The run that is followed comes last."""

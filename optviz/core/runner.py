@@ -177,7 +177,7 @@ def _of_batches(
     elif verdict.status in (Status.STALLED, Status.LIMIT):
         message += f" {seen}, which can lead near an optimum, but not settle on it."
     elif verdict.status is Status.OPTIMUM and ended != best:
-        passing = f"This is the best point met: the run went on, and ended where f = {ended}."
+        passing = f"The run passed by this point and went on, to end where f = {ended}."
         message += f" {seen}. {passing}"
     return replace(verdict, message=message)
 

@@ -18,7 +18,7 @@ from optviz.formula.evaluation.program import DEFAULT_PARAMETER, Budget, Program
 from optviz.formula.meaning.expanded import Expanded, Row, Task, derived, expand_problem
 from optviz.formula.meaning.readings import meaning_of
 from optviz.formula.rows import fitting
-from optviz.formula.rows.columns import column_words
+from optviz.formula.rows.columns import column_words, may_be_a_fit
 from optviz.formula.statement.brackets import as_typed
 from optviz.formula.statement.clauses import Statement, read_statement
 from optviz.formula.statement.parsed import Formula, parse_statement
@@ -65,7 +65,8 @@ def read_with_rows(
         fitting.refuse_other_forms(objective, data)
         objective = fitting.without_concentration_brackets(objective, data)
         words = column_words(data, "\n".join([objective, *constraints]), given)
-    statement = read_statement(objective, constraints, {*given, *explicit})
+    columns = list(data.columns) if data and may_be_a_fit(objective) else []
+    statement = read_statement(objective, constraints, {*given, *explicit}, columns)
     if maximize and statement.sense and not statement.sense.maximize:
         cause = "the statement says to minimise, but maximising was asked for too."
         raise Source(objective).error(statement.sense.span, cause)

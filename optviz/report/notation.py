@@ -126,8 +126,9 @@ def glossary(problem: Problem, most: int = 12) -> list[str]:
 
 
 def height_name(problem: Problem) -> str:
-    """The "f" of tables, titles and messages, unless an unknown is called that."""
-    return objective_name(problem) if "f" in problem.variables else "f"
+    """The "f" of tables, titles and messages, unless an unknown or a column is called that."""
+    columns = problem.fit.table.columns if problem.fit else {}
+    return objective_name(problem) if "f" in (*problem.variables, *columns) else "f"
 
 
 def objective_name(problem: Problem) -> str:

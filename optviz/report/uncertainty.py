@@ -115,6 +115,8 @@ def _worked_out(solution: Solution) -> Uncertainty:
     leeways = (fine if is_exact else scatter) / lengths
     if not warning and any(map(needs_more_digits, errors.tolist(), leeways.tolist(), strict=True)):
         warning = "The unknowns offset one another closely, so keep every digit shown."
+        if (vague := names[errors > np.abs(x)].tolist()) and not problem.fit.advice():
+            warning = f"The data hardly settle {listed(vague)}. {warning}"
     return Uncertainty(errors, " ".join(sentences), warning, derived, leeways)
 
 

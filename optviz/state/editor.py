@@ -97,12 +97,15 @@ class Editor:
         self._change(draft, "start" if dragging else "", dragging, play=play)
 
     def set_data(self, table: Table, model: str) -> None:
-        """A new model for it is a new problem, so the old one's constraints go."""
-        changes: dict[str, Any] = {}
-        if model != self._document.experiment.problem.objective:
-            changes = {"objective": model, "constraints": (), "maximize": False}
-            changes |= shared_out(model, ProblemSpec("", data=table))
-        self.edit_problem(data=table, **changes)
+        """A new model for it is a new problem, so the old one's constraints and file are left."""
+        experiment = self._document.experiment
+        if model == experiment.problem.objective:
+            self.edit_problem(data=table)
+            return
+        changes = {"objective": model, "constraints": (), "maximize": False}
+        self.edit_problem(data=table, **changes | shared_out(model, ProblemSpec("", data=table)))
+        if not experiment.pages:
+            self._document.file = File()
 
     def move_datum(self, row: int, values: Mapping[str, float]) -> None:
         """Drag a data point: `row` is its place in the whole table, and `values` are by column."""

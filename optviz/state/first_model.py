@@ -22,6 +22,8 @@ _AS_SIGNS: dict[tuple[float, ...], str] = {
 }
 """The usual labels of two classes, and how to make −1 and 1 of them."""
 _ERROR = "(?:sigma|σ|err|error|unc|uncertainty|sd|se|sem|std|std_?dev|std_?err|std_?error)"
+_OUTCOME = "y|class|label|target|outcome|result|species|variety|category|diagnosis"
+"""A column of two words under any other name may be only a grouping of the rows."""
 _COEFFICIENTS = [*"abcdkmpq", *(f"b{i}" for i in range(300))]
 
 
@@ -63,11 +65,15 @@ def _linear(table: Table) -> str:
     headed = [name for name in columns if not re.fullmatch(r"column\d+", name)]
     names = headed if len(headed) > 1 else columns
     names = [name for name in names if not _is_error(name, table)] or names
+    groups = [name for name in table.classes if not re.fullmatch(_OUTCOME, name, re.I)]
+    if len(measured := [name for name in names if name not in groups]) > 1:
+        names = measured
     if len(others := [name for name in names if name not in table.times]) > 1:
         names = others
     else:
         names.sort(key=lambda name: name not in table.times)
-    response = next((name for name in names if name.lower() == "y"), names[-1])
+    outcomes = [name for name in names if name.lower() == "y" or name in table.classes]
+    response = (outcomes or names[-1:])[0]
     predictors = [name for name in names if name != response][:MOST_PREDICTORS]
     taken = {name.lower().replace("_", "") for name in columns}
     free = (name for name in _COEFFICIENTS if name not in taken)

@@ -175,3 +175,15 @@ def test_an_unknown_called_f_is_not_mistaken_for_the_loss(user):
     }
     assert float(last["f"]) == pytest.approx(31 / 14, rel=1e-3)
     assert float(last["loss"]) == pytest.approx(5 / 14, rel=1e-2) and "loss = 0.357" in user.verdict
+
+
+def test_a_table_with_a_new_model_is_not_saved_over_the_last_file(user, tmp_path):
+    documents, path = user.window.documents, tmp_path / "mine.toml"
+    user.will_name_file(path)
+    user.press("Ctrl+S")
+    user.come_back()
+    paste(user)
+    accept(user)
+    assert documents.path is None and "mine" not in user.window.windowTitle()
+    user.press("Ctrl+Z")
+    assert documents.path == path.resolve()

@@ -85,7 +85,7 @@ def test_a_run_that_hovers_ends_and_says_why():
 def test_an_optimum_met_in_passing_is_told_as_that():
     trace = solve("fit-line", "sgd", examples()["fit-line"].x_star, max_iterations=3)
     assert trace.status == "optimum" and trace.history[-1]["f"] > trace.f
-    assert "This is the best point met" in trace.message
+    assert "The run passed by this point and went on" in trace.message
 
 
 def test_batches_that_agree_reach_the_optimum():

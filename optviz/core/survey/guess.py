@@ -82,6 +82,9 @@ class Guesser:
         if len(back := self._back_from_infinity(points[misfits.argmin()], linear)):
             kept = self._best_of(points, FINALISTS)
             points, misfits = self._refined(np.vstack([kept, self._best_of(back, FINALISTS)]))
+        if nonlinear and self._fit.advice():
+            kept = self._best_of(points, FINALISTS)
+            points, misfits = self._refined(np.vstack([kept, *self._along_a_logarithm(kept)]))
         if (allowed := np.array([self._allows(x) for x in points]) & np.isfinite(misfits)).any():
             points, misfits = points[allowed], misfits[allowed]
         tied = points[misfits <= self._as_good_as(misfits.min())]
@@ -89,6 +92,13 @@ class Guesser:
         if self._fit.outruns_the_rows(best):
             best = min([best, *self._aliases(best, linear)], key=self._oddness)
         return plain if self._allows(plain := plainest_fit(self._fit, best)) else best
+
+    def _along_a_logarithm(self, points: Matrix) -> list[Matrix]:
+        """With t far from zero, the valley of A exp(−r t) is straight only in r and log A.
+
+        Each unknown has a turn at being the rate.
+        """
+        return [self._refined(points, logged)[0] for logged in ~np.eye(self._size, dtype=bool)]
 
     def _back_from_infinity(self, x: Vector, linear: Mask) -> Matrix:
         """An unknown that has run off, as the K of S²/K can, may be best on the other side."""
@@ -210,15 +220,18 @@ class Guesser:
         ahead, behind = np.split(r[:, 1:], 2, axis=1)
         return r[:, 0], (ahead - behind) / (2 * h[..., None])
 
-    def _refined(self, points: Matrix) -> tuple[Matrix, Vector]:
-        """Marquardt's (1963) iteration from each point."""
+    def _refined(self, points: Matrix, logged: Mask | None = None) -> tuple[Matrix, Vector]:
+        """Marquardt's (1963) iteration from each point, in the logarithms of any `logged`."""
         misfits, damping = self._misfits(points), np.full(len(points), 1e-2)
         points, sizes, going = points.copy(), 1e-3 * np.abs(points), np.isfinite(misfits)
         for _ in range(REFINEMENTS):
             if not len(live := np.flatnonzero(going)):
                 break
             r, slopes = self._jacobians(points[live], np.abs(points[live]) + sizes[live])
-            trials = points[live] + _damped_steps(slopes, r, damping[live])
+            x, steps = points[live], _damped_steps(slopes, r, damping[live])
+            trials = x + steps
+            if logged is not None:
+                trials = np.where(logged, x * np.exp(steps / x), trials)
             new, old = self._misfits(trials), misfits[live]
             lower = new < old
             points[live[lower]], misfits[live[lower]] = trials[lower], new[lower]

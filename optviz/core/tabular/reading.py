@@ -14,6 +14,7 @@ from optviz.core.arrays import Vector
 from optviz.core.errors import InputError
 from optviz.core.tabular import values, workbook
 from optviz.core.tabular.cells import Row
+from optviz.core.tabular.classes import classes_in
 from optviz.core.tabular.decoding import read_bytes, read_text, text_of, tidied
 from optviz.core.tabular.headings import names_for, tidy_heading, usual_names
 from optviz.core.tabular.layout import is_on_its_side, layout_of
@@ -84,7 +85,7 @@ def table_from_columns(columns: Mapping[Any, Any], source: str = "") -> Table:
 
 
 def _column(given: Any, name: str) -> Vector | None:
-    """None for a column of text or dates."""
+    """None for a column of dates, or of text that is not two classes."""
     wrong = InputError(f"The column {name} must be one list of real numbers.")
     try:
         array = np.asarray(given)
@@ -102,7 +103,7 @@ def _column(given: Any, name: str) -> Vector | None:
         return column
     cells = [str(cell) for cell in array[: MOST_ROWS + 1]]
     if sum(map(values.is_text, sample(cells))) > sum(map(values.is_number, sample(cells))):
-        return None
+        return found.labels if (found := classes_in(cells)) else None
     return values.numbers(cells, range(1, len(cells) + 1), name, ".")
 
 
@@ -159,6 +160,11 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
     for name, (passed, unit) in times.items():
         columns[name], titles[name] = passed, f"{name} ({unit})"
         notes.append(f"The times in {name} are read as numbers: {unit}.")
+    classes = {names[i]: two for i in others if (two := classes_in(cells[i]))}
+    for name, two in classes.items():
+        columns[name], titles[name] = two.labels, two.heading(name)
+        zero, one = (quoted(word, 24) for word in two.words)
+        notes.append(f"In {name}, {zero} is read as 0 and {one} as 1.")
     text = [i for i in cells if names[i] not in columns]
     return Table(
         {names[i]: columns[names[i]] for i in cells if i not in text},
@@ -169,6 +175,7 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
         bad_cells=tuple(sorted(bad, key=lambda cell: cell.row)),
         text_cells={names[i]: _unlike(cells[i]) for i in text},
         times=tuple(times),
+        classes=tuple(classes),
     )
 
 

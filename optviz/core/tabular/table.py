@@ -51,6 +51,8 @@ class Table:
     """A cell or two from each column of text, to show why it is one. They are not saved."""
     times: tuple[str, ...] = ()
     """The columns that were dates or clock times in the source. That is not saved either."""
+    classes: tuple[str, ...] = ()
+    """Likewise, those that were two words, and are now 0 and 1."""
 
     @property
     def rows(self) -> int:

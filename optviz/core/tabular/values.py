@@ -109,6 +109,8 @@ def numbers(
 
 def _why(cell: str, mark: str) -> tuple[str, str]:
     """The cause, and the remedy."""
+    if re.fullmatch(r"[-+]?[\d.,]+ [^\W\d_]{1,7}", cell.strip()):
+        return "whose unit is not that of the whole column", "Write every number in the same unit."
     if _value(tidy(cell), _OTHER[mark]) is None:
         return "which is not a finite number", "Correct it, or leave the cell empty."
     usual = "point" if mark == "." else "comma"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from difflib import SequenceMatcher
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,8 @@ from optviz.formula.syntax.tree import Node
 from optviz.formula.syntax.vocabulary import CONSTANTS, FUNCTIONS, GREEK, OF_VECTORS
 
 MOST_LISTED = 8
+SHORTEST_MISSPELT, ALIKE = 4, 0.82
+"""A name of so many letters, which shares so much with an unused column, was meant for that."""
 _OBSERVED = re.compile(r"(?:sum|mean)[( ]+(?:abs[( ]+)?([A-Z]) *[-−]")
 """The capital that a residual begins with, as in sum((T - model)^2)."""
 
@@ -109,10 +112,26 @@ def columns_named(
         if alike and (len(name) > 1 or alike[0] in table.columns):
             found[name] = alike[0]
             notes.append(_reading(name, alike[0]))
+    unused = [name for name, column in headed.items() if column not in found.values()]
+    for name in [name for name in places if name not in found and name not in taken]:
+        if meant := next((each for each in unused if _is_misspelling(name, each)), None):
+            raise places[name].error(
+                f"{name} is not a column. Did you mean {meant}? "
+                "An unknown needs a less similar name."
+            )
     for name, column in found.items():
         if column not in table.columns:
             raise places[name].error(f"{_holds_text(table, column)} {what_there_is(table)}")
     return found
+
+
+def _is_misspelling(name: str, column: str) -> bool:
+    """As Labor is of Labour. A column's name with a suffix, such as mass0 or temp_max, is none."""
+    name, column = name.casefold(), column.casefold()
+    if min(len(name), len(column)) < SHORTEST_MISSPELT or name.startswith(column):
+        return False
+    same_letters = re.sub(r"[\d_]", "", name) == re.sub(r"[\d_]", "", column)
+    return not same_letters and SequenceMatcher(None, name, column).ratio() >= ALIKE
 
 
 def _holds_text(table: Table, column: str) -> str:

@@ -54,7 +54,10 @@ class Statement:
 
 
 def read_statement(
-    objective: str | None, constraints: Sequence[str], declared: Collection[str]
+    objective: str | None,
+    constraints: Sequence[str],
+    declared: Collection[str],
+    columns: Collection[str] = (),
 ) -> Statement:
     """`declared` are the names that are known to be unknowns, or have been given values."""
     if len(constraints) > limits.CONSTRAINTS:
@@ -67,7 +70,7 @@ def read_statement(
     sources = [Source(text, i) for i, text in enumerate(constraints)]
     if objective is not None:
         sources.insert(0, Source(objective))
-    return _Sorter([(source, lay_out(source)) for source in sources], declared).statement
+    return _Sorter([(source, lay_out(source)) for source in sources], declared, columns).statement
 
 
 def objective_among(source: Source, parts: list[Part]) -> Part | None:
@@ -88,9 +91,14 @@ def objective_among(source: Source, parts: list[Part]) -> Part | None:
 
 
 class _Sorter:
-    def __init__(self, layouts: list[tuple[Source, Layout]], declared: Collection[str]) -> None:
+    def __init__(
+        self,
+        layouts: list[tuple[Source, Layout]],
+        declared: Collection[str],
+        columns: Collection[str],
+    ) -> None:
         self.statement = Statement()
-        self._declared = declared
+        self._declared, self._columns = declared, columns
         self._text = "\n".join(p.spelling.text for _, layout in layouts for p in layout.parts)
         others: list[tuple[Source, Part]] = []
         for source, layout in layouts:
@@ -226,7 +234,7 @@ class _Sorter:
         return bool(head.arguments) or not self._is_used(head)
 
     def _defines(self, head: labels.Head, section: Section) -> bool:
-        """Among the constraints, only a matrix or a function is known at once for a definition."""
+        """Among the constraints, only a matrix, a function or a column is at once a definition."""
         body = head.body.text.strip()
         if head.name in self.statement.definitions or head.name.lower() in FUNCTIONS:
             return False
@@ -237,13 +245,20 @@ class _Sorter:
             if coefficient or not re.search(r"[^\W\d]", body):
                 return False
             return section is not Section.CONSTRAINTS or self._is_used(head, called=True)
-        if section is not Section.CONSTRAINTS:
+        if section is not Section.CONSTRAINTS or self._has_a_value_in_each_row(head):
             return True
         is_array = re.match(
             r"[(\s]*(?:(?:as)?array\(\s*)?\[.*[,;\s].*\]|\([-\d\s.,]+,[-\d\s.]+\)|(?:eye|diag|ones)\(",
             body,
         )
         return bool(is_array) and head.name != "x" and not re.search(r"\b[xyz]\d*\b", body)
+
+    def _has_a_value_in_each_row(self, head: labels.Head) -> bool:
+        """As the r of "sum(r^2), r = y - a x" has."""
+        body = head.body.text
+        if head.name in (*self._declared, *self._columns) or re.search("sum|mean", body):
+            return False
+        return self._is_used(head) and any(labels.mentions(body, name) for name in self._columns)
 
     def _clause(self, source: Source, spelling: Spelling) -> Clause:
         for word in _PROSE.finditer(spelling.text):

@@ -61,6 +61,13 @@ FUNCTIONS = (
 )
 """Every spelling of a function, in lower case, with its usual name."""
 
+TO_DEFINE = dict.fromkeys(("sigmoid", "logistic", "expit"), "1/(1 + exp(-z))") | {
+    "logit": "log(z/(1 - z))",
+    "relu": "max(0, z)",
+    "softplus": "log(1 + exp(z))",
+}
+"""Functions that are often tried, and that a user can define."""
+
 USAGE = {
     "if": "if(x < 0, a, b)",
     "sum": "sum(term, i, 1, 10)",

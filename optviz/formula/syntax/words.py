@@ -14,7 +14,14 @@ from optviz.core.errors import suggestion
 from optviz.core.text import quoted
 from optviz.formula.syntax.source import Source, Span
 from optviz.formula.syntax.tokens import Scanned, Token
-from optviz.formula.syntax.vocabulary import ARITY, FUNCTIONS, GREEK, GREEK_NAME, OF_VECTORS
+from optviz.formula.syntax.vocabulary import (
+    ARITY,
+    FUNCTIONS,
+    GREEK,
+    GREEK_NAME,
+    OF_VECTORS,
+    TO_DEFINE,
+)
 
 _SERIES = ("sum", "prod")
 _EMBEDDED_FUNCTIONS = {name for name, usual in FUNCTIONS.items() if ARITY[usual][0] == 1} - {"tg"}
@@ -210,6 +217,8 @@ class Words:
         special = word in _NOT_PRODUCTS and adjacent and word not in self._alone
         if special or (pieces is None and called and word not in self._alone):
             hint = suggestion(word, FUNCTIONS) or " For a product, put * before the bracket."
+            if formula := TO_DEFINE.get(word.lower()):
+                hint = f" Define it: where {word}(z) = {formula}."
             raise source.error(token.span, f"{quoted(word)} is an unknown function.{hint}")
         return [Token(kind, text, token.span) for kind, text in pieces or [("NAME", word)]]
 

@@ -306,8 +306,9 @@ def test_a_definition_is_expanded_once_however_often_it_is_used():
     assert read_problem(f"a60 where a0 = x, {chain}").objective.value(np.ones(1)) == 2**60
 
 
-@pytest.mark.parametrize(("argument", "value"), [("2x + 1", 49), ("4", 16), ("-y", 4), ("y", 4)])
-def test_a_function_of_one_argument_takes_any_formula(argument, value):
-    problem = read_problem(f"g({argument}) + x y where g(u) = u^2")
+@pytest.mark.parametrize(("argument", "value"), [("2x + 1", 49), ("4", 16), ("-y", 4), ("x", 9)])
+@pytest.mark.parametrize("name", ["u", "x1"])
+def test_a_function_of_one_argument_takes_any_formula(argument, value, name):
+    problem = read_problem(f"g({argument}) + x y where g({name}) = {name}^2")
     assert (problem.variables, problem.parameters) == (("x", "y"), {})
     assert problem.value(np.array([3.0, 2.0])) == value + 6

@@ -192,7 +192,9 @@ class Lookup(ABC):
     def _use(self, node: tree.Use) -> Value:
         definition = self._scope.definitions[node.function]
         names = tuple(a.name if isinstance(a, tree.Name) else "" for a in node.arguments)
-        same = all(names) and names in (definition.arguments, (family_of(definition.arguments[0]),))
+        first, *others = definition.arguments
+        is_their_vector = bool(others) and names == (family_of(first),)  # f(x) for f(x1, x2)
+        same = all(names) and (names == definition.arguments or is_their_vector)
         if same and not any(name in self._at.bound for name in names):
             value = self._defined_as(node.function, {})
         elif len(names) == len(definition.arguments):

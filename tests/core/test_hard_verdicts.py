@@ -202,3 +202,51 @@ def test_nothing_diverges_within_a_budget_and_nothing_is_confirmed_by_rounding(p
         optviz.problem("max 1 - exp(-2x) - exp(-3y) s.t. x + y <= 100, x, y >= 0"), "sqp", point
     )
     assert trace.status == "stalled" and "no maximum can be confirmed" in trace.message
+
+
+@pytest.mark.parametrize(
+    ("statement", "answer"),
+    [
+        ("max x s.t. y = sqrt(1 - x^2)", [1, 0]),
+        ("max x s.t. z = sqrt(1 - x^2 - y^2)", [1, 0, 0]),
+        ("min x + y s.t. y = sqrt(1 - x^2)", [-1, 0]),
+        ("max x - y s.t. y = sqrt(9 - x^2)", [3, 0]),
+        ("max 2x + 3y s.t. sqrt(x) + sqrt(y) = 5", [0, 25]),
+        ("max 2x + 3y s.t. sqrt(x) + sqrt(y) <= 5", [0, 25]),
+    ],
+)
+def test_an_optimum_where_a_constraints_root_is_of_zero(statement, answer):
+    trace = optviz.solve(optviz.problem(statement))
+    assert (trace.status, trace.x) == ("optimum", pytest.approx(answer, abs=1e-4))
+
+
+def test_an_infinite_slope_does_not_bring_a_constraint_near():
+    problem = optviz.problem("max x s.t. y = sqrt(1 - x^2)")
+    trace = optviz.solve(problem, "shifted-penalty", [1, 0.363], max_iterations=0)
+    assert trace.status == "limit" and "were not met" in trace.message
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "min (x - 1)^2 + (y - 1)^2 s.t. 1/x + 1/y <= 0, x, y >= 1",
+        "min x^2 + y^2 s.t. exp(x) + y^2 <= 0",
+        "min x^2 + y^2 s.t. y >= exp(x), y <= 0",
+    ],
+)
+def test_constraints_met_only_at_infinity_are_infeasible_though_f_rises_there(statement):
+    trace = optviz.solve(optviz.problem(statement))
+    assert trace.status == "infeasible" and "only in the limit" in trace.message
+
+
+def test_a_limit_is_not_given_with_the_error_of_another_variable():
+    assert "approaches 0 as y" in optviz.solve(optviz.problem("min x^2 + 1/y s.t. y >= 1")).message
+
+
+def test_a_constraint_holds_a_vanished_exponential_only_where_it_balances_its_slope():
+    problem = optviz.problem("max 1 - exp(-x) - exp(-y) s.t. x + y <= 300")
+    lopsided, even = (
+        optviz.solve(problem, "sqp", start, max_iterations=0) for start in ([50, 250], [150, 150])
+    )
+    assert even.status == "optimum"
+    assert lopsided.status == "limit" and "exponential" in lopsided.message

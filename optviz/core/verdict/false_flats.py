@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from optviz.core.arrays import EPSILON, Matrix, Vector, finite, norm, rounding
+from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, norm, rounding
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
-from optviz.core.verdict.local import scale_of, touching
+from optviz.core.verdict.local import Local, scale_of, touching
+from optviz.core.verdict.polish import polish
 
 NUDGE = 0.01
 """A variable is idle if a move of this share of its unit leaves f as it is."""
@@ -26,14 +27,25 @@ def hides_a_slope(problem: Problem, here: Sample, slight: float) -> bool:
     if not problem.objective.smooth:
         return False
     x, scale = here.x, scale_of(problem, here.x)
-    held = problem.jacobian(x)[touching(problem, x)].any(axis=0)
-    for i in problem.objective.saturated(x):
+    if not (saturated := problem.objective.saturated(x)):
+        return False
+    held = _held_by_constraints(problem, x)
+    for i in saturated:
         nudge = NUDGE * scale * (np.arange(len(x)) == i)
         changes = (abs(problem.value(x + side * nudge) - here.f) for side in (1, -1))
         is_idle = all(change <= slight + 8 * rounding(here.f) for change in changes)
         if not held[i] and (is_idle or _underflows(problem, here, nudge)):
             return True
     return False
+
+
+def _held_by_constraints(problem: Problem, x: Vector) -> Mask:
+    """The variables whose slopes, however slight, the constraints that are met can balance."""
+    held = problem.jacobian(x)[touching(problem, x)].any(axis=0)
+    if not held.any():
+        return np.asarray(held)
+    local = Local(problem, polish(problem, x))
+    return np.asarray(held & ~(np.abs(local.residual) > CLEARLY * np.abs(local.gradient)))
 
 
 def _underflows(problem: Problem, here: Sample, nudge: Vector) -> bool:

@@ -19,7 +19,7 @@ from optviz.core.verdict.escape import (
     last_broken_on_the_way,
 )
 from optviz.core.verdict.examine import Examination, Finding
-from optviz.core.verdict.local import Local, is_linear
+from optviz.core.verdict.local import ACTIVE, Local, is_linear
 from optviz.core.verdict.outcome import Ending, Status, Verdict
 from optviz.core.verdict.polish import is_misplaced, polish, without_noise
 
@@ -58,6 +58,8 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
         problem, best.point.x, start
     ):
         status, message = Status.INFEASIBLE, messages.of_limiting_feasibility(problem, best.point.x)
+    elif not last.is_minimum and _only_approaches_feasibility(last, start):
+        status, message = Status.INFEASIBLE, messages.of_limiting_feasibility(problem, last.point.x)
     elif best.is_minimum and not (ending.forced is Status.DIVERGED and best is last):
         status, message = Status.OPTIMUM, messages.of_optimum(best)
     elif ending.forced is Status.DIVERGED:
@@ -117,6 +119,13 @@ def _in_noise(problem: Problem, x: Vector, noise: float, ending: Ending) -> Verd
         message += f" That point breaks {messages.worst_broken(problem, x)}."
     unknown = np.zeros(len(problem.constraints))
     return Verdict(ending.forced or Status.STALLED, message, x, f, violation, unknown, x)
+
+
+def _only_approaches_feasibility(last: Examination, start: Vector) -> bool:
+    """Whether the run went far out, at whatever cost in f, to all but meet the constraints."""
+    return last.violation <= ACTIVE and is_feasible_only_at_infinity(
+        last.problem, last.point.x, start
+    )
 
 
 def _ties(a: Examination, b: Examination) -> bool:

@@ -1,5 +1,6 @@
 """The first- and second-order picture of a problem at one point."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from optviz.core.arrays import (
     outer,
     some,
 )
+from optviz.core.function import Function
 from optviz.core.problem import Problem
 from optviz.core.verdict.cones import nonnegative_fit
 
@@ -24,6 +26,8 @@ NEAR = 1e-3
 """A minimum this near, in scaled distance, has been found if it is also hardly lower."""
 SMALL = 0.1
 """A variable under this may have a unit of less than 1."""
+STEEP, CHORD = 1e5, 1e-10
+"""A constraint's slope that is over the first is checked over the second, a scaled distance."""
 
 
 def scale_of(problem: Problem, x: Vector) -> Vector:
@@ -71,8 +75,27 @@ def boundaries(problem: Problem, x: Vector, scale: Vector) -> tuple[Matrix, Vect
     if not finite(lengths):
         rows = np.nan_to_num(rows, posinf=1e150, neginf=-1e150)
         lengths = np.asarray(np.hypot.reduce(rows, axis=1, initial=0.0))
+    if some(lengths > STEEP):
+        for i in np.flatnonzero((lengths > STEEP) & (c != 0) & (np.abs(c) < CHORD * lengths)):
+            rows[i] = _no_steeper_than_chords(problem.constraints[i].function, x, scale, rows[i])
+            lengths[i] = norm(rows[i])
     lengths = np.maximum(lengths, 1e-300)
     return rows / lengths[:, None], lengths, c / lengths
+
+
+def _no_steeper_than_chords(function: Function, x: Vector, scale: Vector, row: Vector) -> Vector:
+    """A scaled gradient, with a short chord's slope for any entry that lasts no distance at all.
+
+    Where the argument of a root is 0 its slope is infinite, and every value would seem to be near.
+    """
+    row, value = row.copy(), function.value(x)
+    for j in np.flatnonzero(np.abs(row) > STEEP) if not function.linear else ():
+        step = CHORD * scale * (np.arange(len(x)) == j)
+        changes = [abs(function.value(x + side * step) - value) for side in (1, -1)]
+        slope = max(filter(math.isfinite, changes), default=0.0) / CHORD
+        if 0 < slope < abs(row[j]) / 2:
+            row[j] = math.copysign(slope, row[j])
+    return row
 
 
 def touching(problem: Problem, x: Vector) -> Mask:

@@ -11,7 +11,7 @@ from optviz.core.step import Step
 from optviz.core.text import apart, listed, num, point
 from optviz.core.verdict.convex import is_unbounded
 from optviz.core.verdict.escape import Escape
-from optviz.core.verdict.examine import Examination, Finding
+from optviz.core.verdict.examine import FLAT_GAIN, Examination, Finding
 from optviz.core.verdict.local import has_a_tip, is_smooth_near, scale_of
 from optviz.core.verdict.outcome import Ending, Status
 from optviz.core.verdict.restoration import restored
@@ -83,9 +83,11 @@ def of_escape(found: Examination, escape: Escape, start: Vector, ending: Ending)
             f"f keeps {'rising' if problem.maximize else 'falling'} beyond {place_of(found)}, "
             f"{going}.{stopped} {_unbounded(problem, x, start)}"
         )
+    is_zero = abs(escape.limit) <= FLAT_GAIN * abs(problem.value(start) - escape.limit)
+    limit = 0.0 if is_zero else problem.sign * escape.limit
     return (
         f"f levels off beyond {place_of(found)}, and has no {extremum(problem)} there: it "
-        f"approaches {num(problem.sign * escape.limit)} {going}, but never reaches it.{stopped}"
+        f"approaches {num(limit)} {going}, but never reaches it.{stopped}"
     )
 
 

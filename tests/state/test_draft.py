@@ -5,6 +5,7 @@ import pytest
 from optviz.experiment.model import Experiment, ProblemSpec
 from optviz.experiment.problems import build_problem
 from optviz.state.draft import Draft
+from optviz.state.statements import shared_out
 
 
 def read_after(spec, *edits):
@@ -44,3 +45,9 @@ def test_an_old_value_does_not_fix_what_has_become_an_unknown():
 def test_a_retyped_definition_overrules_the_slider(defined, value):
     spec = ProblemSpec("(x - a)^2 where a = 3", parameters={"a": 2.0})
     assert read_after(spec, {"objective": f"(x - a)^4 where a = {defined}"})[1] == {"a": value}
+
+
+def test_a_new_statement_drops_the_old_constraints_though_it_holds_the_old_objective():
+    before = ProblemSpec("xy", ("x^2 + y^2 <= 3",))
+    assert shared_out("max 4xy - x^4 - y^4", before)["constraints"] == ()
+    assert shared_out("max xy", before)["constraints"] == before.constraints

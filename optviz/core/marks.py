@@ -229,7 +229,8 @@ class Quadratic:
     radius: float | None = None
     """If it is trusted only so far from its centre, its contours are drawn only there."""
     stopped_at: Vector | None = None
-    """Where a region stops the step. In space its level surface through there is drawn too."""
+    """Where a region stops the step. In space its level surface through there is drawn too,
+    unless it has a radius."""
     held_by: Vector | None = None
     """The normal of a plane through the centre, on which the centre is its lowest point. In space
     its contours are drawn on that plane."""

@@ -14,7 +14,7 @@ from optviz.scene.model.slices import Slice
 from optviz.scene.model.stage import Stage
 from optviz.scene.model.story import Story
 from optviz.scene.overlay.marks import Drawing
-from optviz.scene.primitives import Rect
+from optviz.scene.primitives import Rect, Strokes
 from optviz.scene.theme import Style
 from optviz.scene.views.planes import rim_of
 
@@ -58,7 +58,8 @@ def test_in_space_a_trust_region_is_a_ball_that_holds_its_model():
     def lines_of(kind):
         drawing = Drawing(view)
         drawing.marks([mark for mark in marks if isinstance(mark, kind)], 1.0)
-        return [each.segments.reshape(-1, 2) for each in drawing.finished().content]
+        lines = [each for each in drawing.finished().content if isinstance(each, Strokes)]
+        return [each.segments.reshape(-1, 2) for each in lines]
 
     (region,) = (mark for mark in marks if isinstance(mark, Ellipsoid))
     (middle,), (*sections, rim) = view.pixels(region.centre[None]), lines_of(Ellipsoid)

@@ -123,8 +123,11 @@ class RegionIteration(NamedTuple):
     def marks(self, is_judged: bool) -> list[Mark]:
         x, radius, reach = self.trial.here.x, self.radius, IN_REACH * norm(self.trial.step)
         is_near = radius <= reach
+        stopped_at = x + self.trial.step if self.proposal.at_edge else None
         marks: list[Mark] = [
-            replace(model, radius=radius) if is_near and len(x) > 1 else model
+            replace(model, radius=radius, stopped_at=stopped_at)
+            if is_near and len(x) > 1
+            else model
             for model in quadratic_model(self.trial.here, self.b)
         ]
         if len(x) == 1:
@@ -134,7 +137,7 @@ class RegionIteration(NamedTuple):
         elif is_near and self.b is not None:
             marks.append(Ellipsoid(x, radius * radius * np.eye(len(x)), Role.REGION))
         if self.b is not None and len(x) > 1:
-            marks += self._construction(self.b, reach, is_near and len(x) == 2)
+            marks += self._construction(self.b, reach, is_near or len(x) > 2)
         return [*marks, *self.trial.marks("p", is_judged)]
 
     def _construction(self, b: Matrix, reach: float, names_newton: bool) -> list[Mark]:

@@ -4,6 +4,7 @@ On a slice it is restricted to the slice, as the function under it is.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from optviz.scene.geometry import clipped, hull, joined, within_the_cube
 from optviz.scene.overlay.arrows import FARTHEST_TIP, head_corners, way_out
 from optviz.scene.overlay.labels import Label
 from optviz.scene.overlay.models.conics import conic
-from optviz.scene.overlay.models.trusted import Trusted, trusted_part, within_the_ball
+from optviz.scene.overlay.models.trusted import Trusted, trusted_part
 from optviz.scene.overlay.sheet import Sheet
 from optviz.scene.primitives import Dash, Dots, Fill, Strokes
 from optviz.scene.views.curve import CurveProjection
@@ -36,6 +37,8 @@ FAR = 8.0
 """In half-widths of the view. Rings round a point so far off would all miss the view."""
 PATCH = 0.6
 """How far a part of a model reaches in space, in half-widths of the box."""
+LEAST_CORE = 0.5
+"""The least longest radius of an inner level surface, in half-widths of the box."""
 _CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 61)) for f in (np.cos, np.sin)])
 _CORNER = 1.5
 """A little over the distance from the middle of a view to its corners."""
@@ -53,7 +56,7 @@ def draw_quadratic(sheet: Sheet, model: Quadratic) -> None:
         kind = _TrustedSurface if model.radius else _LevelSurface
         if model.held_by is not None and projection.plane.is_whole:
             kind = _ContoursOnAPlane
-        elif model.stopped_at is not None:
+        elif model.stopped_at is not None and not model.radius:
             kind = _NestedSurfaces
     figure = kind(sheet, model)
     if finite(figure.local.hessian) and finite(figure.local.gradient):
@@ -156,11 +159,11 @@ class _Figure:
         return pixels[0] - behind[0] if len(pixels) and len(behind) else None
 
 
-def _pieces(curves: list[Array], dimensions: int) -> tuple[Array, Array]:
+def _pieces(curves: list[Array], dimensions: int, reach: float = 1.0) -> tuple[Array, Array]:
     """The starts and ends of the curves' straight pieces, as far as they are in view."""
     pieces = np.vstack([np.zeros((0, 2 * dimensions)), *map(joined, curves)])
     pieces = pieces[np.isfinite(pieces).all(axis=1)]
-    return clipped(pieces[:, :dimensions], pieces[:, dimensions:])
+    return clipped(pieces[:, :dimensions], pieces[:, dimensions:], reach)
 
 
 class _Parabola(_Figure):
@@ -305,7 +308,7 @@ class _LevelSurface(_Figure):
     def draw(self) -> None:
         middle, curvatures = self.middle, self.local.curvatures()
         if middle is not None and curvatures[0] * curvatures[-1] > 0:
-            self.globe(middle, self.iterate, -float(self.rise(middle)))
+            self.globe(middle, self.iterate, -float(self.rise(middle)), may_shrink=True)
         else:
             self.stroke(self.segments(self.sections()), 1.0, 0.8)
         target = self.projection.place(self.target())
@@ -333,34 +336,59 @@ class _LevelSurface(_Figure):
         arcs = conic(flat, -self.local.value - flat.value, 2 * math.sqrt(3))
         return [self.iterate + arc @ axes for arc in arcs]
 
-    def globe(self, middle: Vector, pole: Vector, height: float) -> None:
-        """The surface that is so high above the stationary point, with its axis towards `pole`."""
+    def globe(self, middle: Vector, pole: Vector, height: float, may_shrink: bool = False) -> None:
+        """The surface that is so high above the stationary point, with its axis towards `pole`.
+
+        If it is too large for the box, an inner one stands for it, or else contours near the pole.
+        """
         radii = _conjugate_radii(self.local, middle, pole, height)
         if not (finite(radii) and radii.any()):
             return
-        if np.linalg.svd(radii, compute_uv=False)[1] > 1:
-            self._cap(middle, radii)
-            return
+        longest, second, _ = np.linalg.svd(radii, compute_uv=False)
+        if second <= 1:
+            self._ellipsoid(middle, radii, 1.0)
+        elif may_shrink and largest(middle) <= 1:
+            fitting = ((1 - np.abs(middle)) / np.linalg.norm(radii, axis=0)).min()
+            self._ellipsoid(middle, max(fitting, LEAST_CORE / longest) * radii, 1 + LEAST_CORE)
+        else:
+            self._contours_near(pole, middle)
+
+    def _ellipsoid(self, middle: Vector, radii: Array, reach: float) -> None:
+        """It is cut off at `reach` from the middle of the box."""
+
+        def segments(rings: list[Array]) -> Array:
+            return self.projection.trace_out(*_pieces(rings, 3, reach))[0]
+
         equator = _CIRCLE @ radii[1:]
         meridians = [middle + _CIRCLE @ np.array([radii[0], side]) for side in equator[:30:15]]
-        self.stroke(self.segments([*meridians, middle + equator]), QUIET, 0.6)
+        self.stroke(segments([*meridians, middle + equator]), QUIET, 0.6)
         outline = middle + _CIRCLE @ outline_radii(radii, self.projection)
-        self.tint(self.projection.place(within_the_cube(outline)))
-        self.named_rim(outline, "model")
+        self.tint(self.projection.place(within_the_cube(outline, reach)))
+        self.stroke(rim := segments([outline]), LOUD, 1.0)
+        self.sheet.name_curve(rim, "model", self.ink)
 
-    def _cap(self, middle: Vector, radii: Array) -> None:
-        """Of a globe that is too large for the box, a dish round the pole."""
-        pole, equator = radii[0], _CIRCLE @ radii[1:]
-        across = math.asin(min(PATCH / largest(equator), 1.0))
-        deep = 2 * math.asin(min(math.sqrt(PATCH / largest(pole) / 2), 1.0))
-        angles = np.linspace(0, min(across, deep), 7)[:, None, None]
-        rings = middle + np.cos(angles) * pole + np.sin(angles) * equator
-        points = rings[::2, ::2].reshape(-1, 3)
-        pixels = self.projection.place(points[np.abs(points).max(axis=1) <= 1])
-        self.tint(pixels[hull(pixels)] if len(pixels) else pixels)
-        ribs = rings[:, :60:10].swapaxes(0, 1)
-        self.stroke(self.segments([rings[2], rings[4], *ribs]), QUIET, 0.7)
-        self.named_rim(rings[-1], "model")
+    def _contours_near(self, pole: Vector, middle: Vector) -> None:
+        """They curve round the stationary point, since their plane passes through it."""
+        near = replace(self.local.about(pole), radius=PATCH)
+        self.disc(near, np.ones(3), pole, middle - pole)
+
+    def disc(self, model: Quadratic, scales: Vector, centre: Vector, along: Vector) -> None:
+        """A model's contours within its radius, on the plane along a line that faces the viewer.
+
+        `centre` is the model's centre in the view, and `scales` turn the view's lengths into its.
+        """
+        axes = _facing_axes(along, scales, self.projection)
+        if not finite(axes) or not (part := trusted_part(model, model.centre, axes * scales)):
+            return
+
+        def segments(pieces: list[Array]) -> Array:
+            ends = centre + np.reshape(pieces, (-1, 2, 2)) @ axes
+            return self.projection.trace_out(*clipped(ends[:, 0], ends[:, 1]))[0]
+
+        self.tint(self.projection.place(within_the_cube(centre + part.edge @ axes)))
+        self.stroke(segments(part.others), QUIET, 0.8)
+        self.stroke(bold := segments(part.through_the_centre), LOUD, 1.0)
+        self.sheet.name_curve(bold, "model", self.ink)
 
 
 class _NestedSurfaces(_LevelSurface):
@@ -401,14 +429,33 @@ class _ContoursOnAPlane(_Figure):
 
 
 class _TrustedSurface(_LevelSurface):
-    """Only as far as the model is trusted, as on a map."""
+    """Contours as on a map, on a cut through the region towards the model's minimum, or along the
+    step if it has none."""
 
     def draw(self) -> None:
-        assert self.model.radius
-        reach = self.model.radius / self.projection.box.half
-        arcs = [(arc - self.iterate) / reach for arc in [*self.sections(), *self.outlines()]]
-        pieces = within_the_ball(np.vstack([np.zeros((0, 6)), *map(joined, arcs)]))
-        self.stroke(self.segments(list(self.iterate + reach * pieces)), 1.0, 0.9)
+        plane, half, model = self.projection.plane, self.projection.box.half, self.model
+        here = plane.point(plane.coordinates(model.centre))
+        local = replace(model.restricted(here, plane.axes), radius=model.radius)
+        if self.middle is not None and self.local.is_convex():
+            along = self.middle - self.iterate
+        elif model.stopped_at is not None:
+            along = self.projection.normalised(model.stopped_at) - self.iterate
+        else:
+            along = -local.gradient / half
+        self.disc(local, half, self.iterate, along)
+
+
+def _facing_axes(along: Vector, scales: Vector, projection: Projection) -> Array:
+    """Two directions in the view: `along`, and the one square to it that lies across the screen.
+
+    Multiplied by `scales`, they are orthonormal.
+    """
+    on_screen = (projection.place(np.eye(3)) - projection.place(np.zeros((1, 3)))) / scales[:, None]
+    first = np.linalg.svd((along * scales)[None])[2][0] if finite(along) else along
+    across = np.cross(first, np.cross(*on_screen.T))
+    if not norm(across):  # the line points at the viewer
+        across = on_screen[:, 0]
+    return np.array([first, across / norm(across)]) / scales
 
 
 def outline_radii(radii: Array, projection: Projection) -> Array:

@@ -15,7 +15,7 @@ from optviz.core.verdict.local import touching
 from optviz.scene.geometry import Box
 from optviz.scene.model.landmarks import feasible_landmarks, level_surface, neighbouring_wells
 from optviz.scene.model.paths import paths_of
-from optviz.scene.model.run_marks import ray
+from optviz.scene.model.run_marks import answer_point, ray
 from optviz.scene.model.sampling import Grid
 from optviz.scene.model.sketch import drawn_problem
 from optviz.scene.model.slices import Slice
@@ -73,7 +73,7 @@ def home_view(traces: Sequence[Trace], plane: Slice, equal_scale: bool | None) -
         if len(plane.axes) == problem.size == 3 and (trials := _early_trials(traces[0])):
             reach = Box.around(plane.coordinates(np.array(trials))).zoomed(1.1)
             box = Box.around(np.vstack([box.corners, reach.corners]))
-    answers = [trace.x for trace in traces if trace.status == "optimum"]
+    answers = [answer_point(trace) for trace in traces if trace.status == "optimum"]
     return _with_room_around(plane.coordinates(np.array(answers)), box) if answers else box
 
 

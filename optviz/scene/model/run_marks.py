@@ -13,6 +13,7 @@ from optviz.core.text import subscript
 from optviz.core.trace import Trace
 from optviz.report.notation import constraint_letter
 from optviz.report.optimality import at_the_end
+from optviz.report.solution import solution_of
 from optviz.scene.model.slices import Slice
 from optviz.scene.model.timeline import Moment
 
@@ -46,6 +47,12 @@ def on_a_curve(marks: Sequence[Mark], moment: Moment) -> list[Mark]:
         return kept
     tried = [trial.alpha for trial in search.trials[:8] if trial.alpha != search.accepted]
     return [*(Point(search.origin + a * search.direction, Role.REJECTED) for a in tried), *kept]
+
+
+def answer_point(trace: Trace) -> Vector:
+    """The point that the answer card gives. On flat ground a run stops visibly short of it."""
+    solution = solution_of(trace)
+    return solution.x if solution else trace.x
 
 
 def balance(trace: Trace) -> list[Mark]:

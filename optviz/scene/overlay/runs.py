@@ -8,8 +8,9 @@ from optviz.core.arrays import Matrix
 from optviz.core.marks import Contour, Interval, Mark, Role
 from optviz.core.step import Depth
 from optviz.scene.model.paths import paths_of
-from optviz.scene.model.run_marks import ray
+from optviz.scene.model.run_marks import answer_point, ray
 from optviz.scene.model.timeline import Moment
+from optviz.scene.overlay.arrows import extent
 from optviz.scene.overlay.iterate_names import iterate_name, name_iterates
 from optviz.scene.overlay.marks import Drawing, travel
 from optviz.scene.overlay.thinning import thinned
@@ -18,6 +19,8 @@ from optviz.scene.primitives import Colour, Dash
 from optviz.scene.theme import RUN_SHAPES, Theme
 from optviz.scene.views.projection import Projection
 
+APART = 0.02
+"""In half-widths of the view. The star hides the end of a path that is nearer than this."""
 _NOT_EARLIER = tuple(role for role in Role if role is not Role.EARLIER)
 
 
@@ -52,7 +55,7 @@ class RunPicture:
         moment, (_, inner) = self.moment, paths_of(self.moment.trace)
         marks = list(self.marks)
         if self.has_answer_contour:
-            marks.append(Contour(moment.trace.x, Role.ANSWER_CONTOUR))
+            marks.append(Contour(answer_point(moment.trace), Role.ANSWER_CONTOUR))
         found = {mark.role for mark in marks}
         if projection:
             found = {role for role in found if _shows(projection, marks, role)}
@@ -80,7 +83,7 @@ class RunPicture:
         if self.number is None:
             drawing.marks([mark for mark in self.marks if mark.role is Role.EARLIER], 1.0)
         if self.has_answer_contour:
-            drawing.marks([Contour(self.moment.trace.x, Role.ANSWER_CONTOUR)], 1.0)
+            drawing.marks([Contour(answer_point(self.moment.trace), Role.ANSWER_CONTOUR)], 1.0)
         draw, dash = draw_trail if self.close else _draw_whole, self._dash(projection.style.theme)
         if inner:
             behind = thinned(inner, inner.reached(self.moment.previous) + 1, projection)
@@ -137,7 +140,10 @@ class RunPicture:
         trace, alone = self.moment.trace, self.number is None
         if trace.status == "optimum":
             name = "maximum" if trace.problem.maximize else "minimum"
-            drawing.dots(trace.x[None], ink, 9, "star", name if alone else "")
+            answer = answer_point(trace)
+            if extent(answer - trace.x, drawing.projection) > APART:
+                self._dots(drawing, trace.x[None], self._inks(drawing.projection.style.theme)[0])
+            drawing.dots(answer[None], ink, 9, "star", name if alone else "")
         elif trace.is_running:
             ink = self._inks(drawing.projection.style.theme)[0]
             drawing.dots(trace.x[None], ink, 4.4, "circle", "…" if alone else "")

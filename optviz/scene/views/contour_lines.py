@@ -26,8 +26,8 @@ _ALONG = np.linspace(0, 1, 13)
 """… at these shares of its length."""
 _FLOOR, _CEILING, _RIM, _HOLE = -1.0, 2.0, 2.5, 3.0
 """Heights are scaled so that the view's run from 0 to 1. These stand for what lies beyond."""
-_DIGITS = 7
-"""Heights that agree to so many decimals have the same contour."""
+_SAME = 1e-12
+"""Heights that differ by less than this share have the same contour."""
 
 
 class Edges(NamedTuple):
@@ -109,8 +109,8 @@ class ContourLines:
 
     def line(self, value: float) -> Array:
         """The contour of a value as segments, one to a row."""
-        height = round(float(self._scaled(np.array(value))), _DIGITS)
-        if self._last_line is None or self._last_line[0] != height:
+        height = float(self._scaled(np.array(value)))
+        if self._last_line is None or abs(self._last_line[0] - height) > _SAME * abs(height):
             segments, levels = self._traced([height])
             self._last_line = height, segments[levels == 0]
         return self._last_line[1]

@@ -6,8 +6,10 @@ from functools import lru_cache, partial
 from itertools import count
 from typing import NamedTuple
 
-from optviz.core.arrays import Vector, dot, finite, norm, rounding
-from optviz.core.marks import Arrow, Mark, Point, Role
+import numpy as np
+
+from optviz.core.arrays import Vector, dot, finite, norm, rounding, unit
+from optviz.core.marks import Arrow, Curve, Destination, Line, Mark, Point, Role
 from optviz.core.method import Family, Method, Run, Stop
 from optviz.core.objective import CountedObjective, Iterate
 from optviz.core.options import option
@@ -24,6 +26,10 @@ MOST_HALVINGS = 60
 LONGEST = 10
 """A first trial steps out by at most this multiple of the size of x."""
 PATIENCE = 8
+PROMISE = 4
+"""In rounding errors. A step that promises more, and gains nothing, has overshot."""
+SLIGHT = 0.04
+"""A move below this share of the step out would be lost in a view of the whole step."""
 MOVE = Quantity("distance", "‖d‖", "length of the move, which is 0 at a stationary point")
 
 
@@ -36,7 +42,8 @@ class ProjectedGradient(Method):
     summary = "Steps straight downhill, then back to the nearest point of a convex feasible set."
     departures = (
         "When backtracking, an infeasible start is projected first, and each search begins from "
-        "twice the last α. A constraint that is not quadratic is tested for convexity by sampling."
+        "twice the last α. It also stops once the fall in f is lost in rounding. "
+        "A constraint that is not quadratic is tested for convexity by sampling."
     )
 
     rate: float = option(
@@ -65,7 +72,7 @@ class ProjectedGradient(Method):
         lines = [
             "start | x ← x_0",
             "" if self.rate else "enter | if x is infeasible:  x ← P(x)",
-            "| repeat until ‖d‖ ≤ ε·min(α, 1):",
+            "| repeat until ‖d‖ ≤ ε·min(α, 1), or f's fall is lost in rounding:",
             f"rate |     α ← {num(self.rate) if self.rate else 'twice the last α'}",
             "out |     y ← x − αg,  where g = ∇f(x)",
             "back |     p ← P(y),  d ← p − x",
@@ -111,6 +118,8 @@ class ProjectedGradient(Method):
             yield trial.accepted(there, 0.0 if self.rate else self.rho)
             if (move := norm(p - here.x)) <= self.tolerance * f.typical_slope() * min(alpha, 1):
                 return Stop(f"the projected step's length fell to {num(move, 2)}")
+            if k > 0 and trial.is_lost_in_rounding:  # the first step may come from outside
+                return Stop("the fall in f was lost in rounding")
             idle = idle + 1 if abs(there.f - here.f) <= rounding(here.f) else 0
             if idle > PATIENCE:
                 break
@@ -120,11 +129,11 @@ class ProjectedGradient(Method):
     def _first_trial(self, here: Iterate, last: float) -> tuple[float, str]:
         if self.rate:
             return self.rate, "the fixed rate"
-        unit = max(1.0, norm(here.x)) / (norm(here.g) or 1.0)
+        usual = max(1.0, norm(here.x)) / (norm(here.g) or 1.0)
         if not last:
-            return unit, "for a step as long as x, or of length 1"
-        if 2 * last > LONGEST * unit:
-            return LONGEST * unit, "the longest trial allowed"
+            return usual, "for a step as long as x, or of length 1"
+        if 2 * last > LONGEST * usual:
+            return LONGEST * usual, "the longest trial allowed"
         return 2 * last, "twice the last α"
 
 
@@ -143,6 +152,12 @@ class _Trial(NamedTuple):
 
     def gains(self, rho: float) -> bool:
         return self.value <= self._required(rho) + rounding(self.here.f)
+
+    @property
+    def is_lost_in_rounding(self) -> bool:
+        """Whether neither the change in f nor the fall that the gradient promises can be told."""
+        noise, promised = rounding(self.here.f), -dot(self.here.g, self.p - self.here.x)
+        return abs(self.value - self.here.f) <= noise and promised <= PROMISE * noise
 
     def stepped_out(self, origin: str, is_first: bool) -> Step:
         here = self.here
@@ -186,13 +201,18 @@ class _Trial(NamedTuple):
         def caption() -> str:
             opening = f"With α = {num(self.alpha)}{', after halving' if self.halvings else ''},"
             outcome = f"ƒ {change(self.here.f, there.f)}"
+            if self.is_lost_in_rounding and differs(self.here.x, self.p):
+                outcome = "the change in ƒ is lost in rounding"
             if not self._is_outside:
                 return (
                     f"{opening} the step downhill is feasible, and needs no projection: {outcome}."
                 )
             if not differs(self.here.x, self.p):
                 return f"{opening} the step projects back on its start: no feasible way leads down."
-            return f"{opening} step out, and project back on {self.region.name}: {outcome}."
+            back = f"{opening} step out, and project back on {self.region.name}"
+            if self._is_slight:
+                return f"{back}, a move of only {num(norm(self.p - self.here.x), 2)}: {outcome}."
+            return f"{back}: {outcome}."
 
         return Step(
             "project" if self._is_outside else "inside",
@@ -240,12 +260,37 @@ class _Trial(NamedTuple):
     def _required(self, rho: float) -> float:
         return self.here.f + rho * dot(self.here.g, self.p - self.here.x)
 
+    @property
+    def _is_slight(self) -> bool:
+        """Whether the projection undoes nearly all of the step out, but not quite all."""
+        x = self.here.x
+        return differs(x, self.p) and norm(self.p - x) < SLIGHT * norm(self.y - x)
+
     def _out(self) -> list[Mark]:
-        arrow = Arrow(self.here.x, self.y - self.here.x, Role.DIRECTION, "−αg")
-        return [arrow, Point(self.y, Role.TRIAL, "trial")] if self._is_outside else [arrow]
+        """A slight move is seen from close by, where the trial point is out of view.
+
+        The view then holds only as much of the step out as the move is long.
+        """
+        x, y = self.here.x, self.y
+        if self._is_slight:
+            return [
+                Destination(x, y, Role.TRIAL, "trial x − αg"),
+                Curve(np.array([x, y]), Role.DIRECTION),
+                Line(x, x + norm(self.p - x) * unit(y - x), Role.DIRECTION),
+            ]
+        arrow = Arrow(x, y - x, Role.DIRECTION, "−αg")
+        return [arrow, Point(y, Role.TRIAL, "trial")] if self._is_outside else [arrow]
 
     def _back(self) -> list[Mark]:
-        return [Arrow(self.y, self.p - self.y, Role.PROJECTION)] if self._is_outside else []
+        x, y, p = self.here.x, self.y, self.p
+        if self._is_slight:
+            last_part = norm(p - x) * unit(p - y)
+            return [
+                Curve(np.array([y, p - last_part]), Role.PROJECTION),
+                Arrow(p - last_part, last_part, Role.PROJECTION),
+                Arrow(x, p - x, Role.PATH, "move d"),
+            ]
+        return [Arrow(y, p - y, Role.PROJECTION)] if self._is_outside else []
 
     def _projection(self, rho: float) -> list[Worked]:
         """With a fixed rate `rho` is 0, and there is no test."""

@@ -120,7 +120,8 @@ def way_out(start: Array, beyond: Array, projection: Projection) -> tuple[Array,
         return None
     way = projection.place(np.linspace(ends[0], starts[0], 40))
     inset = projection.viewport.covered
-    last = next((i for i, at in enumerate(way[:-1]) if not (inset and inset.contains(*at))), 0)
+    under = [i for i, at in enumerate(way) if inset and inset.contains(*at)]
+    last = under[-1] + 1 if under and under[-1] + 2 < len(way) else 0
     along = way[last] - way[last + 1]
     return (way[last], unit(along)) if norm(along) else None
 

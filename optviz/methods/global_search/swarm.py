@@ -64,12 +64,12 @@ class ParticleSwarm(GlobalMethod):
         x = points_of(own_bests)
         v = np.array([search.anywhere() - each for each in x]) / 2
         story = SwarmStory(search, chi, c1, c2)
-        yield story.start(own_bests, v[0])
+        yield story.start(own_bests, v)
         while not search.is_negligible(np.ptp(p := points_of(own_bests), axis=0)):
             g = search.best.x
             r1, r2 = search.random.random_sample((2, *x.shape))
             kept, own, social = chi * v, chi * c1 * r1 * (p - x), chi * c2 * r2 * (g - x)
-            yield story.pulled(x, v[0], own_bests[0], (r1[0], r2[0]), (kept[0], own[0], social[0]))
+            yield story.pulled(x, v, own_bests, (r1, r2), (kept, own, social))
             v = kept + own + social
             aims = x + v
             x = search.box.nearest(aims)
@@ -79,7 +79,7 @@ class ParticleSwarm(GlobalMethod):
                 now if now.rank < best.rank else best
                 for now, best in zip(particles, own_bests, strict=True)
             ]
-            yield story.flown(particles, v[0], own_bests)
+            yield story.flown(particles, v, own_bests)
             if search.has_stalled(patience := PATIENCE + 10 * len(g)):
                 return search.stop(f"{patience} iterations in a row brought no better point")
         return search.stop("the swarm had gathered at one point")

@@ -10,6 +10,7 @@ import numpy as np
 
 from optviz.core.arrays import Vector, largest
 from optviz.core.function import Function
+from optviz.core.method import Family
 from optviz.scene.geometry import Box, eased
 from optviz.scene.model.focus import FILL, Focus, subject_of
 from optviz.scene.model.sketch import drawn_merit, drawn_problem
@@ -90,6 +91,7 @@ class Follower:
         self._habit = ON_PAPER if panels else ON_SCREEN
         if len(shape) == 3 and not panels:
             self._habit = AMONG_SOLIDS if timeline.traces[0].problem.constraints else IN_SPACE
+        self._is_a_search = all(each.method.family is Family.GLOBAL for each in timeline.traces)
         self._foci: dict[range, Focus | None] = {}
         self._views: dict[int, Box] = {}
 
@@ -248,6 +250,13 @@ class Follower:
         patience = self._habit.patience / (1.5 if cramped else 1)
         most = self._most(focus, envelope)
         widest = min(most, patience * ideal)
+        if self._is_a_search:  # there is nothing to see beyond its box, so draw back only at need
+            farthest = self._size(self.home)
+            if not self._shows(self.home, focus):
+                farthest = max(farthest, self._least(focus))
+            elif ideal >= farthest:
+                return self.home
+            ideal, widest = min(ideal, farthest), min(widest, farthest)
         if self._least(focus) <= size <= widest:
             if self._shows(before, focus):
                 return before

@@ -1,4 +1,4 @@
-"""The swarm's steps, which follow its first particle."""
+"""The swarm's steps, which follow one particle for as long as the swarm pulls it."""
 
 import numpy as np
 
@@ -24,23 +24,34 @@ def _landmarks(x: Vector, name: str, p: Vector, g: Vector) -> list[Mark]:
     is_at_p, leads = np.array_equal(x, p), np.array_equal(p, g)
     own_best = "p = g" if leads else "p"
     return [
-        Point(g, Role.BEST, "" if leads else "best g"),
-        Point(p, Role.OWN_BEST, "" if is_at_p else f"own best {own_best}"),
+        Point(g, Role.BEST, "" if leads else "g"),
+        Point(p, Role.OWN_BEST, "" if is_at_p else own_best),
         Point(x, Role.FOLLOWED, f"{name} = {own_best}" if is_at_p else name),
     ]
+
+
+def _worth_following(followed: int, x: Matrix, own_bests: list[Candidate], g: Vector) -> int:
+    """The same particle, unless it is at the swarm's best point, where nothing pulls it."""
+    if not np.array_equal(x[followed], g):
+        return followed
+    pulls = (x != g).any(axis=1).astype(int) + (x != points_of(own_bests)).any(axis=1)
+    return int(pulls.argmax()) if pulls.any() else followed
 
 
 class SwarmStory(Story):
     def __init__(self, search: Search, chi: float, c1: float, c2: float) -> None:
         super().__init__(search)
         self._chi, self._c1, self._c2 = chi, c1, c2
-        self._was = ""
+        self._was, self._followed = "", 0
 
-    def start(self, particles: list[Candidate], velocity: Vector) -> Step:
-        cloud, x, v = cloud_of(particles), particles[0].x, velocity.copy()
-        self._cloud = cloud
+    def start(self, particles: list[Candidate], velocities: Matrix) -> Step:
+        i = _worth_following(0, points_of(particles), particles, self.search.best.x)
+        cloud, x, v = cloud_of(particles), particles[i].x, velocities[i].copy()
+        self._cloud, self._followed = cloud, i
+        watched = f"is particle {i + 1}" if i else "is at the start"
+        note = f"particle {i + 1}, which is followed here"
         return self.opening(
-            f"Scatter {len(particles)} particles in it; the one to watch, x, is at the start.",
+            f"Scatter {len(particles)} particles in it; the one to watch, x, {watched}.",
             lambda: [
                 Cloud(cloud, Role.POPULATION),
                 Arrow(x, v, Role.MEMORY, "velocity v"),
@@ -48,7 +59,7 @@ class SwarmStory(Story):
             ],
             {SPREAD: float(np.ptp(points_of(particles), axis=0).max())},
             lambda: [
-                computed("start", "x", "x_0", x, "particle 1, which is followed here"),
+                given("start", "x", x, note) if i else computed("start", "x", "x_0", x, note),
                 computed("start", "p", "x", x),
                 given("start", "v", v, "halfway to a random point of the box"),
                 given("start", "c_1", self._c1),
@@ -61,43 +72,56 @@ class SwarmStory(Story):
     def pulled(
         self,
         positions: Matrix,
-        velocity: Vector,
-        own_best: Candidate,
-        draws: tuple[Vector, Vector],
-        pulls: tuple[Vector, Vector, Vector],
+        velocities: Matrix,
+        own_bests: list[Candidate],
+        draws: tuple[Matrix, Matrix],
+        pulls: tuple[Matrix, Matrix, Matrix],
     ) -> Step:
-        x, v, p, g = positions[0].copy(), velocity.copy(), kept(own_best), self.search.best.x
-        (r1, r2), (inertia, own, social) = np.array(draws), np.array(pulls)
+        g = self.search.best.x
+        i = _worth_following(self._followed, positions, own_bests, g)
+        is_new, self._followed = i != self._followed, i
+        x, v, p = positions[i].copy(), velocities[i].copy(), kept(own_bests[i])
+        r1, r2, inertia, own, social = (each[i].copy() for each in (*draws, *pulls))
+        who = f"The last x leads, so watch particle {i + 1}. It" if is_new else "Particle x"
         cloud, was, total = self._cloud, self._was, inertia + own + social
 
         def arrows() -> list[Mark]:
             return [
                 Line(x, p.x, Role.CONSTRUCTION),
                 Line(x, g, Role.CONSTRUCTION),
-                Arrow(x, inertia, Role.MEMORY, "inertia χv"),
-                Arrow(x + inertia, own, Role.OWN_PULL, "pull to p"),
-                Arrow(x + inertia + own, social, Role.SWARM_PULL, "pull to g"),
+                Arrow(x, inertia, Role.MEMORY, "χv"),
+                Arrow(x + inertia, own, Role.OWN_PULL, "to p"),
+                Arrow(x + inertia + own, social, Role.SWARM_PULL, "to g"),
             ]
 
         def lengths() -> str:
-            return (
-                f"{num(norm(inertia), 2)} by inertia χv, {num(norm(own), 2)} towards its own best "
-                f"p, and {num(norm(social), 2)} towards the swarm's best g"
-            )
+            to_p = f"{num(norm(own), 2)} towards its own best p"
+            if np.array_equal(x, p.x):
+                to_p = "0 as it is at its own best p"
+            to_g = f"{num(norm(social), 2)} towards the swarm's best g"
+            return f"{num(norm(inertia), 2)} by inertia χv, {to_p}, and {to_g}"
 
-        self._flight = x, total, p, g, arrows, lengths
+        def known() -> list[Worked]:
+            note = f"particle {i + 1}"
+            if is_new:
+                return [given("pull", "x", x, note), given("pull", "v", v), given("pull", "p", p.x)]
+            return [
+                carried("pull", "x", x, f"x{was}", note),
+                carried("pull", "v", v, f"v{was}"),
+                carried("pull", "p", p.x, f"p{was}"),
+            ]
+
+        self._flight = who, x, total, p, g, arrows, lengths
         return self.move(
             "pull",
-            lambda: f"Particle x adds three pulls: {lengths()}. So v = {point(total, 3, 3)}.",
+            lambda: f"{who} adds three pulls: {lengths()}. So v = {point(total, 3, 3)}.",
             lambda: [
                 Cloud(cloud, Role.POPULATION),
                 *_landmarks(x, "particle x", p.x, g),
                 *arrows(),
             ],
             lambda: [
-                carried("pull", "x", x, f"x{was}", "particle 1"),
-                carried("pull", "v", v, f"v{was}"),
-                carried("pull", "p", p.x, f"p{was}"),
+                *known(),
                 given("pull", "g", g, "the best point of the whole swarm"),
                 carried("pull", "χ", self._chi),
                 given("pull", "c_1", self._c1),
@@ -113,17 +137,13 @@ class SwarmStory(Story):
         )
 
     def flown(
-        self, particles: list[Candidate], velocity: Vector, own_bests: list[Candidate]
+        self, particles: list[Candidate], velocities: Matrix, own_bests: list[Candidate]
     ) -> Step:
-        x, total, p, g, arrows, lengths = self._flight
-        before, cloud, now, v = (
-            self._cloud,
-            cloud_of(particles),
-            kept(particles[0]),
-            velocity.copy(),
-        )
+        who, x, total, p, g, arrows, lengths = self._flight
+        i, before, cloud = self._followed, self._cloud, cloud_of(particles)
+        now, v = kept(particles[i]), velocities[i].copy()
         improved = sum(a is b for a, b in zip(particles, own_bests, strict=True))
-        wins, rebounds = own_bests[0] is particles[0], not np.array_equal(v, total)
+        wins, rebounds = own_bests[i] is particles[i], not np.array_equal(v, total)
         self._cloud, self._was = cloud, "⁺"
 
         def working() -> list[Worked]:
@@ -147,7 +167,7 @@ class SwarmStory(Story):
         return self.iteration(
             "flight",
             "remember",
-            lambda: f"Particle x flies by three pulls: {lengths()}.{wall}",
+            lambda: f"{who} flies by three pulls: {lengths()}.{wall}",
             lambda: [
                 Cloud(cloud, Role.POPULATION, before),
                 Point(now.x, Role.FOLLOWED, "new x", x),

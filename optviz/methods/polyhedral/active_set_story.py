@@ -272,8 +272,8 @@ class Story:
         )
 
     def _reach(self, x: Vector) -> float:
-        """The length of an arrow that shows only a direction."""
-        return size_at(self._problem, x) / 2
+        """The length of an arrow that shows only a direction. Space foreshortens it."""
+        return size_at(self._problem, x) / (1 if len(x) == 3 else 2)
 
     def _opening(self, x: Vector, value: float) -> list[Worked]:
         rule = "The constraints are numbered as typed, and each is written aᵢᵀx ≥ bᵢ, or = bᵢ."

@@ -275,7 +275,8 @@ class Drawing(Sheet):
             barbs = joined(head_corners(seen[-1, 2:], along, 1.2 * size))
             self.stroke(barbs, unseen, mark.role, halo=False, dash="solid")
         if mark.label and (length > 1.6 * self._style.large or mark.role is Role.NORMAL):
-            if mark.free and len(ends) == 2:
+            fans_out = mark.free or mark.role is Role.NORMAL  # from a tail that others share
+            if fans_out and len(ends) == 2:
                 self.label(Label(ends[1], mark.label, ink, along))
             else:
                 middle = pieces[len(pieces) // 2].reshape(2, 2).mean(axis=0)

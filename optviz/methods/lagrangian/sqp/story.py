@@ -171,7 +171,13 @@ class Iteration:
         if trial.merit == math.inf:
             return f"At {where} a function or its gradient is undefined, so reject it."
         if trial.strays:
-            return f"At {where} a constraint is broken by far more than was predicted: reject it."
+            i = self._most_broken(trial)
+            name = search.evaluator.problem.constraints[i].label or i + 1
+            broken, limit = apart(trial.at.v[i], search.allowed()[i])
+            return (
+                f"At {where} the merit φ is low enough, but constraint {name} is broken by "
+                f"{broken}, and this step may break it by at most {limit}: reject it."
+            )
         before, after = apart(search.merit, trial.merit)
         if trial.merit < search.merit:
             return f"At {where} the merit φ falls too little, from {before} to {after}: reject it."
@@ -179,6 +185,10 @@ class Iteration:
         if dot(search.weights, trial.at.v - search.here.v) > abs(trial.at.f - search.here.f):
             cause = " the constraints have curved away, and"
         return f"At {where}{cause} the merit φ {change(search.merit, trial.merit)}: reject it."
+
+    def _most_broken(self, trial: Trial) -> int:
+        """The constraint that is furthest beyond what it is allowed."""
+        return int(np.argmax(trial.at.v - self.search.allowed()))
 
     def _move_caption(self, update: Update | None) -> str:
         search, trial = self.search, self.search.trials[-1]
@@ -216,10 +226,11 @@ class Iteration:
 
     def _rejection_marks(self, trial: Trial) -> list[Mark]:
         x = self.search.here.x
+        label = f"broken by {num(trial.at.v[self._most_broken(trial)])}" if trial.strays else ""
         return [
             *self._linearised(),
             Line(x, trial.at.x, Role.GUIDE),
-            Point(trial.at.x, Role.REJECTED),
+            Point(trial.at.x, Role.REJECTED, label),
         ]
 
     def _move_marks(self) -> list[Mark]:

@@ -18,6 +18,10 @@ from optviz.scene.model.slices import Slice
 
 _WORK = 2e7
 """About how many arithmetic operations one picture of a function may take."""
+_RIM_SHARES = np.arange(8) / 8
+_RIM_ROUNDS = 5
+"""Each narrows down the rim of a domain 8 times. Near it a square root changes very fast."""
+_NEIGHBOURS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)])
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,12 @@ class Grid:
         axes = [middle + half * line for middle, half, line in along]
         return self.plane.spread(np.ix_(*axes))
 
+    def values_at(self, function: Function, places: Array) -> Array:
+        """At places between the points, whose last axis holds their −1 to 1 coordinates."""
+        along = enumerate(zip(self.box.middle, self.box.halves, strict=True))
+        u = [middle + half * places[..., axis] for axis, (middle, half) in along]
+        return np.broadcast_to(function.values(self.plane.spread(u)), places.shape[:-1])
+
     def sample(self, function: Function | DrawnFunction) -> Array:
         return np.broadcast_to(function.values(self.points), self.counts)
 
@@ -88,9 +98,15 @@ def _evenly(count: int) -> Vector:
 class SampledFunction:
     """Values on a two-dimensional grid. Contours come in its −1 to 1 coordinates."""
 
-    def __init__(self, grid: Grid, values: Array, walls: bool = False) -> None:
-        """With `walls`, +∞ is very high ground; otherwise it is undefined, like NaN."""
+    def __init__(
+        self, grid: Grid, values: Array, walls: bool = False, places: Array | None = None
+    ) -> None:
+        """With `walls`, +∞ is very high ground; otherwise it is undefined, like NaN.
+
+        `places` are where the values were taken, if some were moved off the grid's points.
+        """
         self.grid = grid
+        self._places = grid.lines if places is None else list(places.T)
         self.raw = values
         known = np.isfinite(values)
         self.known = values[known].clip(-1e300, 1e300)
@@ -103,8 +119,8 @@ class SampledFunction:
     @cached_property
     def _generator(self) -> Any:
         return contourpy.contour_generator(
-            self.grid.lines[0],
-            self.grid.lines[1],
+            self._places[0],
+            self._places[1],
             self.values.T,
             line_type="ChunkCombinedNan",
             fill_type="ChunkCombinedOffset",
@@ -157,14 +173,40 @@ def constraint_grid(grid: Grid, problem: Problem) -> Grid:
     return Grid.affordable(grid.plane, grid.box, grid.counts, cost)
 
 
+def _out_to_the_rim(grid: Grid, function: Function, values: Array) -> tuple[Array, Array]:
+    """The values and their places, once each point just outside the function's domain has been
+    moved on to its rim. A curve may run a long way within one cell of that, as √x + √y = 5 does."""
+    places = np.empty((*grid.counts, 2))
+    places[..., 0], places[..., 1] = grid.lines[0][:, None], grid.lines[1]
+    undefined = np.isnan(values)
+    defined = np.pad(~undefined, 1)
+    near = defined[:-2] | defined[1:-1] | defined[2:]
+    i, j = np.nonzero(undefined & (near[:, :-2] | near[:, 1:-1] | near[:, 2:]))
+    if not len(i):
+        return values, places
+    across, up = _NEIGHBOURS.T
+    chosen = defined[i[:, None] + 1 + across, j[:, None] + 1 + up].argmax(axis=1)
+    inside = places[i + across[chosen], j + up[chosen]]
+    gap, rows, values = places[i, j] - inside, np.arange(len(i)), values.copy()
+    for _ in range(_RIM_ROUNDS):
+        found = grid.values_at(function, inside + _RIM_SHARES[:, None, None] * gap)
+        last = (np.count_nonzero(~np.isnan(found), axis=0) - 1).clip(min=0)
+        inside, gap = inside + _RIM_SHARES[last, None] * gap, gap / len(_RIM_SHARES)
+    values[i, j], places[i, j] = found[last, rows], inside
+    return values, places
+
+
 @lru_cache(maxsize=64)
 def boundary(grid: Grid, function: Function, level: float = 0.0) -> Array:
     """Where a constraint's function equals `level`. A change of sign across a pole is left out."""
-    values = grid.sample(function)
+    values, places = grid.sample(function), None
+    if np.isnan(values).any():
+        values, places = _out_to_the_rim(grid, function, values)
     if not ((values > level).any() and (values <= level).any()):
         return np.zeros((0, 4))
-    segments = SampledFunction(grid, values).contour(level)
-    u = grid.box.centre + grid.box.half * segments[:, :2]
-    missed = np.abs(function.values(grid.plane.spread(list(u.T))) - level)
+    segments = SampledFunction(grid, values, places=places).contour(level)
+    found = grid.values_at(function, segments[:, :2])
+    if np.isnan(found).any():  # a start on a curved rim may lie just outside
+        found = np.where(np.isnan(found), grid.values_at(function, segments[:, 2:]), found)
     misses = np.sort(np.abs(values[::3, ::3] - level), axis=None)  # any NaN comes last
-    return np.asarray(segments[missed <= misses[np.isfinite(misses).sum() // 2]])
+    return np.asarray(segments[np.abs(found - level) <= misses[np.isfinite(misses).sum() // 2]])

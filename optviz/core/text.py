@@ -54,6 +54,11 @@ def point(x: Iterable[float], digits: int = 4, most: int = 6) -> str:
     return f"({shown}{', …' if len(values) > most else ''})"
 
 
+def without_middle(name: str, most: int) -> str:
+    """A long name cut to `most` letters. Names that begin alike are told apart by their ends."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}"
+
+
 def subscript(index: int) -> str:
     return str(index).translate(_SUBSCRIPTS)
 

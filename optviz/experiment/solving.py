@@ -258,6 +258,8 @@ def _solve_in_noise(problem: Problem, spec: RunSpec, cancelled: Cancelled) -> Tr
 
 def _beats(a: Trace, b: Trace) -> bool:
     """Whether `a` is a lower optimum, and not only a closer approach to the same one."""
+    if a.problem.fit and a.problem.fit.outruns_the_rows(a.x):
+        return False
     new, old = (each.problem.value(each.verdict.polished) for each in (a, b))
     is_elsewhere = largest((a.x - b.x) / a.problem.scale.variables) > 1e-3
     return is_elsewhere and new < old - 1e-9 * max(abs(old), min(a.problem.scale.f, 1.0))

@@ -10,6 +10,7 @@ from optviz.core.arrays import finite
 from optviz.core.problem import Constraint
 from optviz.core.survey.others import better_than
 from optviz.core.survey.signs import plainest_fit
+from optviz.core.tabular.classes import words_in
 from optviz.core.tabular.fit import Fit
 from optviz.core.text import count, listed, num
 from optviz.core.trace import Trace
@@ -127,7 +128,9 @@ def _doubt_of_the_curve(trace: Trace) -> str:
 def _rows_used(fit: Fit) -> str:
     missing = f"{fit.left_out:,} left out for a missing value" if fit.left_out else "none left out"
     moved = f", {fit.table.alteration}" if fit.table.moved_rows else ""
-    return f"{count(fit.table.rows, 'row')} used, {missing}{moved}."
+    coded = {name: words_in(fit.table.headings.get(name, "")) for name in fit.predictors}
+    codes = [f" In {name}, {words[1]} is 1." for name, words in coded.items() if words]
+    return f"{count(fit.table.rows, 'row')} used, {missing}{moved}.{''.join(codes)}"
 
 
 def _caveat(solution: Solution) -> str:
@@ -167,9 +170,9 @@ def _plainer_fit(solution: Solution) -> str:
     with np.errstate(all="ignore"):
         plain = plainest_fit(problem.fit, x)
         named = [
-            f"{symbol(name)} = {num(new)}"
+            f"{symbol(name)} = {figure(new)}"
             for name, old, new in zip(problem.variables, x, plain, strict=True)
-            if num(old) != num(new)
+            if figure(old) != figure(new)
         ]
         if not named or problem.violation(plain) > problem.violation(x):
             return ""

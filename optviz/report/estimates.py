@@ -42,7 +42,8 @@ def estimate(name: str, value: float, error: float, leeway: float = math.inf) ->
         return f"{symbol(name)} = {figure(value, _digits_within(value, leeway))} ± {rounded_error}"
     if last >= 0 and 0 < abs(value) < 10.0**last:  # the error would leave it no digit
         return f"{symbol(name)} = {num(float(f'{value:.2g}'), 2)} ± {rounded_error}"
-    power = 0 if first in _WRITTEN_OUT else first
+    is_a_time_stamp = 0 < first < MOST_DIGITS and first - last > 5  # not ± 0.00000020e9
+    power = 0 if first in _WRITTEN_OUT or is_a_time_stamp else first
     decimals, exponent = power - last, f"e{power}" if power else ""
     both = (
         f"{round(each / 10.0**power, decimals):z.{max(decimals, 0)}f}{exponent}".replace("-", "−")

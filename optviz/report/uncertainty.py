@@ -25,6 +25,9 @@ UNSEEN = 1e-4
 UNBALANCED = 0.05
 """At a smooth minimum no change in the curve has a greater cosine with the residuals."""
 NOT_SMOOTH = "There are no standard errors, as the fit is not smooth here."
+KEEP_DIGITS = "The unknowns offset one another closely, so keep every digit shown."
+SPOILT, MORE_DIGITS = 0.02, 8
+"""An unknown gets more digits than four, up to so many, while its last raises f by this share."""
 PART = 1e-6
 """An unknown has a part in a direction of length 1 if its entry is larger than this."""
 
@@ -60,7 +63,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
     unknown = np.full(len(x), math.nan)
     is_least_squares = problem.fit and problem.fit.is_least_squares
     if not (is_least_squares and (squares := problem.minimised.sum_of_squares())):
-        return Uncertainty(unknown)
+        return _of_another_loss(solution)
     holding = solution.active if solution.multipliers is None else solution.multipliers != 0
     with np.errstate(all="ignore"):
         residuals, jacobian = squares.residuals(x), squares.jacobian(x)
@@ -114,10 +117,28 @@ def _worked_out(solution: Solution) -> Uncertainty:
         sentences.append(f"The constraints fix {listed(names[held].tolist())}.")
     leeways = (fine if is_exact else scatter) / lengths
     if not warning and any(map(needs_more_digits, errors.tolist(), leeways.tolist(), strict=True)):
-        warning = "The unknowns offset one another closely, so keep every digit shown."
+        warning = KEEP_DIGITS
         if (vague := names[errors > np.abs(x)].tolist()) and not problem.fit.advice():
             warning = f"The data hardly settle {listed(vague)}. {warning}"
     return Uncertainty(errors, " ".join(sentences), warning, derived, leeways)
+
+
+def _of_another_loss(solution: Solution) -> Uncertainty:
+    """It has no standard errors, but its unknowns must keep the digits that the fit needs."""
+    problem, x = solution.problem, solution.x
+    unknown = np.full(len(x), math.nan)
+    if not problem.fit:
+        return Uncertainty(unknown)
+    least, steps = problem.value(x), 1e-3 * np.abs(x)
+    with np.errstate(all="ignore"):
+        for i, axis in enumerate(np.eye(len(x))):
+            for _ in range(MORE_DIGITS):
+                rise = max(problem.value(x + side * steps[i] * axis) for side in (1, -1)) - least
+                if not SPOILT * max(abs(least), UNSEEN * problem.scale.f) < rise < math.inf:
+                    break
+                steps[i] /= 10
+    is_delicate = bool((steps < 1e-5 * np.abs(x)).any())
+    return Uncertainty(unknown, warning=KEEP_DIGITS if is_delicate else "", leeways=steps)
 
 
 def _meaning(scatter: float, freedom: int, has_divisors: bool, is_held: bool) -> str:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from optviz.core.text import without_middle
 from optviz.scene.geometry import ticks
 from optviz.scene.primitives import Primitive, Rect, Strokes, Text, text_width
 from optviz.scene.theme import Style
@@ -15,6 +16,8 @@ FEW_TICKS = 5
 """Asking for at most so many always gives two."""
 _NAME_WIDTH = 1.25
 """An axis's name is larger than its numbers, and bold."""
+_LETTER_WIDTH = 0.75
+"""That of a letter in it, in type sizes."""
 
 
 def inside_axes(frame: Rect, style: Style, label_width: float = 3.6) -> Rect:
@@ -45,6 +48,8 @@ def draw_axes(
     a, b, c, d = rect.left, rect.top, rect.right, rect.bottom
     lines = [[a, b, c, b], [c, b, c, d], [c, d, a, d], [a, d, a, b]]
     drawn: list[Primitive] = []
+    most = max(int(rect.width / (_LETTER_WIDTH * size)), 5)
+    names = [name if " " in name else without_middle(name, most) for name in names]
     names_room = text_width(names[0], size * _NAME_WIDTH) + 0.4 * size
     for share, label in across:
         x, half = rect.left + share * rect.width, text_width(label, size) / 2

@@ -22,7 +22,7 @@ _AS_SIGNS: dict[tuple[float, ...], str] = {
 }
 """The usual labels of two classes, and how to make −1 and 1 of them."""
 _ERROR = "(?:sigma|σ|err|error|unc|uncertainty|sd|se|sem|std|std_?dev|std_?err|std_?error)"
-_OUTCOME = "y|class|label|target|outcome|result|species|variety|category|diagnosis"
+_OUTCOME = "y|class|label|target|outcome|result|species|variety|category|diagnosis|status|decision"
 """A column of two words under any other name may be only a grouping of the rows."""
 _COEFFICIENTS = [*"abcdkmpq", *(f"b{i}" for i in range(300))]
 
@@ -34,7 +34,11 @@ def first_model(table: Table, present: ProblemSpec) -> str:
             fit = build_problem(replace(present, data=table, start=None, unknowns=())).fit
             if fit and _used(present) <= fit.table.columns.keys():
                 return present.objective
-    return _linear(table)
+    try:
+        check_model(table, model := _linear(table), ProblemSpec(""))
+    except InputError:  # a column called Max, say, reads as a keyword unless it is in brackets
+        return _linear(table, "({})", " * ")
+    return model
 
 
 def unused_errors(table: Table) -> list[str]:
@@ -59,7 +63,7 @@ def _used(spec: ProblemSpec) -> set[str]:
     return set()
 
 
-def _linear(table: Table) -> str:
+def _linear(table: Table, written: str = "{}", times: str = " ") -> str:
     """By least squares or, if the response is one of two classes, by the logistic loss."""
     columns = list(table.columns)
     headed = [name for name in columns if not re.fullmatch(r"column\d+", name)]
@@ -77,12 +81,12 @@ def _linear(table: Table) -> str:
     predictors = [name for name in names if name != response][:MOST_PREDICTORS]
     taken = {name.lower().replace("_", "") for name in columns}
     free = (name for name in _COEFFICIENTS if name not in taken)
-    model = " + ".join([next(free), *(f"{next(free)} {p}" for p in predictors)])
+    model = " + ".join([next(free), *(next(free) + times + written.format(p) for p in predictors)])
     if predictors and (sign := _as_sign(table.columns[response])):
         return f"sum(log(1 + exp(-{sign.format(response)} ({model}))))"
     if error := _error_of(response, table):
         return f"sum((({response} - ({model}))/{error})^2)"
-    return f"{response} ~ {model}"
+    return f"{written.format(response)} ~ {model}"
 
 
 def _is_error(name: str, table: Table) -> bool:

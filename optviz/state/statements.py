@@ -37,14 +37,17 @@ def staying(text: str, before: ProblemSpec) -> tuple[str, ...]:
     """The constraints that remain when `text` is entered as the objective.
 
     A statement is a whole problem, so it replaces them. They stay if it has none of its own and
-    repeats the old objective, or if they were typed ahead of it, over an example.
+    repeats the old objective, or adds to that with a definition, or if they were typed ahead of
+    it, over an example.
     """
     fields = as_fields(text)
     if fields is None:
         return before.constraints
     typed_ahead = not before.objective.strip() or _has_example_objective(before)
     only_defines = all(line.startswith("where ") for line in fields.constraints)
-    if not (only_defines and (typed_ahead or fields.objective == before.objective.strip())):
+    old = before.objective.strip()
+    goes_on = old in text if fields.constraints else old == fields.objective
+    if not (only_defines and (typed_ahead or goes_on)):
         return ()
     defined = {line.partition("=")[0].strip() for line in fields.constraints}
     return tuple(c for c in before.constraints if c.partition("=")[0].strip() not in defined)

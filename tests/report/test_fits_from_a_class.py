@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import curve_fit
+from scipy.optimize import curve_fit, linprog
 
 import optviz
 from optviz.core.errors import InputError
 from optviz.core.tabular.classes import class_name
 from optviz.core.tabular.reading import table_from_text
 from optviz.experiment.model import ProblemSpec
+from optviz.formula import read_problem
 from optviz.report.answer import answer_of, message_of
 from optviz.state.first_model import first_model
 
@@ -102,3 +103,64 @@ def test_unknowns_that_are_smaller_than_their_errors_are_named():
     data = {"u": X, "w": 2 * X + 0.002 * NOISE[12:24], "y": 3 * X + 0.1 * NOISE[:12]}
     answer = answer_of(optviz.solve(optviz.problem("y ~ a u + b w", data=data)))
     assert answer.caveat.startswith("The data hardly settle a and b.")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Body Mass Index", "temp_deg_C", "Max temp", "log dose", "exp time", "Trial 1 mean", "Max"],
+)
+@pytest.mark.parametrize("is_response", [False, True])
+def test_the_model_that_is_offered_fits_whatever_the_heading(heading, is_response):
+    header = f"u,{heading}" if is_response else f"{heading},v"
+    table = table_from_text("\n".join([header, *(f"{k},{2 + 3 * k}" for k in range(5))]))
+    problem = optviz.problem(first_model(table, ProblemSpec("")), data=table.columns)
+    assert optviz.solve(problem).x == pytest.approx([2, 3])
+
+
+def test_an_unknown_may_be_several_words_or_begin_like_a_function():
+    problem = optviz.problem("y ~ max_rate exp(-mass/time_to_cool) + log_2 Labour", data=LINE)
+    assert problem.variables == ("max_rate", "time_to_cool")
+
+
+@pytest.mark.parametrize(("time", "origin"), [("t", 1_709_272_800), ("t - 1709272800", 0)])
+def test_a_tide_in_unix_time_has_its_own_period_and_a_delay_among_the_rows(time, origin):
+    since = 5400.0 * np.arange(60)
+    level = 2 + 1.4 * np.cos(2 * np.pi * (since - 14_250) / 44_712) + 0.1 * NOISE
+    data = {"t": 1_709_272_800 + since, "h": level}
+    trace = optviz.solve(optviz.problem(f"h ~ m + A cos(2 pi ({time} - d)/P)", data=data))
+    found = dict(zip(trace.problem.variables, trace.x, strict=True))
+    assert (found["P"], found["d"] - origin) == pytest.approx((44_712, 14_250), abs=600)
+    assert not any("e9" in each for each in answer_of(trace).variables)
+
+
+def test_absolute_errors_over_calendar_years_keep_the_digits_that_give_the_curve():
+    years = np.arange(1980.0, 2020, 2)
+    level = 340 + 1.2 * (years - 1980) + 0.015 * (years - 1980) ** 2 + 0.5 * NOISE[:20]
+    problem = optviz.problem("sum(abs(y - a - b t - c t^2))", data={"t": years, "y": level})
+    answer = answer_of(optviz.solve(problem))
+    a, b, c = (float(each.partition("= ")[2].replace("−", "-")) for each in answer.variables)
+    assert a + b * years + c * years**2 == pytest.approx(level, abs=2)
+    assert "keep every digit" in answer.caveat
+
+
+def test_the_answer_says_which_word_is_one_and_a_slip_among_the_words_is_shown():
+    rows = [f"{k},{k + 3 * (k % 2)},{'treated' if k % 2 else 'control'}" for k in range(12)]
+    table = table_from_text("\n".join(["dose,y,group", *rows, "12,15,Treated "]))
+    trace = optviz.solve(read_problem("y ~ a dose + c group", data=table))
+    assert trace.x == pytest.approx([1, 3]) and "In group, treated is 1." in answer_of(trace).data
+    table = table_from_text("\n".join(["dose,y,group", *rows, "12,12,contol"]))
+    with pytest.raises(InputError, match="'control', 'treated' and 'contol'"):
+        read_problem("y ~ a dose + c group", data=table)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 5])
+def test_absolute_errors_over_calendar_years_reach_the_linear_programmes_optimum(seed):
+    t = np.arange(-20.0, 20, 2)
+    y = 370 + 1.8 * t + 0.015 * t**2 + 0.5 * np.random.default_rng(seed).normal(size=20)
+    terms, slacks = np.vander(t, 3), -np.eye(20)
+    rows = np.block([[terms, slacks], [-terms, slacks]])
+    least = linprog(np.r_[0, 0, 0, np.ones(20)], rows, np.r_[y, -y], bounds=(None, None)).fun
+    problem = optviz.problem("sum(abs(y - a - b t - c t^2))", data={"t": 2000 + t, "y": y})
+    trace, simplex = optviz.solve(problem), optviz.solve(problem, "nelder-mead")
+    assert (trace.status, trace.f) == ("optimum", pytest.approx(least, rel=1e-5))
+    assert (simplex.status == "optimum") == (simplex.f == pytest.approx(least, rel=1e-5))

@@ -274,7 +274,8 @@ def test_a_delay_is_within_the_first_period(first, period, delay):
     data = {"t": first + t, "y": 5 * np.cos(2 * np.pi * (t - delay) / 3) + 0.2 * NOISE[:150]}
     trace = optviz.solve(optviz.problem(f"y ~ A cos(2 pi (t - t0)/{period})", data=data))
     found = dict(zip(trace.problem.variables, trace.x, strict=True))
-    assert (found["A"], found["t0"]) == pytest.approx((5, first + delay), abs=0.1)
+    expected = first + delay if period == "P" else (first + delay) % 3
+    assert (found["A"], found["t0"]) == pytest.approx((5, expected), abs=0.1)
     assert not answer_of(trace).rival
 
 

@@ -16,6 +16,7 @@ from optviz.scene.layout.panes import landscape_and_data
 from optviz.scene.layout.picture import Pose, picture_of
 from optviz.scene.model.sketch import sharpened
 from optviz.scene.model.stage import Stage
+from optviz.scene.overlay.lettering import box_of
 from optviz.scene.overlay.marks import Drawing
 from optviz.scene.primitives import Cached, Dots, Rect, Strokes, Text
 from optviz.scene.theme import LIGHT, Style
@@ -252,3 +253,21 @@ def test_an_ordinary_unknown_beside_a_vast_one_keeps_its_own_scale():
     picture, _ = drawn_at_the_end(ProblemSpec("v ~ K/(1 + A exp(-r t))", data=data))
     vast, ordinary = picture.panes[0].projection.box.half
     assert vast > 1e20 and ordinary < 1000
+
+
+def test_long_names_stay_within_the_picture_and_apart():
+    data = Table({"t": U[:20], "s": W[:20], "v": 1 + U[:20] + 2 * W[:20] + NOISE[:20]})
+    model = "v ~ dissociation_inhibitor t + dissociation_substrate s + limiting_velocity"
+    traces = solve_experiment(Experiment(ProblemSpec(model, data=data), (RunSpec(),)))
+    stage = Stage(traces, View(kind="space"))
+    drawn = flattened(picture_of(stage, stage.timeline.length, RECT, Style()).primitives)
+    names = [each for each in drawn if isinstance(each, Text) and each.text.startswith("di")]
+    assert len({each.text for each in names if "…" in each.text}) == 2
+    assert all(box_of(each).left + 0.3 * each.size >= RECT.left for each in names)
+
+
+def test_an_earlier_view_is_not_kept_if_it_would_cut_the_star():
+    stage = staged("v ~ a + b t", t=U, v=W)
+    x, start = stage.traces[0].x, stage.traces[0].path[0]
+    tight = Box.around(np.array([x, start])).zoomed(1.01)
+    assert Stage(stage.traces, View(), tight).home.holds(x, 0.88)

@@ -1,7 +1,8 @@
 """Of the values of a model's unknowns that give one curve, those that a person would write."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from optviz.core.arrays import Matrix, Vector, dot, largest, ratio
 from optviz.core.tabular.fit import Fit
 
-SAME = 1e-9
+SAME, SAME_AFTER_MANY_PERIODS = 1e-9, 1e-4
 """Curves that differ by this share of the data's scatter are the same."""
 MOST_ROWS = 1200
 SHIFTS, PLACES = 2000, 40
@@ -21,18 +22,32 @@ def plainest_fit(fit: Fit, x: Vector) -> Vector:
     places = fit.between_rows() or {n: fit.table.columns[n][:MOST_ROWS] for n in fit.predictors}
     curve, spread = fit.model(x, places), float(fit.observed.std()) or largest(fit.observed) or 1.0
 
-    def has_the_same_curve(other: Vector) -> bool:
-        return largest(fit.model(other, places) - curve) <= SAME * spread
+    def has_the_same_curve(other: Vector, share: float = SAME) -> bool:
+        return largest(fit.model(other, places) - curve) <= share * spread
 
     x = plainest(x, has_the_same_curve)
     for i in range(len(x)) if fit.turns(x) > 1 else ():
         is_a_phase = has_the_same_curve(_with(x, i, x[i] + math.tau))
         if not is_a_phase and (period := _period(fit, x, i)):
+            later = _with(x, i, x[i] + period / 2)
+            positive = (_with(later, j, -x[j]) for j in np.flatnonzero(x < 0).tolist() if j != i)
+            x = next(filter(has_the_same_curve, positive), x)
             first = float(fit.table.columns[fit.predictors[0]].min())
-            origin = first if x[i] * first >= 0 else -first  # as in t − t₀, or else t + t₀
-            if has_the_same_curve(early := _with(x, i, origin + (x[i] - origin) % period)):
-                x = early
+            origins = 0.0, first, -first  # as in t − 1900 − t₀, t − t₀ and t + t₀
+            early = (_with(x, i, origin + (x[i] - origin) % period) for origin in origins)
+            alike = (each for each in early if has_the_same_curve(each, SAME_AFTER_MANY_PERIODS))
+            x = min(alike, key=partial(_sway, fit, places, i), default=x)
     return x
+
+
+def _sway(fit: Fit, places: Mapping[str, Vector], delay: int, x: Vector) -> int:
+    """In powers of 4, how much the other unknowns move the curve.
+
+    That is least if the delay is among the data, and not many periods away.
+    """
+    nudged = x * np.where(np.arange(len(x)) == delay, 1.0, 1 + 1e-12)
+    change = largest(fit.model(nudged, places) - fit.model(x, places)) / 1e-12
+    return round(math.log(max(change / (largest(fit.observed) or 1.0), 1.0), 4))
 
 
 def _period(fit: Fit, x: Vector, i: int) -> float:

@@ -23,22 +23,31 @@ class Classes(NamedTuple):
     """Those that are read as 0 and as 1, which are in alphabetical order."""
 
     def heading(self, name: str) -> str:
-        """It is saved with the numbers, and `class_name` reads it."""
+        """It is saved with the numbers, and `words_in` reads it."""
         return tidy_heading(f"{name} (0 is {self.words[0]}, 1 is {self.words[1]})")
+
+
+def words_in(heading: str) -> tuple[str, ...]:
+    """The two that a column was read from; none if it was not."""
+    found = re.fullmatch(r".* \(0 is (.*), 1 is (.*)\)", heading)
+    return found.groups() if found else ()
 
 
 def class_name(heading: str, label: float) -> str:
     """The word that a label was read from, or else such as "y = 1"."""
-    found = re.fullmatch(r".* \(0 is (.*), 1 is (.*)\)", heading)
-    return found[1 + int(label)] if found and label in (0, 1) else f"{heading} = {num(label)}"
+    words = words_in(heading)
+    return words[int(label)] if words and label in (0, 1) else f"{heading} = {num(label)}"
 
 
 def classes_in(cells: Sequence[str]) -> Classes | None:
-    if len({cell.strip() for cell in sample(cells) if not is_missing(cell)}) > 2:
+    """Letter case does not count."""
+    if len({cell.strip().casefold() for cell in sample(cells) if not is_missing(cell)}) > 2:
         return None
-    counts = Counter(cell.strip() for cell in cells)
-    words = sorted((word for word in counts if not is_missing(word)), key=str.casefold)
-    if len(words) != 2 or any(counts[word] < FEWEST or not word[0].isalpha() for word in words):
+    folded = [cell.strip().casefold() for cell in cells]
+    counts = Counter(folded)
+    keys = sorted(word for word in counts if not is_missing(word))
+    if len(keys) != 2 or any(counts[word] < FEWEST or not word[0].isalpha() for word in keys):
         return None
-    labels = {words[0]: 0.0, words[1]: 1.0}
-    return Classes(np.array([labels.get(cell.strip(), np.nan) for cell in cells]), words)
+    labels = {keys[0]: 0.0, keys[1]: 1.0}
+    words = [cells[folded.index(key)].strip() for key in keys]
+    return Classes(np.array([labels.get(cell, np.nan) for cell in folded]), words)

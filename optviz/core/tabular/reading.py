@@ -180,12 +180,12 @@ def _table(grid: Grid, source: str, lenient: bool) -> Table:
 
 
 def _unlike(cells: Sequence[str]) -> tuple[str, ...]:
-    """The first cell, and the first whose letters and signs differ from that one's."""
+    """The first few cells whose letters and signs differ, which shows a slip among two classes."""
     kinds: dict[str, str] = {}
     for cell in sample(cells):
         if not values.is_missing(cell):
-            kinds.setdefault(re.sub(r"[-+\d\s.,]", "", cell), cell.strip())
-    return tuple(kinds.values())[:2]
+            kinds.setdefault(re.sub(r"[-+\d\s.,]", "", cell).casefold(), cell.strip())
+    return tuple(kinds.values())[:3]
 
 
 def _marked(cells: Sequence[str]) -> Sequence[str]:

@@ -48,7 +48,7 @@ class Table:
     bad_cells: tuple[BadCell, ...] = ()
     """Only in a table that was read for a preview. They are NaN, until someone decides."""
     text_cells: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """A cell or two from each column of text, to show why it is one. They are not saved."""
+    """A few cells from each column of text, to show why it is one. They are not saved."""
     times: tuple[str, ...] = ()
     """The columns that were dates or clock times in the source. That is not saved either."""
     classes: tuple[str, ...] = ()

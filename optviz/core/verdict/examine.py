@@ -44,6 +44,7 @@ from optviz.core.verdict.walk import (
     nearest_ridge,
     valley_has_no_end,
 )
+from optviz.core.verdict.whitened import lower_when_whitened
 
 SMALL_GAIN = 1e-6
 """A minimum that is `NEAR`, and lower by only this much of f's scale, has been found."""
@@ -244,6 +245,9 @@ class Examination:
             if better := better or lower_by_residuals(self.problem, here, self.small_gain):
                 self.lowest = better
                 return Finding.PLATEAU
+        if lower := lower_when_whitened(self.problem, here, self.small_gain):
+            self.lowest = lower
+            return Finding.IMPROVABLE
         return Finding.HIDDEN_SLOPE if self._hides_a_slope() else Finding.FLAT_MINIMUM
 
     def _endless_valley(self) -> Finding | None:

@@ -138,7 +138,7 @@ def _holds_text(table: Table, column: str) -> str:
     cells = [quoted(cell, 24) for cell in table.text_cells.get(column, ())]
     if not cells:
         return f"the column {quoted(column)} holds text, not numbers."
-    remedy = "For two classes, write 1 and 0."
+    remedy = "For two classes, write 1 and 0, or just two words."
     if re.search(r"\d", cells[0]):
         remedy = "Write one plain number in each cell, all in the same unit."
     if re.search(r"\d\d?/\d\d?/\d{4}", cells[0]):

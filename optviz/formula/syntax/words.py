@@ -13,7 +13,7 @@ from itertools import pairwise
 from optviz.core.errors import suggestion
 from optviz.core.text import quoted
 from optviz.formula.syntax.source import Source, Span
-from optviz.formula.syntax.tokens import Scanned, Token
+from optviz.formula.syntax.tokens import LETTER, Scanned, Token, canonical
 from optviz.formula.syntax.vocabulary import (
     ARITY,
     FUNCTIONS,
@@ -30,6 +30,7 @@ _NOT_PRODUCTS = ("gamma", "Gamma", "zeta", "psi")
 _IN_INDEX = ("NUMBER", "WORD", "ADD", "MUL", "COMMA")
 _END = Token("END", "", Span(0, 0))
 _DIGITS = re.compile(r"\d*")
+_PHRASE = re.compile(rf"[{LETTER}][{LETTER}\d]*+(?:_[{LETTER}\d]++)++")
 
 
 class Words:
@@ -99,6 +100,11 @@ class Words:
             if token.kind != "WORD":
                 result.append(token)
                 continue
+            if phrase := self._phrase(formula.source, tokens, i - 1):
+                name, taken = phrase
+                result.append(name)
+                i += taken - 1
+                continue
             if special := self._vector_word(formula.source, token, tokens[i], result):
                 result.append(special)
                 continue
@@ -132,6 +138,28 @@ class Words:
             token._replace(kind="USE") if self._is_use(token, after) else token
             for token, after in zip(result, [*result[1:], _END], strict=True)
         ]
+
+    def _phrase(self, source: Source, tokens: list[Token], i: int) -> tuple[Token, int] | None:
+        """Words that underscores join into one name, as in temp_deg_C, and their count of tokens.
+
+        The first may be a function's, as in max_temp. A single subscript is left to `_label`.
+        """
+        start = tokens[i].span.start
+        found = _PHRASE.match(source.text, start)
+        if not found or source.text[start - 1 : start] == "\\":
+            return None
+        name, (first, *rest) = canonical(found[0]), found[0].split("_")
+        if name not in self._declared:
+            is_function = FUNCTIONS.get(first.lower(), "log") not in ("log", *_SERIES)
+            has_words = all(len(part) > 1 and part[0].isalpha() for part in (first, rest[0]))
+            if not (has_words and (is_function or rest[1:])) or self._counters.intersection(rest):
+                return None
+        end = i
+        while tokens[end] is not _END and tokens[end].span.end <= found.end():
+            end += 1
+        if tokens[end - 1].span.end != found.end():  # it ends within a number, as in x_1.5
+            return None
+        return Token("NAME", name, Span(start, found.end())), end - i
 
     def _is_use(self, token: Token, after: Token) -> bool:
         named = token.kind in ("NAME", "INDEXED") and token.text in self._functions

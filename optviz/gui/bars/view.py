@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from optviz.core.text import without_middle
 from optviz.gui.appearance import apply_theme
 from optviz.gui.commands import Commands, Entry
 from optviz.gui.widgets.basics import choose, combo, row, tool
@@ -17,6 +18,7 @@ KINDS = {"contours": "&Contours", "surface": "&Surface", "both": "&Both", "space
 HEIGHTS = {"auto": "Automatic", "true": "True", "compressed": "Compressed"}
 SCALES = {None: "Automatic", True: "Equal", False: "Unequal"}
 SWITCHES = ("penalised", "conjugate", "side_by_side", "basins", "follow")
+LONGEST_NAME = 8
 _DIRECTIONS = "directions"
 
 
@@ -196,7 +198,7 @@ class ViewBar(QWidget):
                 if box is self.axes[0] and shown == 2:
                     box.addItem("last two directions", _DIRECTIONS)
                 for number, name in enumerate(names if len(names) > shown else (), start=1):
-                    box.addItem(name, number)
+                    box.addItem(without_middle(name, LONGEST_NAME), number)
                 box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
         turning = not stage.view.plane and shown == 2
         for number, box in enumerate(self.axes):

@@ -20,6 +20,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 MOST_STRETCHED_COLUMNS = 4
+LETTERS_ACROSS = 64
 ROWS_MEASURED = 30
 LONGEST_BAD_CELL = 40
 BAD_CELL_TINT = 0.2
@@ -66,7 +67,9 @@ class DataDialog(QDialog):
         self._cells.show(table)
         self._show_bad_cells(table)
         self.offered = None if model is None or table.bad_cells else table
+        longest = max(map(len, [*table.columns, *table.headings.values()]), default=0)
         few = len(table.columns) <= MOST_STRETCHED_COLUMNS
+        few = few and len(table.columns) * longest <= LETTERS_ACROSS
         modes = QHeaderView.ResizeMode
         self.cells.horizontalHeader().setSectionResizeMode(
             modes.Stretch if few else modes.ResizeToContents

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QWidget
 
 from optviz.core.errors import InputError
 from optviz.core.problem import Problem
+from optviz.core.text import without_middle
 from optviz.formula import read_number
 from optviz.formula.syntax.tokens import canonical
 from optviz.gui.widgets.basics import clear, label
@@ -20,6 +21,10 @@ from optviz.state.sweeping.dials import is_logarithmic, parameter_range
 
 MOST_NAMES = 24
 LONGEST_NAME = 12
+
+
+def _short(name: str) -> str:
+    return without_middle(symbol(name), LONGEST_NAME)
 
 
 def _boxes_across(longest_name: int) -> int:
@@ -58,12 +63,12 @@ class Switches(QWidget):
             box.setChecked(unknown)
             box.setEnabled(problem.variables != (name,))
             now, other = ("an unknown", "a parameter") if unknown else ("a parameter", "an unknown")
-            box.setToolTip(f"This is {now}. Click to make it {other}.")
+            box.setToolTip(f"{name} is {now}. Click to make it {other}.")
         self.setVisible(bool(names))
 
     def _build(self, names: Sequence[str]) -> None:
         clear(self._grid)
-        self.boxes = {name: QCheckBox(symbol(name)[:LONGEST_NAME]) for name in names}
+        self.boxes = {name: QCheckBox(_short(name)) for name in names}
         longest = max((len(box.text()) for box in self.boxes.values()), default=1)
         across = _boxes_across(longest)
         self._grid.addWidget(label("solve for"), 0, 0)
@@ -117,7 +122,7 @@ class Sliders(QWidget):
         slider.slid.connect(partial(self._set, name))
         slider.released.connect(self._session.editor.end_gesture)
         slider.box.changed.connect(partial(self._type, name))
-        self._form.addRow(label(symbol(name)[:LONGEST_NAME]), self.playable.add(name, slider))
+        self._form.addRow(label(_short(name)), self.playable.add(name, slider))
 
     def _set(self, name: str, value: float, dragging: bool = False) -> None:
         values = self._session.experiment.problem.parameters

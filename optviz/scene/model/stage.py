@@ -30,6 +30,8 @@ from optviz.scene.model.timeline import Moment, Tempo, Timeline
 
 CLOSE = 0.65
 """A view is close if it leaves out any of this middle share of the home view."""
+WHOLE_STAR = 0.88
+"""An answer outside this share of the view has its marker cut by the frame."""
 MOSTLY = 0.5
 """An axis is mostly positive if it goes less than this share as far below zero as above."""
 _LEAVE_THE_CAMERA_ALONE = (
@@ -173,7 +175,9 @@ class Stage:
                 for t in self.traces
                 for row in (0, 0 if t.status == "diverged" else -1)
             ]
-            if earlier.holds(plane.coordinates(np.array(ends)), 1.0).all():
+            answers = [t.x for t in self.traces if t.status == "optimum"]
+            has_room = all(earlier.holds(plane.coordinates(x), WHOLE_STAR) for x in answers)
+            if has_room and earlier.holds(plane.coordinates(np.array(ends)), 1.0).all():
                 return earlier
         return home_view(self.traces, plane, self.view.equal_scale)
 

@@ -8,7 +8,16 @@ import numpy as np
 
 from optviz.core.arrays import Array
 from optviz.scene.axes import Ticks
-from optviz.scene.primitives import Faces, Fill, Primitive, Rect, Strokes, Text, text_width
+from optviz.scene.primitives import (
+    BOLD_WIDTH,
+    Faces,
+    Fill,
+    Primitive,
+    Rect,
+    Strokes,
+    Text,
+    text_width,
+)
 from optviz.scene.theme import Style, Theme
 
 _SHADOW = np.array([0.52, 0.63, 0.76])
@@ -145,11 +154,12 @@ class Orbit:
             points[:, axis] = [2 * share - 1 for share, _, _ in wanted]
             across, down = outward.tolist()
             for (_, label, gap), (x, y) in zip(wanted, self.project(points).tolist(), strict=True):
-                width = text_width(label, size)
+                is_name = label is names[axis]
+                width = text_width(label, 1.1 * BOLD_WIDTH * size if is_name else size)
                 reach = gap + abs(across) * width / 2
                 x, y = x + across * reach, y + down * reach
                 x = min(max(x, self._rect.left + width / 2 + 2), self._rect.right - width / 2 - 2)
-                if is_name := label is names[axis]:
+                if is_name:
                     y = min(max(y, self._rect.top + size), self._rect.bottom - size)
                 place = Rect(x - width / 2 - 2, y - 0.6 * size, width + 4, 1.2 * size)
                 whole = self._rect.top <= place.top and place.bottom <= self._rect.bottom

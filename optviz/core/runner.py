@@ -156,7 +156,8 @@ class Runner:
         if self._objective.is_batched:
             verdict = _of_batches(verdict, self._objective, accepted[-1], ending)
         if problem.fit and verdict.status not in (Status.OPTIMUM, Status.LIMIT):
-            advice = problem.fit.advice() if verdict.status is Status.DIVERGED else []
+            has_failed = verdict.status in (Status.DIVERGED, Status.STALLED)
+            advice = problem.fit.advice() if has_failed else []
             remarks = [verdict.message, *problem.fit.cautions, *advice]
             verdict = replace(verdict, message=" ".join(remarks))
         return verdict

@@ -144,13 +144,12 @@ def of_unfinished(found: Examination, start: Vector, ending: Ending) -> tuple[St
             "is undefined."
         )
         return ending.forced or Status.STALLED, f"{message} {stopped}"
-    if found.finding is Finding.LOST_DIGITS and problem.fit:
+    if found.finding is Finding.LOST_DIGITS:
         message = (
             "Rounding leaves too few digits to tell the model's terms apart, so no "
-            f"{extremum(problem)} can be confirmed."
+            f"{extremum(problem)} can be confirmed. The best point met is {place_of(found)}."
         )
-        best = f"The best point met is {place_of(found)}."
-        return ending.forced or Status.STALLED, " ".join([message, *problem.fit.advice(), best])
+        return ending.forced or Status.STALLED, message
     if found.finding is Finding.HIDDEN_SLOPE:
         message = (
             f"f levels off at {place_of(found)}, only because an exponential has all but vanished "

@@ -149,8 +149,8 @@ def test_beta_rules():
     for x, step in zip(jam.trace.path[6:13], jam.steps[6:13], strict=True):
         assert abs(cosine(jam.trace.problem.gradient(x), step)) < 0.1
 
-    assert free.trace.method.id == "cg-pr" and free.trace.iterations == 22 and free.end.finished
-    assert free.traces[0].history[23]["f"] > 1 and free.choice == "Nearly straight downhill"
+    assert free.trace.method.id == "cg-pr" and free.trace.iterations == 23 and free.end.finished
+    assert free.traces[0].history[24]["f"] > 1 and free.choice == "Nearly straight downhill"
 
     assert "(PR, as" in hybrid.moment.caption and "FR, as PR = −" in hybrid.end.caption
     assert hybrid.stops == [4, 5] and hybrid.trace.method.mu == 0.1

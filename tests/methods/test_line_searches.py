@@ -142,3 +142,10 @@ def test_any_search_goes_with_any_method(method, search):
     assert trace.status == "optimum"
     direct = METHODS[method].family.name == "DIRECT"
     assert (trace.evaluations.gradient == 0) == direct
+
+
+@pytest.mark.parametrize("height", [20, 60, 200])
+def test_a_wolfe_search_does_not_creep_along_the_foot_of_a_wall(height):
+    problem = optviz.problem(f"exp({height} (x - 0.5)) - x")
+    trace = optviz.solve(problem, "steepest-descent", [0], line_search="wolfe", first_step=1)
+    assert trace.status == "optimum" and trace.history[1]["evaluations"] < 25

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from optviz.core.arrays import Array, ratio
 from optviz.methods.line_search.phi import End
 
+CREEPING = 0.99
+"""A bracket that two trials have left at this share of its width must be halved."""
+
 
 class Polynomial(NamedTuple):
     """value + slope·t + square·t² + cube·t³, where t = (α − origin) / width."""
@@ -73,7 +76,8 @@ class Narrowing:
             return low.alpha + width * (0.1 if still_lost else 0.5), None
         curve = cubic(low, high, self._noise)
         share = (curve.minimiser() - low.alpha) / width
-        if high.value - low.value > -100 * low.slope * width > 0:
+        is_creeping = abs(width) > CREEPING * self._widths[-3]
+        if high.value - low.value > -100 * low.slope * width > 0 and not is_creeping:
             # Under a wall this steep a cubic retreats too slowly; a parabola leaps back.
             curve = Polynomial(
                 low.alpha,

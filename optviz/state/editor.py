@@ -102,7 +102,7 @@ class Editor:
         if model == experiment.problem.objective:
             self.edit_problem(data=table)
             return
-        changes = {"objective": model, "constraints": (), "maximize": False}
+        changes: dict[str, Any] = {"objective": model, "constraints": (), "maximize": False}
         self.edit_problem(data=table, **changes | shared_out(model, ProblemSpec("", data=table)))
         if not experiment.pages:
             self._document.file = File()

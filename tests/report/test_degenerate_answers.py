@@ -128,6 +128,21 @@ def test_the_card_has_the_true_value(statement, objective):
     assert answer.objective == objective and not answer.rival
 
 
+@pytest.mark.parametrize("method", ["bfgs", "nelder-mead", "damped-newton"])
+@pytest.mark.parametrize(
+    ("formula", "values"),
+    [
+        ("x^4 + (y - 1 - x)^2", ("x = 0", "y = 1")),
+        ("x^8 + (exp(x) - y)^2", ("x = 0", "y = 1")),
+        ("(x - 1.1)^6 + (x - 1.1 - y)^2", ("x = 1.1", "y = 0")),
+        ("(x - 1)^4 + (y - 2e-4)^2", ("x = 1", "y = 0.0002")),
+    ],
+)
+def test_a_flat_floor_leaves_no_noise_on_the_card(formula, values, method):
+    answer = answer_of(optviz.solve(optviz.problem(formula), method, [0.7, -0.4]))
+    assert answer.variables == values and answer.objective == "f = 0"
+
+
 def test_kuhn_and_tuckers_cusp_has_no_multipliers():
     answer = answer_of(solved("max x subject to y <= (1 - x)^3, x >= 0, y >= 0"))
     assert [each.state for each in answer.constraints[::2]] == ["active, no shadow price found"] * 2

@@ -21,6 +21,7 @@ FLAT = 1e-9
 _STRIDES = [0.05 / 2**k for k in range(40)]
 """Scaled distances along the floor."""
 MOST_DROPS = 6
+DECIMALS = 3
 
 
 def lowest_on_the_floor(problem: Problem, x: Vector) -> Vector:
@@ -45,7 +46,10 @@ def lowest_on_the_floor(problem: Problem, x: Vector) -> Vector:
                 if found.f < here.f - blur and problem.violation(found.x) <= problem.violation(x):
                     here = found
                     break
-    return here.x
+    # The floor is level to rounding for some way, so a round number there may be lower still.
+    plain = here.x.round(DECIMALS) + 0.0
+    is_lower = problem.value(plain) < here.f and problem.violation(plain) <= problem.violation(x)
+    return plain if is_lower else here.x
 
 
 def _dropped(problem: Problem, x: Vector, firm: Mask) -> Sample:

@@ -1,6 +1,8 @@
 """A fit's data inside an experiment file."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +13,7 @@ from optviz.core.tabular.headings import names_for, tidy_heading
 from optviz.core.tabular.reading import table_from_columns, table_from_text
 from optviz.core.tabular.table import Table, check_size
 from optviz.core.tabular.values import numbers
+from optviz.core.text import count, quoted
 
 ROWS_TO_A_BLOCK = 2_000
 """Rows are written in blocks that are remembered, so that saving again after an edit is quick."""
@@ -23,6 +26,10 @@ def described(table: Table, rows: str) -> dict[str, Any]:
         "columns": list(table.columns),
         "text_columns": list(table.text_columns),
         "moved_rows": [row + 1 for row in sorted(table.moved_rows)],
+        "original_rows": [
+            f"{row + 1}: {', '.join(map(repr, cells))}"
+            for row, cells in sorted(table.original_rows.items())
+        ],
         "rows": rows,
         "headings": dict(table.headings),
     }
@@ -68,6 +75,7 @@ def from_rows(
     text_columns: tuple[str, ...] = (),
     source: str = "",
     moved_rows: tuple[int, ...] = (),
+    original_rows: tuple[str, ...] = (),
 ) -> Table:
     """As it is saved. Nothing is left to be guessed, so that it comes back exactly."""
     if not columns or names_for(columns) != list(columns):
@@ -86,4 +94,20 @@ def from_rows(
         raise InputError(f"in {where}.rows, {error}") from None
     written = {name: tidy_heading(text) for name, text in (headings or {}).items() if name in read}
     left_out, moved = tuple(map(tidy_heading, text_columns)), frozenset(n - 1 for n in moved_rows)
-    return Table(read, written, left_out, (), tidy_heading(source), moved)
+    table = Table(read, written, left_out, (), tidy_heading(source), moved)
+    originals = dict(_original_row(line, table, where) for line in original_rows)
+    return replace(table, original_rows=originals)
+
+
+def _original_row(line: str, table: Table, where: str) -> tuple[int, tuple[float, ...]]:
+    """From a line such as "3: 0.5, 2.25"."""
+    number, _, cells = line.partition(":")
+    with suppress(ValueError):
+        row, values = int(number) - 1, tuple(map(float, cells.split(",")))
+        is_whole = len(values) == len(table.columns) and not np.isinf(values).any()
+        if is_whole and row in table.moved_rows and row < table.rows:
+            return row, values
+    raise InputError(
+        f"in {where}.original_rows, {quoted(line)} must be the number of a moved row, a colon, "
+        f"and {count(len(table.columns), 'value')} with commas."
+    )

@@ -188,6 +188,7 @@ _DATA: dict[str, Reader] = {
     "text_columns": values.list_of(values.text),
     "source": values.text,
     "moved_rows": values.list_of(values.whole(1, MOST_ROWS)),
+    "original_rows": values.list_of(values.text),
 }
 _PROBLEM: dict[str, Reader] = {
     "objective": _formula,

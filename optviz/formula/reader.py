@@ -16,9 +16,9 @@ from optviz.core.text import quoted
 from optviz.formula.evaluation.compiled import CompiledFunction
 from optviz.formula.evaluation.program import DEFAULT_PARAMETER, Budget, Program, constant, expand
 from optviz.formula.meaning.expanded import Expanded, Row, Task, derived, expand_problem
-from optviz.formula.meaning.readings import meaning_of
+from optviz.formula.meaning.readings import idle_definitions, meaning_of
 from optviz.formula.rows import fitting
-from optviz.formula.rows.columns import column_words, may_be_a_fit
+from optviz.formula.rows.columns import column_words, columns_in_reach
 from optviz.formula.statement.brackets import as_typed
 from optviz.formula.statement.clauses import Statement, read_statement
 from optviz.formula.statement.parsed import Formula, parse_statement
@@ -65,7 +65,7 @@ def read_with_rows(
         fitting.refuse_other_forms(objective, data)
         objective = fitting.without_concentration_brackets(objective, data)
         words = column_words(data, "\n".join([objective, *constraints]), given)
-    columns = list(data.columns) if data and may_be_a_fit(objective) else []
+    columns = columns_in_reach(data, objective, "\n".join(constraints))
     statement = read_statement(objective, constraints, {*given, *explicit}, columns)
     if maximize and statement.sense and not statement.sense.maximize:
         cause = "the statement says to minimise, but maximising was asked for too."
@@ -93,7 +93,7 @@ def read_with_rows(
             if not (explicit and _is_met_already(row, program))
         ]
         assert task.parsed.objective
-        values_known = {**task.values, **values}
+        values_known, idle = {**task.values, **values}, idle_definitions(meaning)
         problem = Problem(
             compiled(programs[0], variables),
             variables,
@@ -113,7 +113,7 @@ def read_with_rows(
             definitions=tuple(
                 _definition_latex(name, formula)
                 for name, formula in task.parsed.definitions.items()
-                if formula.node != task.parsed.objective.node
+                if formula.node != task.parsed.objective.node and name not in idle
             ),
             survey=measure,
             unvalued=tuple(meaning.unvalued),

@@ -39,6 +39,7 @@ class Tables(QObject):
         self._reader.idle.connect(self._stop_waiting)
         self.dialog = DataDialog(window, self._check)
         self.dialog.accepted.connect(self._take)
+        self.dialog.restored.connect(lambda table: session.editor.edit_problem(data=table))
         documents.table_chosen.connect(self._open)
         commands.add("open_data", "Open &Data…", self._choose, "Ctrl+Shift+O")
         commands.add("paste_data", "Paste &Data", self._paste, "Ctrl+Shift+V")

@@ -25,6 +25,7 @@ UNSEEN = 1e-4
 UNBALANCED = 0.05
 """At a smooth minimum no change in the curve has a greater cosine with the residuals."""
 NOT_SMOOTH = "There are no standard errors, as the fit is not smooth here."
+ONLY_SQUARES = "Standard errors are given only for least squares."
 KEEP_DIGITS = "The unknowns offset one another closely, so keep every digit shown."
 SPOILT, MORE_DIGITS = 0.02, 8
 """An unknown gets more digits than four, up to so many, while its last raises f by this share."""
@@ -138,7 +139,7 @@ def _of_another_loss(solution: Solution) -> Uncertainty:
                     break
                 steps[i] /= 10
     is_delicate = bool((steps < 1e-5 * np.abs(x)).any())
-    return Uncertainty(unknown, warning=KEEP_DIGITS if is_delicate else "", leeways=steps)
+    return Uncertainty(unknown, ONLY_SQUARES, KEEP_DIGITS if is_delicate else "", leeways=steps)
 
 
 def _meaning(scatter: float, freedom: int, has_divisors: bool, is_held: bool) -> str:
@@ -149,7 +150,7 @@ def _meaning(scatter: float, freedom: int, has_divisors: bool, is_held: bool) ->
         return f"{errors}, on {count(freedom, 'degree')} of freedom{proviso}."
     chi_squared = f"χ²/{freedom:,} = {num(scatter**2, 3)}"
     if scatter**2 > 1 + POOR * math.sqrt(2 / freedom):
-        return f"{chi_squared}: too large, if the model and errors are right. {errors}{proviso}."
+        chi_squared += ": too large, if the model and errors are right"
     factor = num(1 / scatter, 3)
     return f"{chi_squared}. {errors}{proviso}; by the errors given, it is {factor} times that."
 

@@ -9,20 +9,21 @@ from optviz.core.errors import InputError
 from optviz.core.problem import Problem
 from optviz.experiment.model import ProblemSpec
 from optviz.experiment.problems import build_problem
+from optviz.formula.rows.columns import columns_in_reach
 from optviz.formula.statement.fields import as_fields
 from optviz.formula.syntax.tokens import canonical
 
 
 def shared_out(text: str, before: ProblemSpec | None = None) -> dict[str, Any]:
     """A statement that was entered over the problem `before`, shared out among the fields."""
-    fields = as_fields(text)
+    data = before.data if before else None
+    fields = as_fields(text, columns_in_reach(data, text))
     if fields is None:
         return {}
     constraints = (*staying(text, before), *fields.constraints) if before else fields.constraints
     changes: dict[str, Any] = {"objective": fields.objective, "constraints": constraints}
     if fields.maximize is not None:
         changes["maximize"] = fields.maximize
-    data = before.data if before else None
     if fields.unknowns and not _are_usual(fields.unknowns, ProblemSpec(**changes, data=data)):
         changes["unknowns"] = fields.unknowns
     if before and before.parameters:  # a slider must not overrule a number that was just entered
@@ -40,7 +41,7 @@ def staying(text: str, before: ProblemSpec) -> tuple[str, ...]:
     repeats the old objective, or adds to that with a definition, or if they were typed ahead of
     it, over an example.
     """
-    fields = as_fields(text)
+    fields = as_fields(text, columns_in_reach(before.data, text))
     if fields is None:
         return before.constraints
     typed_ahead = not before.objective.strip() or _has_example_objective(before)

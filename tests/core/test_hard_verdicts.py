@@ -178,7 +178,7 @@ def test_a_vanished_exponential_does_not_spoil_a_true_minimum(objective, constra
 def test_an_unfinished_run_says_where_it_ended_if_that_was_not_its_best():
     problem = optviz.problem("2 + sin(x) - 3exp(-y^2)")
     trace = solve(problem, "gradient-descent", [0, 0.5], rate=1e3, max_iterations=1)
-    assert trace.x.tolist() == [0, 0.5] and "That was iteration 0; it ended at" in trace.message
+    assert trace.x.tolist() == [0, 0.5] and "from iteration 0; it ended at" in trace.message
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from optviz.core.errors import InputError
 from optviz.core.tabular.table import Table
 from optviz.experiment import files
 from optviz.experiment.model import Experiment, ProblemSpec, RunSpec
@@ -166,3 +167,20 @@ def test_a_card_with_many_warnings_is_whole_at_720p_and_a_drag_does_not_shift_it
     height, grip = card.height(), pixel_of(landscape, 60)
     user.drag(landscape, grip, grip - QPoint(0, 30))
     assert card.height() == height
+
+
+def test_a_moved_point_can_be_put_back_after_saving(user):
+    landscape = open_line(user, "v ~ a t + b", "bfgs", np.arange(9.0) / 7)
+    measured = user.session.experiment.problem.data
+    for _ in range(2):
+        grip = pixel_of(landscape, 3)
+        user.drag(landscape, grip, grip + QPoint(0, -30))
+    saved = files.dumps(user.session.experiment)
+    user.session.editor.open(files.loads(saved))
+    assert user.session.experiment.problem.data != measured
+    user.click(user.window.problem.data.preview)
+    user.click(user.window.tables.dialog.put_back)
+    assert user.session.experiment.problem.data == measured
+    assert not user.window.tables.dialog.put_back.isVisible()
+    with pytest.raises(InputError, match=r"original_rows.*number of a moved row"):
+        files.loads(saved.replace('"4: ', '"5: '))

@@ -12,6 +12,7 @@ from optviz.experiment.model import ProblemSpec
 from optviz.formula import read_problem
 from optviz.report.answer import answer_of, message_of
 from optviz.state.first_model import first_model
+from optviz.state.statements import shared_out
 
 NOISE = np.random.default_rng(0).normal(size=60)
 X = np.linspace(1, 10, 12)
@@ -164,3 +165,23 @@ def test_absolute_errors_over_calendar_years_reach_the_linear_programmes_optimum
     trace, simplex = optviz.solve(problem), optviz.solve(problem, "nelder-mead")
     assert (trace.status, trace.f) == ("optimum", pytest.approx(least, rel=1e-5))
     assert (simplex.status == "optimum") == (simplex.f == pytest.approx(least, rel=1e-5))
+
+
+@pytest.mark.parametrize("spelling", ["λ", "lambda", "Mass", "mass"])
+def test_a_comma_defines_a_part_however_its_column_is_spelt(spelling):
+    data = {"λ": X, "Mass": X, "y": 1 + 2 * X}
+    problem = optviz.problem(f"sum((y - M)^2), M = a + b {spelling}", data=data)
+    assert optviz.solve(problem).x == pytest.approx([1, 2], abs=1e-6)
+
+
+def test_a_definition_left_from_the_last_model_is_neither_a_constraint_nor_shown():
+    table = table_from_text("x,y\n1,3\n2,5\n3,7\n4,9")
+    fields = shared_out("sum(r^2), r = y - a - b x^2", ProblemSpec("", data=table))
+    assert fields["constraints"] == ("where r = y - a - b x^2",)
+    problem = read_problem("y ~ a + b x", [*fields["constraints"], "where z = -a/b"], data=table)
+    assert not problem.constraints and [each[0] for each in problem.definitions] == ["z"]
+
+
+def test_another_loss_says_why_it_has_no_standard_errors():
+    trace = optviz.solve(optviz.problem("sum(abs(y - a - b Labour))", data=LINE))
+    assert "only for least squares" in " ".join(map(str, answer_of(trace)))

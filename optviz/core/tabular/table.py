@@ -53,6 +53,8 @@ class Table:
     """The columns that were dates or clock times in the source. That is not saved either."""
     classes: tuple[str, ...] = ()
     """Likewise, those that were two words, and are now 0 and 1."""
+    original_rows: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    """What the moved rows held at first, by their places."""
 
     @property
     def rows(self) -> int:
@@ -68,7 +70,21 @@ class Table:
         if all(self.columns[name][row] == value for name, value in values.items()):
             return self
         columns = EditedColumns(self.columns, {name: {row: v} for name, v in values.items()})
-        return replace(self, columns=columns, moved_rows=self.moved_rows | {row})
+        originals = dict(self.original_rows)
+        if row not in self.moved_rows:
+            originals[row] = tuple(float(column[row]) for column in self.columns.values())
+        moved = self.moved_rows | {row}
+        return replace(self, columns=columns, moved_rows=moved, original_rows=originals)
+
+    def with_rows_put_back(self) -> Table:
+        changes = {
+            name: {row: cells[i] for row, cells in self.original_rows.items()}
+            for i, name in enumerate(self.columns)
+        }
+        columns, moved = EditedColumns(self.columns, changes), self.moved_rows
+        return replace(
+            self, columns=columns, moved_rows=moved.difference(self.original_rows), original_rows={}
+        )
 
     def with_bad_cells_missing(self) -> Table:
         if not self.bad_cells:
@@ -80,7 +96,8 @@ class Table:
     @cached_property
     def _digest(self) -> bytes:
         words = list(self.columns), sorted(self.headings.items()), self.text_columns, self.source
-        digest = hashlib.sha256(repr((words, sorted(self.moved_rows))).encode())
+        moves = sorted(self.moved_rows), sorted(self.original_rows.items())
+        digest = hashlib.sha256(repr((words, moves)).encode())
         for column in self.columns.values():
             digest.update(column.tobytes())
         return digest.digest()

@@ -78,7 +78,7 @@ def judge(problem: Problem, accepted: Sequence[Step], ending: Ending) -> Verdict
         better = f" The best point met, at iteration {k}, was {messages.place_of(best)}."
         message += "" if status is Status.OPTIMUM or _ties(last, best) else better
     elif best is not last and not escape and status in _UNFINISHED and not _ties(last, best):
-        message += f" That was iteration {k}; it ended at {messages.place_of(last)}."
+        message += f" That point is from iteration {k}; it ended at {messages.place_of(last)}."
 
     x = best.point.x
     is_minimum = best.is_minimum and not escape

@@ -237,6 +237,23 @@ def _refuse_function_without_formula(formula: Formula, unvalued: set[str]) -> No
                 raise formula.source.error(first.span, cause)
 
 
+def idle_definitions(meaning: Meaning) -> set[str]:
+    """Those that serve neither the problem nor a quantity that follows from its answer."""
+    task = meaning.expanded.task
+    unused = task.parsed.definitions.keys() - meaning.expanded.findings.used
+    return unused - _derived_names(meaning) if unused else unused
+
+
+def _derived_names(meaning: Meaning) -> set[str]:
+    """The quantities that follow from the answer, and the names that they need."""
+    task, names = meaning.expanded.task, set[str]()
+    known = {*meaning.variables, *task.values, *task.parsed.definitions, "pi", "e"}
+    for name, formula in derived(meaning.expanded).items():
+        if known.issuperset(needed := tree.names_in(formula.node)):
+            names.update([name, *needed])
+    return names
+
+
 def _remarks(meaning: Meaning) -> list[str]:
     expanded = meaning.expanded
     task, findings = expanded.task, expanded.findings
@@ -244,10 +261,8 @@ def _remarks(meaning: Meaning) -> list[str]:
     unused = [n for n in task.parsed.definitions if n not in findings.used]
     unused += [name for name in task.defaults if name not in expanded.names]
     if task.columns:  # a fit is often made for the sake of a quantity that follows from it
-        known = {*meaning.variables, *task.values, *task.parsed.definitions, "pi", "e"}
-        for name, formula in derived(expanded).items():
-            if known.issuperset(needed := tree.names_in(formula.node)):
-                unused = [each for each in unused if each not in (name, *needed)]
+        wanted = _derived_names(meaning)
+        unused = [name for name in unused if name not in wanted]
     if unused:
         remarks.append(f"Defined, but not used by the objective or a constraint: {listed(unused)}.")
     for name in sorted(expanded.free - set(task.head)):

@@ -31,15 +31,29 @@ def may_be_a_fit(text: str) -> bool:
     return bool(re.search(r"[~∼∑Σ]|sim|sum|mean|norm", text))
 
 
+def columns_in_reach(table: Table | None, objective: str, text: str = "") -> set[str]:
+    """The names that make an equation a definition in each row. A capital may be an unknown."""
+    if table is None or not may_be_a_fit(objective):
+        return set()
+    spellings = _spellings(table, f"{objective}\n{text}")
+    return {name for name in spellings if len(name) > 1 or name in table.columns}
+
+
+def _spellings(table: Table, text: str) -> set[str]:
+    """The columns' names, and the words of the text that are those in another letter case."""
+    names = {canonical(name) for name in (*table.columns, *table.text_columns)}
+    folded = {name.casefold() for name in names}
+    return names | {word for word in re.findall(NAME, text) if word.casefold() in folded}
+
+
 def column_words(table: Table, text: str, given: Collection[str] = ()) -> set[str]:
     """The words of the text that are not products of letters: columns, and subscripted names."""
     names = {canonical(name) for name in (*table.columns, *table.text_columns)}
-    folded = {name.casefold() for name in names}
-    words = {word for word in re.findall(NAME, text) if word.casefold() in folded}
+    words = _spellings(table, text)
     letters = {name.swapcase() for name in names if len(name) == 1 and name not in text}
     called = {word for word in re.findall(r"(\w+) ?\(", text) if _is_function(word)}
-    subscripted = _subscripted(names | words, text, given) if may_be_a_fit(text) else set()
-    return (names | words | letters | subscripted) - called - CONSTANTS.keys()
+    subscripted = _subscripted(words, text, given) if may_be_a_fit(text) else set()
+    return (words | letters | subscripted) - called - CONSTANTS.keys()
 
 
 def _subscripted(columns: Collection[str], text: str, given: Collection[str]) -> set[str]:

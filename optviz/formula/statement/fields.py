@@ -1,6 +1,7 @@
 """A whole statement shared out among the fields of a form, in the words that were typed."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -24,12 +25,12 @@ class Fields(NamedTuple):
     """Those written under "min", which has no field to stay in."""
 
 
-def as_fields(text: str) -> Fields | None:
+def as_fields(text: str, columns: Collection[str] = ()) -> Fields | None:
     """None if the text is only an objective, or a function from a program, or cannot be parted."""
     source = Source(text)
     try:
         layout = lay_out(source)
-        statement = read_statement(text, (), ())
+        statement = read_statement(text, (), (), columns)
     except InputError:
         return None
     objective = objective_among(source, layout.parts)

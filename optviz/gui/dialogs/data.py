@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QSizePolicy, QTableView, QWidget
 
@@ -27,6 +27,8 @@ BAD_CELL_TINT = 0.2
 
 
 class DataDialog(QDialog):
+    restored = Signal(Table)
+
     def __init__(self, parent: QWidget, check: Callable[[Table, str], None]) -> None:
         """`check` raises `InputError` to refuse a model for a table."""
         super().__init__(parent)
@@ -52,7 +54,9 @@ class DataDialog(QDialog):
         self.model.textChanged.connect(lambda: self.mistake.say(""))
         self._model_row = holding(column(row(label("Model"), self.model), self.mistake, hint))
         self.close_button, self.fit = button("Cancel", self.reject), button("&Fit", self.accept)
-        buttons = row(None, self.close_button, self.fit)
+        self.put_back = button("&Put Moved Points Back", self._put_back)
+        self.put_back.setAutoDefault(False)
+        buttons = row(self.put_back, None, self.close_button, self.fit)
         parts = self.summary, self.cells, self._fault_row, self.notes, self._model_row, buttons
         self.setLayout(column(*parts, margin=12, spacing=8))
         self.resize(560, 500)
@@ -79,6 +83,7 @@ class DataDialog(QDialog):
         self.notes.setVisible(bool(self.notes.text()))
         self._model_row.setVisible(model is not None)
         self.fit.setVisible(model is not None)
+        self.put_back.setVisible(model is None and bool(table.original_rows))
         self.close_button.setText("Close" if model is None else "Cancel")
         self.model.setText(model or "")
         self.open()
@@ -110,6 +115,11 @@ class DataDialog(QDialog):
             self.leave_out.setText(
                 f"&Leave Out {rows:,} Rows" if rows > 1 else "&Leave Out the Row"
             )
+
+    def _put_back(self) -> None:
+        table = self._cells.table.with_rows_put_back()
+        self.restored.emit(table)
+        self.show_table(table)
 
     def _leave_out(self) -> None:
         place = self.cells.verticalScrollBar().value()

@@ -63,7 +63,6 @@ class ProblemPanel(Scrolling):
         self.data.removal_wanted.connect(self._remove_data)
         self.preview = Maths("The problem, as it was read")
         self.start = ValueField("Start", "automatic")
-        self.start.setToolTip("Type a start or click the plot. Empty is automatic.")
         self.variables = configured(
             QSpinBox(), maximum=limits.VARIABLES, keyboardTracking=False, accessibleName="Variables"
         )
@@ -255,6 +254,8 @@ class ProblemPanel(Scrolling):
         self._show_start()
         names = ", ".join(map(symbol, problem.variables[:10]))
         self._start_label.setText(f"start ({names})" if len(names) <= 10 else "start")
+        order = listed(list(map(symbol, problem.variables)), 10)
+        self.start.setToolTip(f"Type a start for {order}, or click the plot. Empty is automatic.")
         self._about.setText(f"{example.title}. {example.point}" if example else "")
         self._size_row.setVisible(bool(example and example.block and not problem.constraints))
         if example and example.block:

@@ -8,6 +8,8 @@ import numpy as np
 from optviz.core.arrays import Array, Vector, finite, largest, norm, unit
 from optviz.core.marks import Arrow, Role
 from optviz.scene.geometry import clipped
+from optviz.scene.overlay.sheet import Sheet
+from optviz.scene.primitives import Colour, Fill
 from optviz.scene.views.projection import Projection
 
 FREE_LENGTH = 0.42
@@ -124,6 +126,15 @@ def way_out(start: Array, beyond: Array, projection: Projection) -> tuple[Array,
     last = under[-1] + 1 if under and under[-1] + 2 < len(way) else 0
     along = way[last] - way[last + 1]
     return (way[last], unit(along)) if norm(along) else None
+
+
+def draw_pointer(sheet: Sheet, tip: Array, along: Array, length: float, ink: Colour) -> Array:
+    """An arrowhead that labels keep off. Gives its middle, in pixels."""
+    size = length * sheet.projection.style.scale
+    sheet.add(Fill(head_corners(tip, along, size), ink))
+    middle = tip - size / 2 * along
+    sheet.reserve_discs(middle[None], length / 2)
+    return np.asarray(middle)
 
 
 def head_corners(tip: Array, along: Array, size: float) -> Array:

@@ -30,6 +30,7 @@ from optviz.core.marks import (
 )
 from optviz.scene.geometry import clipped, eased, hull, joined
 from optviz.scene.overlay.arrows import (
+    draw_pointer,
     extent,
     fitted_vectors,
     head_corners,
@@ -41,7 +42,8 @@ from optviz.scene.overlay.batches import draw_batch
 from optviz.scene.overlay.brackets import draw_interval, draw_tangent
 from optviz.scene.overlay.crowding import uncrowded
 from optviz.scene.overlay.labels import Label
-from optviz.scene.overlay.models.quadratic import draw_quadratic, outline_radii
+from optviz.scene.overlay.models.level_surfaces import outline_radii
+from optviz.scene.overlay.models.quadratic import draw_quadratic
 from optviz.scene.overlay.sheet import Sheet
 from optviz.scene.primitives import Colour, Dash, Fill, Shape
 from optviz.scene.views.curve import CurveProjection
@@ -207,10 +209,8 @@ class Drawing(Sheet):
         if projection.spot(mark.at):
             self._point(Point(mark.at, mark.role, mark.label), 1.0)
         elif pointer := way_out(origin, at, projection):
-            (tip, along), size = pointer, POINTER * self._style.scale
-            self.add(Fill(head_corners(tip, along, size), ink))
-            middle = tip - size / 2 * along
-            self.reserve_discs(middle[None], POINTER / 2)
+            tip, along = pointer
+            middle = draw_pointer(self, tip, along, POINTER, ink)
             sideways = np.array([along[1], -along[0]])
             self.label(Label(middle, f"to {mark.label}", ink, sideways, either_way=True))
 

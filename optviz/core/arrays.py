@@ -72,3 +72,8 @@ def ratio(numerator: float, denominator: float) -> float:
 def rounding(value: float) -> float:
     """How much of a computed value may be rounding error."""
     return 8 * EPSILON * abs(value)
+
+
+def column_lengths(matrix: Matrix) -> Vector:
+    """With 1 for a column of zeros, so that the matrix can be divided by them."""
+    return np.array([norm(column) or 1.0 for column in matrix.T])

@@ -8,7 +8,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, largest, norm, unit
+from optviz.core.arrays import (
+    EPSILON,
+    Mask,
+    Matrix,
+    Vector,
+    column_lengths,
+    finite,
+    largest,
+    norm,
+    unit,
+)
 from optviz.core.text import count, listed, num
 from optviz.report.estimates import needs_more_digits
 from optviz.report.notation import symbol
@@ -74,7 +84,7 @@ def _worked_out(solution: Solution) -> Uncertainty:
 
     effects = np.linalg.norm(jacobian * x, axis=0)
     jacobian = np.where((x != 0) & (effects < LOST * norm(residuals)), 0.0, jacobian)
-    lengths = np.array([norm(column) or 1.0 for column in jacobian.T])
+    lengths = column_lengths(jacobian)
     free = null_space(normals / lengths)
     strengths, directions = _singular(jacobian / lengths @ free)
     directions = directions @ free.T

@@ -53,6 +53,11 @@ class Fit(ABC):
     def _is_a_curve(self) -> bool:
         return len(self.predictors) == 1 and bool(self.response) and not self.classifies
 
+    def some_predictors(self, most: int = 200) -> Mapping[str, Vector]:
+        """Their values in evenly spaced rows."""
+        some = slice(None, None, 1 + self.table.rows // most)
+        return {name: self.table.columns[name][some] for name in self.predictors}
+
     def between_rows(self) -> Mapping[str, Vector] | None:
         """Places all along its one predictor, in no rhythm that the rows could share."""
         if not self._is_a_curve:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from optviz.core.arrays import EPSILON, Mask, Matrix, Vector, finite, norm, rounding
+from optviz.core.arrays import EPSILON, Mask, Vector, column_lengths, finite, rounding
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.local import Local, scale_of, touching
@@ -17,7 +17,6 @@ FAINT = 1e-6
 """A change in the unknowns is lost on a model if it has this share of the greatest effect."""
 CLEARLY = 1e-3
 """One fit is better than another if it is lower by this share."""
-MOST_ROWS = 200
 LOST = 1e-14
 """Terms that differ by only this share leave a model's curve less than two digits."""
 
@@ -88,7 +87,7 @@ def lower_by_residuals(problem: Problem, here: Sample, small_gain: float) -> Sam
     residuals, jacobian = squares.residuals(here.x), squares.jacobian(here.x)
     if not (finite(residuals) and finite(jacobian)):
         return None
-    lengths = _column_lengths(jacobian)
+    lengths = column_lengths(jacobian)
     x = here.x - np.linalg.lstsq(jacobian / lengths, residuals, rcond=EPSILON)[0] / lengths
     found = Sample(x, problem.value(x))
     is_lower = found.f < here.f - max(CLEARLY * abs(here.f), small_gain)
@@ -103,8 +102,7 @@ def has_lost_its_digits(problem: Problem) -> bool:
     fit = problem.fit
     if not (fit and fit.is_least_squares and fit.response and problem.objective.quadratic):
         return False
-    some = slice(None, None, 1 + fit.table.rows // MOST_ROWS)
-    columns = {name: fit.table.columns[name][some] for name in fit.predictors}
+    columns = fit.some_predictors()
     nearer = {name: each - each.min() + np.ptp(each) for name, each in columns.items()}
     return bool(fit.advice()) and _rank(problem, columns) < _rank(problem, nearer)
 
@@ -116,11 +114,7 @@ def _rank(problem: Problem, predictors: Mapping[str, Vector]) -> int:
     terms = (np.array(curves[:-1]) - curves[-1]).T
     if not finite(terms):
         return 0
-    return int(np.linalg.matrix_rank(terms / _column_lengths(terms), rtol=LOST))
-
-
-def _column_lengths(matrix: Matrix) -> Vector:
-    return np.array([norm(column) or 1.0 for column in matrix.T])
+    return int(np.linalg.matrix_rank(terms / column_lengths(terms), rtol=LOST))
 
 
 def _freedom(problem: Problem, x: Vector) -> int:

@@ -8,14 +8,13 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from optviz.core.arrays import Array, Coordinates, Matrix, Vector, finite, norm
+from optviz.core.arrays import Array, Coordinates, Matrix, Vector, column_lengths, finite
 from optviz.core.function import Function
 from optviz.core.objective import Sample
 from optviz.core.problem import Problem
 from optviz.core.verdict.descent import Descent, feasible_sample
 from optviz.core.verdict.local import Local
 
-MOST_ROWS = 200
 NUDGE = 1e-6
 """The share of each unknown by which the curve's slope is found."""
 ALIKE, LOST = 1e-2, 1e-9
@@ -71,15 +70,14 @@ def _whitening(problem: Problem, x: Vector) -> Matrix | None:
     fit = problem.fit
     if not (fit and fit.response) or fit.classifies:
         return None
-    some = slice(None, None, 1 + fit.table.rows // MOST_ROWS)
-    columns = {name: fit.table.columns[name][some] for name in fit.predictors}
+    columns = fit.some_predictors()
     nudges = NUDGE * np.where(x == 0, 1.0, np.abs(x))
     slopes = np.array(
         [fit.model(x + each, columns) - fit.model(x - each, columns) for each in np.diag(nudges)]
     ).reshape(len(x), -1).T / (2 * nudges)
     if not finite(slopes):
         return None
-    lengths = np.array([norm(column) or 1.0 for column in slopes.T])
+    lengths = column_lengths(slopes)
     _, strengths, directions = np.linalg.svd(slopes / lengths, full_matrices=False)
     kept = strengths > LOST
     if not kept.any() or strengths[kept][-1] > ALIKE:
